@@ -1,0 +1,60 @@
+"""The `tripfit` command: finds the subcommand, and turns a user's mistake into one line."""
+
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import click
+
+from tripfit.errors import InputError
+from tripfit_cli import commands
+
+USAGE_ERROR = 2
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    """Each module in `tripfit_cli.commands` is a subcommand, imported only when it is used."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:  # noqa: ARG002
+        return sorted(module.name for module in iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="tripfit")
+def tripfit() -> None:
+    """Dispatch on-demand ride pooling."""
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line and return its exit status."""
+    try:
+        return int(tripfit.main(arguments, prog_name="tripfit", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        return USAGE_ERROR
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "tripfit"
+        return _fail(f"{error.format_message()} See '{path} --help'.")
+    except InputError as error:
+        return _fail(str(error))
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except click.Abort:
+        return INTERRUPTED
+
+
+def _fail(message: str) -> int:
+    click.echo(f"tripfit: {' '.join(message.splitlines())}", err=True)
+    return USAGE_ERROR
+
+
+def main() -> None:
+    """Start from the shell."""
+    sys.exit(run(sys.argv[1:]))

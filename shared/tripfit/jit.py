@@ -1,0 +1,56 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from tripfit.cache import cache_dir
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile a hot function. It cannot allocate: the caller passes the arrays to fill.
+
+    Without allocation numba needs no reference counts, which would otherwise cost more than the
+    work in small functions that pass arrays to each other.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inlined(function: F) -> F:
+    """Compile a small kernel into each of its callers."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def allocating(function: F) -> F:
+    """Compile a function that makes arrays of its own."""
+    return _compile(function, _nrt=True)
+
+
+def _compile(function: F, **options: bool) -> F:
+    package = sys.modules[function.__module__.partition(".")[0]]
+    folder = _kernel_dir(Path(str(package.__file__)).parent)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+        return cast("F", compiler(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@cache
+def _kernel_dir(package: Path) -> Path:
+    # numba notices no change to a callee in another file, nor to its own bounds checking, so the
+    # folder is named after both.
+    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+    for path in sorted({*Path(__file__).parent.rglob("*.py"), *package.rglob("*.py")}):
+        source = path.read_bytes()
+        if b"tripfit.jit" in source:
+            digest.update(source)
+    return cache_dir(f"kernels/{digest.hexdigest()[:16]}")
