@@ -1,6 +1,8 @@
 """A road network, as every kind of map is read into."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from tripfit.arrays import Floats, Int32s, Int64s
 
@@ -12,6 +14,10 @@ class RoadNetwork:
     Edges are sorted by `edge_from`, then `edge_to`. There are no loops and no parallel edges, and
     each takes at least 1 ms, so that a vehicle following a quickest route always gets closer.
     The bends of edge `e`, without its ends, are `shape_*[shape_start[e] : shape_start[e + 1]]`.
+
+    `boarding_edges` lists the edges beside which a rider may get on or off, each at most 150 m
+    long. It is empty if the map says nothing of the roads between its nodes; every node is then a
+    stop.
     """
 
     lat: Floats
@@ -23,3 +29,4 @@ class RoadNetwork:
     shape_start: Int64s
     shape_lat: Floats
     shape_lon: Floats
+    boarding_edges: Int32s = field(default_factory=lambda: np.empty(0, np.int32))

@@ -1,0 +1,174 @@
+"""Finds the node at which a rider standing somewhere gets on or off."""
+
+import math
+
+import numpy as np
+
+from tripfit.arrays import Floats, Int64s, Record, Records
+from tripfit.geo import EARTH_RADIUS_M, MAX_LAT, MAX_LON, to_xyz_m
+from tripfit.jit import inlined, kernel
+from tripfit_routing.maps.lines import edge_lines, places_in_runs
+from tripfit_routing.network import RoadNetwork
+
+NO_NODE = -1
+
+_CELL_M = 80.0
+_FIRST_REACH_M = 30.0
+# Cells are counted from a corner of the Earth's outline, so that none is negative.
+_CELLS_ACROSS = int(2 * EARTH_RADIUS_M / _CELL_M) + 1
+
+# A straight piece of an edge, from (x, y, z) to (x + dx, y + dy, z + dz). A spot on it belongs to
+# node `first` up to the fraction `halfway`, and to node `last` beyond. A lone node has no length.
+_PIECE = np.dtype(
+    [(name, np.float64) for name in ("x", "y", "z", "dx", "dy", "dz", "halfway")]
+    + [("first", np.int32), ("last", np.int32)]
+)
+
+
+class Snapper:
+    """Snaps to the nearest spot on a boarding edge, and from there to that edge's nearer end.
+
+    The nearest node would not do: it may lie on another street, or across a river. Only a network
+    with no boarding edges snaps to its nearest node.
+
+    Space is turned so that z points up from the map, and pieces are filed under the (x, y) cells
+    that they touch. Flattening brings no two points further apart, so the cells around a point
+    miss nothing, anywhere on the globe. Only cells that hold something are stored.
+    """
+
+    def __init__(self, network: RoadNetwork) -> None:
+        places = list(zip(network.lat.tolist(), network.lon.tolist(), strict=True))
+        self._node_at = {places[node]: node for node in reversed(range(len(places)))}
+        self._axes = _axes_at(float(network.lat[0]), float(network.lon[0]))
+        make_pieces = _road_pieces if len(network.boarding_edges) else _node_pieces
+        self._cells, self._pieces = _file_by_cell(make_pieces(network, self._axes))
+
+    def snap(self, lat: float, lon: float, within_m: float) -> int:
+        """Return a node's number, or -1 if no usable road is within `within_m` of the point."""
+        node = self._node_at.get((lat, lon))
+        if node is not None:
+            return node
+        return _snap(self._cells, self._pieces, self._axes, float(lat), float(lon), float(within_m))
+
+
+def _axes_at(lat: float, lon: float) -> Floats:
+    up = to_xyz_m(lat, lon) / EARTH_RADIUS_M
+    east = to_xyz_m(0, lon + 90) / EARTH_RADIUS_M
+    return np.array([east, np.cross(up, east), up])
+
+
+def _node_pieces(network: RoadNetwork, axes: Floats) -> Records:
+    pieces: Records = np.zeros(len(network.lat), _PIECE)
+    pieces["x"], pieces["y"], pieces["z"] = axes @ to_xyz_m(network.lat, network.lon).T
+    pieces["first"] = pieces["last"] = np.arange(len(pieces))
+    return pieces
+
+
+def _road_pieces(network: RoadNetwork, axes: Floats) -> Records:
+    lines = edge_lines(network, _one_direction(network))
+    start, end = (axes @ to_xyz_m(lines.lat[:, i], lines.lon[:, i]).T for i in (0, 1))
+    length_m = np.maximum(np.linalg.norm(end - start, axis=0), 1e-6)
+    _, first_line, edge = np.unique(lines.edge, return_index=True, return_inverse=True)
+    before_m = np.cumsum(length_m) - length_m
+    middle_m = before_m[first_line] + np.bincount(edge, length_m) / 2
+
+    pieces: Records = np.zeros(len(edge), _PIECE)
+    pieces["x"], pieces["y"], pieces["z"] = start
+    pieces["dx"], pieces["dy"], pieces["dz"] = end - start
+    pieces["halfway"] = (middle_m[edge] - before_m) / length_m
+    pieces["first"], pieces["last"] = network.edge_from[lines.edge], network.edge_to[lines.edge]
+    return pieces
+
+
+def _one_direction(network: RoadNetwork) -> Int64s:
+    """Return the boarding edges, without the way back along two-way roads."""
+    edges = network.boarding_edges.astype(np.int64)
+    ends = np.sort([network.edge_from[edges], network.edge_to[edges]], axis=0).astype(np.int64)
+    _, first = np.unique(ends[0] * len(network.lat) + ends[1], return_index=True)
+    return edges[np.sort(first)]
+
+
+def _file_by_cell(pieces: Records) -> tuple[Int64s, Records]:
+    """Return sorted cell numbers and their pieces, with a piece in each cell of its box."""
+    left, width = _cells_spanned(pieces["x"], pieces["dx"])
+    bottom, height = _cells_spanned(pieces["y"], pieces["dy"])
+    piece, place = places_in_runs(width * height)
+    up, across = np.divmod(place, width[piece])
+    cells = (bottom[piece] + up) * _CELLS_ACROSS + left[piece] + across
+    order = np.argsort(cells, kind="stable")
+    return cells[order], pieces.take(piece[order])
+
+
+def _cells_spanned(start_m: Floats, step_m: Floats) -> tuple[Int64s, Int64s]:
+    ends = ((np.array([start_m, start_m + step_m]) + EARTH_RADIUS_M) / _CELL_M).astype(np.int64)
+    return ends.min(axis=0), np.abs(ends[1] - ends[0]) + 1
+
+
+@kernel
+def _snap(
+    cells: Int64s, pieces: Records, axes: Floats, lat: float, lon: float, within_m: float
+) -> int:
+    if not (abs(lat) <= MAX_LAT and abs(lon) <= MAX_LON and within_m >= 0):  # Refuses NaN too.
+        return NO_NODE
+    point = _turned(axes, math.radians(lat), math.radians(lon))
+    reach_m = min(_FIRST_REACH_M, within_m)
+    while True:
+        node, distance_m = _nearest_around(cells, pieces, point, reach_m)
+        if distance_m <= reach_m:
+            return node
+        if reach_m >= within_m:
+            return NO_NODE
+        reach_m = min(3 * reach_m, distance_m, within_m)
+
+
+@inlined
+def _turned(axes: Floats, phi: float, lam: float) -> tuple[float, float, float]:
+    x = EARTH_RADIUS_M * math.cos(phi) * math.cos(lam)
+    y = EARTH_RADIUS_M * math.cos(phi) * math.sin(lam)
+    z = EARTH_RADIUS_M * math.sin(phi)
+    return (
+        axes[0, 0] * x + axes[0, 1] * y + axes[0, 2] * z,
+        axes[1, 0] * x + axes[1, 1] * y + axes[1, 2] * z,
+        axes[2, 0] * x + axes[2, 1] * y + axes[2, 2] * z,
+    )
+
+
+@inlined
+def _nearest_around(
+    cells: Int64s, pieces: Records, point: tuple[float, float, float], reach_m: float
+) -> tuple[int, float]:
+    """Return the best node in the cells within reach, and the distance to its piece of road."""
+    best_node, best_m2 = NO_NODE, math.inf
+    left, right = _cell(point[0] - reach_m), _cell(point[0] + reach_m)
+    for row in range(_cell(point[1] - reach_m), _cell(point[1] + reach_m) + 1):
+        i = _first_at_least(cells, row * _CELLS_ACROSS + left)
+        while i < len(cells) and cells[i] <= row * _CELLS_ACROSS + right:
+            node, m2 = _nearest_on(pieces[i], point)
+            if m2 < best_m2 or (m2 == best_m2 and node < best_node):
+                best_node, best_m2 = node, m2
+            i += 1
+    return best_node, math.sqrt(best_m2)
+
+
+@inlined
+def _nearest_on(piece: Record, point: tuple[float, float, float]) -> tuple[int, float]:
+    x, y, z = point[0] - piece.x, point[1] - piece.y, point[2] - piece.z
+    along = x * piece.dx + y * piece.dy + z * piece.dz
+    fraction = min(along / (piece.dx**2 + piece.dy**2 + piece.dz**2), 1.0) if along > 0 else 0.0
+    x, y, z = x - fraction * piece.dx, y - fraction * piece.dy, z - fraction * piece.dz
+    return piece.first if fraction <= piece.halfway else piece.last, x * x + y * y + z * z
+
+
+@inlined
+def _cell(metres: float) -> int:
+    return int(min(max((metres + EARTH_RADIUS_M) / _CELL_M, 0.0), _CELLS_ACROSS - 1.0))
+
+
+@inlined
+def _first_at_least(cells: Int64s, cell: int) -> int:
+    low, count = 0, len(cells)
+    while count > 1:  # Written to compile without a branch, which would be mispredicted.
+        half = count // 2
+        low += half * (cells[low + half - 1] < cell)
+        count -= half
+    return low + int(cells[low] < cell)
