@@ -5,18 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
+from tripfit_routing.maps.imported import Reading
 from tripfit_routing.maps.segments import Segments
 from tripfit_routing.network import RoadNetwork
 
 
-def read_folder(folder: Path) -> Segments:
+def read_folder(folder: Path) -> Reading:
     """Read the nodes and edges as they are."""
     with (folder / "nodes.csv").open() as file:
         nodes = list(csv.DictReader(file))
     with (folder / "edges.csv").open() as file:
         edges = list(csv.DictReader(file))
     number = {node["node_id"]: i for i, node in enumerate(nodes)}
-    return Segments(
+    segments = Segments(
         lat=np.array([float(node["lat"]) for node in nodes]),
         lon=np.array([float(node["lon"]) for node in nodes]),
         tail=np.array([number[edge["from_node"]] for edge in edges]),
@@ -25,6 +26,7 @@ def read_folder(folder: Path) -> Segments:
         length_m=np.array([float(edge["length_m"]) for edge in edges]),
         boardable=np.ones(len(edges), dtype=np.bool_),
     )
+    return Reading(segments=segments, as_given=True)
 
 
 def save_map(network: RoadNetwork, folder: str | Path) -> None:

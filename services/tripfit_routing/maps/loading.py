@@ -1,25 +1,93 @@
-"""Chooses the reader for a map."""
+"""Chooses the reader for a map, and applies what is common to all of them."""
 
+from __future__ import annotations
+
+import hashlib
+import logging
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from tripfit.errors import InputError
+from tripfit_routing.maps.files import check_is_file, read_file
 from tripfit_routing.maps.folder import read_folder
-from tripfit_routing.maps.place import Place
-from tripfit_routing.maps.segments import (
-    network_as_given,
-    split_off_largest_part,
-    whole_ms,
-    without_repeats,
-)
+from tripfit_routing.maps.imported import CUT_OFF_KM, ImportedMap, assemble
+from tripfit_routing.maps.map_cache import cached
+from tripfit_routing.maps.place import Place, chosen_servers, read_place
+from tripfit_routing.maps.segments import road_km, whole_ms
 from tripfit_routing.network import RoadNetwork
 
-MapSource: TypeAlias = str | Path | Place | RoadNetwork
+if TYPE_CHECKING:
+    import networkx as nx
+
+MapSource: TypeAlias = "str | Path | Place | RoadNetwork | nx.Graph[Any]"
+
+_SLOWEST_FACTOR, _FASTEST_FACTOR = 0.05, 10.0
+_ALARMING_SHARE = 0.25
+
+_log = logging.getLogger(__name__)
 
 
 def load_map(source: MapSource, *, speed_factor: float = 1.0) -> RoadNetwork:
-    """Return the largest strongly connected part of a map."""
-    if not isinstance(source, RoadNetwork):
-        segments = without_repeats(read_folder(Path(str(source))))
-        source = network_as_given(split_off_largest_part(segments)[0])
-    return replace(source, edge_ms=whole_ms(source.edge_ms / speed_factor))
+    """Return the largest strongly connected part of a map that a car may drive.
+
+    `source` is a folder with nodes.csv and edges.csv, an OpenStreetMap or GraphML file, a networkx
+    graph, a `Place`, or a network. Every speed is multiplied by `speed_factor`.
+    """
+    imported = import_map(source, speed_factor=speed_factor)
+    network = imported.network
+    if lost_km := imported.dropped.get(CUT_OFF_KM):
+        share = lost_km / (lost_km + road_km(network.edge_from, network.edge_to, network.edge_m))
+        if share > _ALARMING_SHARE:
+            _log.warning(
+                "%.0f%% of the map's roads are cut off from the rest, and are not used. "
+                "'tripfit map' shows which.",
+                100 * share,
+            )
+    return network
+
+
+def import_map(source: MapSource, *, speed_factor: float = 1.0) -> ImportedMap:
+    """Do as `load_map` does, and tell what was dropped and assumed."""
+    if not _SLOWEST_FACTOR <= speed_factor <= _FASTEST_FACTOR:
+        msg = (
+            f"The speed factor is {speed_factor:g}. Give a number from {_SLOWEST_FACTOR:g} to "
+            f"{_FASTEST_FACTOR:g}: 0.5 halves every speed."
+        )
+        raise InputError(msg)
+    imported = _import(source)
+    if speed_factor == 1:
+        return imported
+    edge_ms = whole_ms(imported.network.edge_ms / speed_factor)
+    return replace(imported, network=replace(imported.network, edge_ms=edge_ms))
+
+
+def _import(source: MapSource) -> ImportedMap:
+    if isinstance(source, RoadNetwork):
+        return ImportedMap(network=source)
+    if isinstance(source, str | Path):
+        return _import_path(Path(source).expanduser())
+    if isinstance(source, Place):
+        identity = f"{source} from {chosen_servers()}"
+        return cached(identity, lambda: assemble(read_place(source), str(source)))
+    return _import_graph(source)
+
+
+def _import_path(path: Path) -> ImportedMap:
+    if path.is_dir():
+        return assemble(read_folder(path), str(path))
+    check_is_file(path)
+    with path.open("rb") as file:
+        content = hashlib.file_digest(file, "sha256").hexdigest()
+    return cached(content, lambda: assemble(read_file(path), str(path)))
+
+
+def _import_graph(graph: object) -> ImportedMap:
+    import networkx as nx
+
+    from tripfit_routing.maps.graph import read_graph
+
+    if not isinstance(graph, nx.Graph):
+        msg = f"The map is a {type(graph).__name__}. Give a path, a Place or a networkx graph."
+        raise InputError(msg)
+    return assemble(read_graph(graph, "The graph"), "The graph")

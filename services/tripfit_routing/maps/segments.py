@@ -89,3 +89,14 @@ def network_as_given(segments: Segments) -> RoadNetwork:
         shape_lat=np.empty(0),
         shape_lon=np.empty(0),
     )
+
+
+def is_two_way(tail: ArrayLike, head: ArrayLike) -> Bools:
+    """Tell for each link whether another runs the opposite way. No link may be listed twice."""
+    tail, head = np.asarray(tail, np.int64), np.asarray(head, np.int64)
+    return np.isin(head << 32 | tail, tail << 32 | head, assume_unique=True)
+
+
+def road_km(tail: ArrayLike, head: ArrayLike, length_m: Floats) -> float:
+    """Return the length of these links, with a two-way road counted once."""
+    return float(np.where(is_two_way(tail, head), length_m / 2, length_m).sum() / 1000)

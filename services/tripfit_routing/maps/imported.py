@@ -1,0 +1,76 @@
+"""From what a reader found to a network, with an account of what was left out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tripfit.arrays import Floats
+from tripfit.errors import InputError
+from tripfit_routing.maps.segments import (
+    Segments,
+    network_as_given,
+    road_km,
+    split_off_largest_part,
+    without_repeats,
+)
+from tripfit_routing.maps.simplify import simplified_network
+from tripfit_routing.network import RoadNetwork
+
+CUT_OFF_KM = "km of road cut off from the rest, in one direction or both"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Reading:
+    """What a reader found. `as_given` forbids adding nodes, or merging edges."""
+
+    segments: Segments
+    as_given: bool = False
+    dropped: Mapping[str, float] = field(default_factory=dict)
+    assumed: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class ImportedMap:
+    """A network, and how much was dropped or assumed under each reason.
+
+    `cut_off` holds a line ((lat, lon), (lat, lon)) for each drivable segment that was dropped.
+    """
+
+    network: RoadNetwork
+    dropped: Mapping[str, float] = field(default_factory=dict)
+    assumed: Mapping[str, float] = field(default_factory=dict)
+    cut_off: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
+
+
+def assemble(reading: Reading, name: str) -> ImportedMap:
+    """Keep the largest part in which every node can be reached from every other."""
+    segments = without_repeats(reading.segments)
+    if len(segments.tail) == 0:
+        reasons = ", ".join(f"{n:,} {reason}" for reason, n in reading.dropped.items() if n)
+        found = f" (only {reasons})" if reasons else ""
+        msg = f"{name} has no road that a car may use{found}. Give a map with its streets."
+        raise InputError(msg)
+    kept, rest = split_off_largest_part(segments)
+    if len(kept.tail) == 0:
+        msg = (
+            f"{name} has no two nodes with a route both there and back. "
+            "Edges are one-way: give a two-way road an edge in each direction."
+        )
+        raise InputError(msg)
+
+    dropped = {**reading.dropped, CUT_OFF_KM: road_km(rest.tail, rest.head, rest.length_m)}
+    if reading.as_given:
+        repeats = len(reading.segments.tail) - len(segments.tail)
+        dropped["nodes cut off from the rest"] = len(segments.lat) - len(kept.lat)
+        dropped["edges that loop, or have a quicker twin"] = repeats
+    elif not kept.boardable.any():
+        msg = f"{name} has only motorways and tunnels, where nobody can board. Add its streets."
+        raise InputError(msg)
+    ends = np.column_stack([rest.tail, rest.head])
+    return ImportedMap(
+        network=network_as_given(kept) if reading.as_given else simplified_network(kept),
+        dropped={reason: amount for reason, amount in dropped.items() if amount},
+        assumed=dict(reading.assumed),
+        cut_off=np.stack([rest.lat[ends], rest.lon[ends]], axis=-1),
+    )
