@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator
-from statistics import harmonic_mean
 from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from tripfit.errors import InputError
+from tripfit.geo import EARTH_RADIUS_M
 from tripfit_routing.maps import car_rules
 from tripfit_routing.maps.graph_values import (
     NODE_KEYS,
@@ -105,8 +105,9 @@ def _stretch(data: Attributes, course: list[LatLon]) -> float:
     """Return how much longer an edge is than it is drawn, for graphs that lost their bends."""
     if course[2:]:
         return 1.0
-    lat, lon = np.array(course).T
-    drawn_m = float(straight_m(lat, lon, np.array([0]), np.array([1]))[0])
+    (lat, lon), (end_lat, end_lon) = course
+    degrees = math.hypot(end_lat - lat, (end_lon - lon) * math.cos(math.radians(lat)))
+    drawn_m = math.radians(degrees) * EARTH_RADIUS_M
     stretch = number(data.get("length")) / max(drawn_m, 1.0)
     return stretch if 1 < stretch <= _MOST_STRETCH else 1.0
 
@@ -122,7 +123,8 @@ def _add_edge(
             roads.note_dropped("that go the wrong way along a motorway or roundabout")
             return
     roads.note_speed(tags[0])
-    kmh = harmonic_mean([speed_kmh(t, "backward" if is_backward else "forward") for t in tags])
+    speeds = [speed_kmh(each, "backward" if is_backward else "forward") for each in tags]
+    kmh = len(speeds) / sum(1 / speed for speed in speeds)  # As if each held for an equal length.
     if texts(data.get("osmid"))[1:]:
         # One short tunnel among merged ways must not close kilometres of road to riders.
         tags = [{**each, "tunnel": "no"} for each in tags]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 MapSource: TypeAlias = "str | Path | Place | RoadNetwork | nx.Graph[Any]"
 
 _SLOWEST_FACTOR, _FASTEST_FACTOR = 0.05, 10.0
-_ALARMING_SHARE = 0.25
+_ALARMING_SHARE = 1 / 3
 
 _log = logging.getLogger(__name__)
 

@@ -125,14 +125,17 @@ def _a_trip_away(xyz: Floats, origin: Int64s, rng: np.random.Generator) -> Int64
 
     tree = KDTree(xyz, compact_nodes=False, balanced_tree=False)
     median_m = min(_MEDIAN_TRIP_M, 1.2 * float(np.linalg.norm(xyz.std(axis=0))))
-    found = (origin + rng.integers(1, len(xyz), len(origin))) % len(xyz)  # Any, if all aims miss.
+    gap_m, nearest = map(np.asarray, tree.query(xyz, k=2))
+    walk_m = max(_WALK_M, float(np.median(gap_m[:, 1])))
+    # Where every aim falls on open country or water, the next stop will do.
+    found = np.where(nearest[origin, 0] == origin, nearest[origin, 1], nearest[origin, 0])
     pending = np.arange(len(origin))
     for _ in range(_AIMS):
         start = xyz[origin[pending]]
         heading = np.cross(start, rng.normal(size=start.shape))  # Level, in any direction.
         trip_m = np.maximum(median_m * rng.lognormal(0, _TRIP_SPREAD, len(start)), _SHORTEST_TRIP_M)
         aim = start + heading * (trip_m / np.linalg.norm(heading, axis=1))[:, None]
-        miss_m, stop = map(np.asarray, tree.query(aim, distance_upper_bound=_WALK_M))
+        miss_m, stop = map(np.asarray, tree.query(aim, distance_upper_bound=walk_m))
         is_hit = np.isfinite(miss_m) & (stop != origin[pending])
         found[pending[is_hit]] = stop[is_hit]
         pending = pending[~is_hit]
