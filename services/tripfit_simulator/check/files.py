@@ -1,0 +1,80 @@
+"""Reads trips.csv and stops.csv."""
+
+from pathlib import Path
+from sys import intern
+
+from tripfit_simulator.check.records import Rejection, Ride, Stop
+from tripfit_simulator.check.rows import Row, TimeReader, read_rows, whole_number
+from tripfit_simulator.check.summary import Summary, run_file
+
+_STOP_COLUMNS = ("vehicle_id", "time", "kind", "request_id", "lat", "lon")
+_TRIP_COLUMNS = (
+    *("request_id", "status", "reason", "vehicle_id", "pickup_time", "dropoff_time"),
+    *("requested_time", "pickup_lat", "pickup_lon", "dropoff_lat", "dropoff_lon"),
+)
+
+
+def read_stops_and_trips(
+    folder: Path, summary: Summary
+) -> tuple[list[Stop], list[Ride | Rejection]]:
+    """Return the rows of both files, in the files' order."""
+    times = TimeReader()
+    trip_rows = read_rows(run_file(folder, "trips.csv"), _TRIP_COLUMNS)
+    stop_rows = read_rows(run_file(folder, "stops.csv"), _STOP_COLUMNS)
+    trips = [_trip(row, times, summary) for row in trip_rows]
+    return [_stop(row, times) for row in stop_rows], trips
+
+
+def _stop(row: Row, times: TimeReader) -> Stop:
+    return Stop(
+        line=row.line,
+        vehicle_id=intern(row.name("vehicle_id")),
+        time_ms=times.required(row, "time"),
+        kind=intern(row.choice("kind", ("start", "pickup", "dropoff", "turn"))),
+        request_id=row.text("request_id"),
+        point=row.point(),
+        node=whole_number(row.text("node")),
+    )
+
+
+def _trip(row: Row, times: TimeReader, summary: Summary) -> Ride | Rejection:
+    served = row.choice("status", ("served", "rejected")) == "served"
+    return _ride(row, times, summary) if served else _rejection(row, times, summary)
+
+
+def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
+    wheelchairs = row.count("wheelchairs", default=0)
+    boarding_s = summary.boarding_s
+    if wheelchairs and summary.wheelchair_boarding_s is not None:
+        boarding_s = summary.wheelchair_boarding_s
+    return Ride(
+        line=row.line,
+        request_id=row.name("request_id"),
+        vehicle_id=intern(row.text("vehicle_id")),
+        pickup_ms=times.optional(row, "pickup_time"),
+        dropoff_ms=times.optional(row, "dropoff_time"),
+        requested_ms=times.required(row, "requested_time"),
+        known_ms=times.required(row, _known_column(row, summary)),
+        window_ms=round(summary.window_s * 1000),
+        boarding_ms=round(boarding_s * 1000),
+        origin=row.point("pickup_"),
+        destination=row.point("dropoff_"),
+        passengers=row.count("passengers", default=1),
+        wheelchairs=wheelchairs,
+    )
+
+
+def _rejection(row: Row, times: TimeReader, summary: Summary) -> Rejection:
+    return Rejection(
+        line=row.line,
+        request_id=row.name("request_id"),
+        vehicle_id=row.text("vehicle_id"),
+        pickup_ms=times.optional(row, "pickup_time"),
+        dropoff_ms=times.optional(row, "dropoff_time"),
+        reason=row.text("reason"),
+        known_ms=times.optional(row, _known_column(row, summary)),
+    )
+
+
+def _known_column(row: Row, summary: Summary) -> str:
+    return "booked_at" if summary.booking == "live" and row.text("booked_at") else "requested_time"

@@ -1,0 +1,80 @@
+"""The rows of trips.csv and stops.csv. Times are milliseconds since 1970."""
+
+from dataclasses import dataclass
+
+from tripfit_simulator.check.violation import Kind, Violation
+
+Point = tuple[float, float]  # Latitude, longitude.
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Trip:
+    """A request, served or not. A blank cell is "" or None."""
+
+    line: int
+    request_id: str
+    vehicle_id: str
+    pickup_ms: int | None
+    dropoff_ms: int | None
+
+    def violation(self, kind: Kind, message: str) -> Violation:
+        """Return a violation found on this row."""
+        return Violation(
+            kind=kind,
+            message=message,
+            file="trips.csv",
+            line=self.line,
+            vehicle_id=self.vehicle_id or None,
+            request_id=self.request_id,
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Rejection(Trip):
+    """A request that was turned down, perhaps because it had no usable time."""
+
+    reason: str
+    known_ms: int | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Ride(Trip):
+    """A served request, with the terms that apply to it."""
+
+    requested_ms: int
+    known_ms: int
+    window_ms: int
+    boarding_ms: int
+    origin: Point
+    destination: Point
+    passengers: int
+    wheelchairs: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Stop:
+    """One thing that a vehicle did. `node` is only a hint, for nodes that share a place."""
+
+    line: int
+    vehicle_id: str
+    time_ms: int
+    kind: str
+    request_id: str
+    point: Point
+    node: int | None
+
+    @property
+    def has_rider(self) -> bool:
+        """Whether someone gets on or off here."""
+        return self.kind in {"pickup", "dropoff"}
+
+    def violation(self, kind: Kind, message: str) -> Violation:
+        """Return a violation found on this row."""
+        return Violation(
+            kind=kind,
+            message=message,
+            file="stops.csv",
+            line=self.line,
+            vehicle_id=self.vehicle_id,
+            request_id=self.request_id or None,
+        )

@@ -1,0 +1,68 @@
+"""The figures in summary.json must follow from the other two files."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from msgspec import UNSET
+
+from tripfit_simulator.check.records import Ride
+from tripfit_simulator.check.run import Run
+from tripfit_simulator.check.violation import Kind, Violation
+
+_ROUNDING = 0.005 + 1e-6  # Figures have two decimals or more.
+
+# The least and the most that a figure can be, or None if it should be null.
+_Bounds = tuple[float, float] | None
+
+
+def summary_is_true(run: Run) -> Iterator[Violation]:
+    """Require each figure that the summary states to be right."""
+    for name, bounds in _figures(run):
+        stated = getattr(run.summary, name)
+        if stated is not UNSET and not _fits(stated, bounds):
+            right = bounds and round(bounds[0], 3)
+            yield Violation(
+                kind=Kind.WRONG_SUMMARY,
+                message=f"{name} is {_written(stated)}; the rows give {_written(right)}",
+                file="summary.json",
+            )
+
+
+def _figures(run: Run) -> Iterator[tuple[str, _Bounds]]:
+    served = [trip for trip in run.trips if isinstance(trip, Ride)]
+    yield "requests", _exactly(len(run.trips))
+    yield "served", _exactly(len(served))
+    yield "used_vehicles", _exactly(len({ride.vehicle_id for ride in served}))
+    if run.trips:  # With no request there is no share, and no time for a vehicle to start at.
+        yield "served_pct", _exactly(100 * len(served) / len(run.trips))
+        yield "vehicles", _exactly(len(run.routes))
+    yield from _means(run, len(served))
+
+
+def _means(run: Run, served: int) -> Iterator[tuple[str, _Bounds]]:
+    waits_ms, least_delays_ms, most_delays_ms = [], [], []
+    for ride, pickup, dropoff in run.whole_rides():
+        least_ms, most_ms = run.drive_ms(pickup, dropoff)
+        waits_ms.append(pickup.time_ms - ride.requested_ms)
+        least_delays_ms.append(dropoff.time_ms - pickup.time_ms - most_ms)
+        most_delays_ms.append(dropoff.time_ms - pickup.time_ms - least_ms)
+    if not served:
+        yield "wait_mean_s", None
+        yield "delay_mean_s", None
+    elif len(waits_ms) == served:  # Otherwise stops are missing, which other rules report.
+        yield "wait_mean_s", _exactly(fmean(waits_ms) / 1000)
+        yield "delay_mean_s", (fmean(least_delays_ms) / 1000, fmean(most_delays_ms) / 1000)
+
+
+def _exactly(value: float) -> _Bounds:
+    return value, value
+
+
+def _fits(stated: float | None, bounds: _Bounds) -> bool:
+    if stated is None or bounds is None:
+        return stated is None and bounds is None
+    return bounds[0] - _ROUNDING <= stated <= bounds[1] + _ROUNDING
+
+
+def _written(figure: float | None) -> str:
+    return "null" if figure is None else f"{figure:.12g}"

@@ -1,0 +1,109 @@
+"""What a vehicle can carry, how fast it can drive, and what it can know."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from tripfit_simulator.check.records import Ride, Stop
+from tripfit_simulator.check.run import Run
+from tripfit_simulator.check.violation import Kind, Violation, seconds
+
+
+def loads_fit(run: Run) -> Iterator[Violation]:
+    """Require a seat for each passenger and a place for each wheelchair."""
+    seats, places = run.summary.capacity, run.summary.wheelchair_places
+    for route in run.routes.values():
+        for stop, ride, on_board in _boardings(run, route):
+            passengers = sum(rider.passengers for rider in on_board)
+            wheelchairs = sum(rider.wheelchairs for rider in on_board)
+            if ride.passengers and passengers > seats:
+                message = f"passengers on board: {passengers}; capacity: {seats}"
+                yield stop.violation(Kind.OVERLOAD, message)
+            if ride.wheelchairs and wheelchairs > places:
+                message = f"wheelchairs on board: {wheelchairs}; places: {places}"
+                yield stop.violation(Kind.OVERLOAD, message)
+
+
+def _boardings(run: Run, route: list[Stop]) -> Iterator[tuple[Stop, Ride, set[Ride]]]:
+    on_board: set[Ride] = set()
+    for stop in route:
+        if ride := run.ride_at(stop):
+            if stop.kind == "pickup":
+                on_board.add(ride)
+                yield stop, ride, on_board
+            else:
+                on_board.discard(ride)
+
+
+def stops_are_on_the_map(run: Run) -> Iterator[Violation]:
+    """Require each stop to be at a node."""
+    for stop, nodes in run.nodes.items():
+        if not nodes:
+            message = f"the map has no node at {stop.point[0]}, {stop.point[1]}"
+            yield stop.violation(Kind.OFF_MAP, message)
+
+
+def legs_can_be_driven(run: Run) -> Iterator[Violation]:
+    """Require time between two stops for boarding at the first, and for the quickest route."""
+    for before, stop in run.legs():
+        ride = run.ride_at(before)
+        boarding_ms = ride.boarding_ms if ride and before.kind == "pickup" else 0
+        drive_ms, _ = run.drive_ms(before, stop)
+        if (took_ms := stop.time_ms - before.time_ms) < boarding_ms + drive_ms:
+            boarding = f", after {seconds(boarding_ms)} of boarding" if boarding_ms else ""
+            yield stop.violation(
+                Kind.IMPOSSIBLE_LEG,
+                f"reached {seconds(took_ms)} after line {before.line}; "
+                f"the quickest route takes {seconds(drive_ms)}{boarding}",
+            )
+
+
+def none_starts_before_the_first_request(run: Run) -> Iterator[Violation]:
+    """Require the fleet to start no sooner than the first request is known."""
+    known = (trip.known_ms for trip in run.trips if trip.known_ms is not None)
+    first_ms = min(known, default=-math.inf)
+    for first, *_ in run.routes.values():
+        if first.time_ms < first_ms:
+            message = f"starts {seconds(first_ms - first.time_ms)} before the first request"
+            yield first.violation(Kind.EARLY_START, message)
+
+
+def none_heads_for_an_unknown_pickup(run: Run) -> Iterator[Violation]:
+    """In live booking, require the drive to a pick-up to begin once the request is known."""
+    if run.summary.booking != "live":
+        return
+    for before, stop in run.legs():
+        ride = run.ride_at(stop)
+        if ride and stop.kind == "pickup":
+            yield from _set_off_before(run, before, stop, ride.known_ms, "the request")
+
+
+def none_moves_without_cause(run: Run) -> Iterator[Violation]:
+    """Require a known rider behind each leg to a turn, unless vehicles may move for other ends."""
+    summary = run.summary
+    if summary.booking != "live" or summary.rebalance or summary.reoptimise:
+        return
+    for route in run.routes.values():
+        found: list[Violation] = []
+        known_ms = None  # The earliest among the riders that the vehicle goes on to serve.
+        for stop, before in pairwise(reversed(route)):
+            if ride := run.ride_at(stop):
+                known_ms = ride.known_ms if known_ms is None else min(known_ms, ride.known_ms)
+            elif stop.kind == "turn" and known_ms is not None and run.drive_ms(before, stop)[0]:
+                cause = "any request that the vehicle goes on to serve"
+                found += _set_off_before(run, before, stop, known_ms, cause)
+        yield from reversed(found)
+
+
+def _set_off_before(
+    run: Run, before: Stop, stop: Stop, known_ms: int, cause: str
+) -> Iterator[Violation]:
+    if before.time_ms >= known_ms:
+        return  # Such a leg can only be too quick, which another rule reports.
+    drive_ms, _ = run.drive_ms(before, stop)
+    if (early_ms := known_ms - (stop.time_ms - drive_ms)) > 0:
+        yield stop.violation(
+            Kind.EARLY_START,
+            f"the {seconds(drive_ms)} drive from line {before.line} to this {stop.kind} began "
+            f"at least {seconds(early_ms)} before {cause} was known",
+        )

@@ -1,0 +1,56 @@
+"""Reads summary.json: the run's settings, and the figures that it claims."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import UNSET, Meta, UnsetType
+
+from tripfit.errors import InputError
+
+_Count = Annotated[int, Meta(ge=0)]
+_Amount = Annotated[float, Meta(ge=0, le=1e12)]
+Figure = float | UnsetType | None
+
+
+class Summary(msgspec.Struct, frozen=True, kw_only=True):
+    """The keys that the check uses. A figure that the file leaves out is not checked."""
+
+    capacity: _Count
+    window_s: _Amount
+    booking: Literal["live", "prebooked"]
+    wheelchair_places: _Count = 0
+    boarding_s: _Amount = 0
+    wheelchair_boarding_s: _Amount | None = None  # None: as `boarding_s`.
+    speed_factor: Annotated[float, Meta(gt=0)] = 1
+    max_snap_m: _Amount | None = None
+    # Unless the file denies these, a vehicle may have had a reason to move without a rider.
+    rebalance: bool = True
+    reoptimise: bool = True
+
+    vehicles: Figure = UNSET
+    requests: Figure = UNSET
+    served: Figure = UNSET
+    served_pct: Figure = UNSET
+    used_vehicles: Figure = UNSET
+    wait_mean_s: Figure = UNSET
+    delay_mean_s: Figure = UNSET
+
+
+def read_summary(folder: Path) -> Summary:
+    """Read the summary.json in a run's folder."""
+    path = run_file(folder, "summary.json")
+    try:
+        return msgspec.json.decode(path.read_text(encoding="utf-8-sig"), type=Summary)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        msg = f"{path}: {error}. Mend it, or run the simulation again."
+        raise InputError(msg) from None
+
+
+def run_file(folder: Path, name: str) -> Path:
+    """Return the path of one of a run's files, which must exist."""
+    path = folder / name
+    if not path.is_file():
+        msg = f"{path} is missing. Give the folder that 'tripfit simulate --out' wrote."
+        raise InputError(msg)
+    return path
