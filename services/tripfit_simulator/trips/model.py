@@ -1,0 +1,55 @@
+"""The trips of a file, as columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from tripfit.arrays import Bools, Floats, Int64s
+from tripfit.tables import Unusable, Zone, format_times
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Trips:
+    """The usable rows of a file, in its order.
+
+    Times are milliseconds since the epoch; those with no `zone` are taken as if in UTC.
+    Passengers take seats and wheelchairs take wheelchair places, so either may be 0.
+    """
+
+    request_id: list[str]
+    pickup_ms: Int64s
+    booked_ms: Int64s  # Equal to pickup_ms where there is no booked_at.
+    has_booked_at: Bools
+    pickup_lat: Floats
+    pickup_lon: Floats
+    dropoff_lat: Floats
+    dropoff_lon: Floats
+    passengers: Int64s
+    wheelchairs: Int64s
+
+    # These describe the whole file, and `take` leaves them as they are.
+    rows_read: int
+    unusable: Unusable = field(default_factory=Unusable)
+    zone: Zone | None = None
+    source: str = "trips"
+    swapped: bool = False
+
+    def __len__(self) -> int:
+        return len(self.request_id)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} trips from {self.source}>"
+
+    def take(self, indices: Int64s | Bools | Sequence[int]) -> Self:
+        """Return the trips at some indices, in that order, or those of a mask."""
+        rows = np.arange(len(self))[indices]
+        columns: dict[str, Any] = {
+            name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, request_id=[self.request_id[row] for row in rows.tolist()], **columns)
+
+    def format_times(self, ms: Int64s) -> list[str]:
+        """Write times as ISO 8601 to the millisecond, in the file's own zone or lack of one."""
+        return format_times(ms, self.zone)

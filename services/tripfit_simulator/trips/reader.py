@@ -1,0 +1,153 @@
+"""From a table to trips: which rows can be trips, and which cannot."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from tripfit.arrays import Floats, Int64s
+from tripfit.errors import InputError
+from tripfit.geo import MAX_LAT, MAX_LON
+from tripfit.tables import MissingColumnError, Table, read_table
+from tripfit_simulator.trips.columns import COLUMNS
+from tripfit_simulator.trips.model import Trips
+from tripfit_simulator.trips.on_map import swap_remedy
+from tripfit_simulator.trips.options import TripOptions
+
+MAX_PARTY = 1000
+_LAT_OUT_OF_RANGE = "latitude out of range"
+
+
+def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None) -> Trips:
+    """Read a file of requests. Rows that cannot be trips are listed in `Trips.unusable`."""
+    options = options or TripOptions()
+    table = _open(path, options)
+    pickup_ms = table.times("pickup_time", date_column="pickup_date")
+    pickup_lat, pickup_lon = _place(table, "pickup", swap=options.swap_lat_lon)
+    dropoff_lat, dropoff_lon = _place(table, "dropoff", swap=options.swap_lat_lon)
+    passengers, wheelchairs = _party(table)
+    booked_ms = _booked_ms(table, pickup_ms)
+    every_row = Trips(
+        request_id=_request_ids(table),
+        pickup_ms=pickup_ms,
+        booked_ms=booked_ms,
+        has_booked_at=table.filled("booked_at"),
+        pickup_lat=pickup_lat,
+        pickup_lon=pickup_lon,
+        dropoff_lat=dropoff_lat,
+        dropoff_lon=dropoff_lon,
+        passengers=passengers,
+        wheelchairs=wheelchairs,
+        rows_read=len(table),
+        source=str(path),
+        swapped=options.swap_lat_lon,
+    )
+    trips = replace(every_row.take(table.usable), unusable=table.unusable, zone=table.zone)
+    _check_some_usable(trips)
+    _check_ids_differ(table, trips.request_id)
+    return trips
+
+
+def _open(path: str | os.PathLike[str], options: TripOptions) -> Table:
+    try:
+        return read_table(path, COLUMNS, options, set_aside=True)
+    except MissingColumnError as error:
+        if "pulocationid" not in {name.strip().lower() for name in error.names}:
+            raise
+        msg = (
+            f"{path}: the file has taxi zone ids (PULocationID) and no coordinates. "
+            "Use New York records from June 2016 or earlier, or add coordinates for each zone."
+        )
+        raise InputError(msg) from None
+
+
+def _place(table: Table, end: str, *, swap: bool) -> tuple[Floats, Floats]:
+    columns = f"{end}_lat", f"{end}_lon"
+    lat_column, lon_column = reversed(columns) if swap else columns
+    lat, lon = table.numbers(lat_column, small=True), table.numbers(lon_column, small=True)
+    table.reject(
+        (lat == 0) & (lon == 0),
+        lat_column,
+        reason="coordinates 0,0",
+        problem="and so is the longitude",
+    )
+    table.reject(
+        np.abs(lat) > MAX_LAT,
+        lat_column,
+        reason=_LAT_OUT_OF_RANGE,
+        problem=f"which is not between -{MAX_LAT:g} and {MAX_LAT:g} degrees",
+    )
+    table.reject(
+        np.abs(lon) > MAX_LON,
+        lon_column,
+        reason="longitude out of range",
+        problem=f"which is not between -{MAX_LON:g} and {MAX_LON:g} degrees",
+    )
+    return lat, lon
+
+
+def _party(table: Table) -> tuple[Int64s, Int64s]:
+    passengers, wheelchairs = table.integers("passengers", 1), table.integers("wheelchairs", 0)
+    for column, counts in (("passengers", passengers), ("wheelchairs", wheelchairs)):
+        table.reject(
+            (counts < 0) | (counts > MAX_PARTY),
+            column,
+            reason="party size out of range",
+            problem=f"which is not between 0 and {MAX_PARTY}",
+        )
+    table.reject(
+        passengers + wheelchairs == 0,
+        "passengers",
+        reason="nobody travelling",
+        problem="and there is no wheelchair",
+    )
+    return passengers, wheelchairs
+
+
+def _booked_ms(table: Table, pickup_ms: Int64s) -> Int64s:
+    booked_ms = table.times("booked_at", pickup_ms)
+    table.reject(
+        booked_ms > pickup_ms,
+        "booked_at",
+        reason="booked after the pick-up time",
+        problem="which is after the pick-up time",
+    )
+    return booked_ms
+
+
+def _request_ids(table: Table) -> list[str]:
+    # Counting data rows, not lines, gives a trip the same id in every format and layout.
+    return [text or f"row-{row}" for row, text in enumerate(table.texts("request_id", ""), 1)]
+
+
+def _check_some_usable(trips: Trips) -> None:
+    if len(trips):
+        return
+    if not trips.unusable:
+        msg = f"{trips.source}: the file has a header and no rows. Add at least one trip."
+        raise InputError(msg)
+    counts, first = trips.unusable.counts(), trips.unusable[0]
+    reasons = "; ".join(f"{reason}: {count:,}" for reason, count in counts.items())
+    remedy = "Correct the rows, or pass --column if the wrong column was read."
+    if _LAT_OUT_OF_RANGE in counts:
+        remedy = f"Give degrees. If latitude and longitude are swapped, {swap_remedy(trips)}."
+    msg = (
+        f"{trips.source}: no row is usable ({reasons}). "
+        f"On line {first.line}, {first.detail}. {remedy}"
+    )
+    raise InputError(msg)
+
+
+def _check_ids_differ(table: Table, ids: list[str]) -> None:
+    if "request_id" not in table or len(set(ids)) == len(ids):
+        return
+    first_rows: dict[str, int] = {}
+    for row, request_id in zip(np.flatnonzero(table.usable).tolist(), ids, strict=True):
+        if (first := first_rows.setdefault(request_id, row)) != row:
+            raise table.error(
+                row,
+                "request_id",
+                f"which repeats the id on line {table.lines[first]}",
+                "Give each trip its own id",
+                option="--column request_id= to number the rows instead",
+            )

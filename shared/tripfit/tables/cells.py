@@ -1,0 +1,65 @@
+"""What every format is decoded to, and how rows of fields become that."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Self
+
+import numpy as np
+
+from tripfit.arrays import Bools, Int64s
+from tripfit.tables.header import find_columns
+from tripfit.tables.source import Source
+from tripfit.tables.texts import Texts
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Cells:
+    """The wanted columns as trimmed text, with blank rows left out."""
+
+    columns: Mapping[str, Texts]
+    headings: Mapping[str, str]  # The file's own name for each column.
+    lines: Int64s
+    overfull: Bools | None = None  # Rows with content beyond the header's last column.
+    malformed: Bools | None = None  # Lines that are no JSON object.
+    timezone: str | None = None  # A zone that the file declares for its times.
+
+
+@dataclass(frozen=True, slots=True)
+class Rows:
+    """A batch of rows of any widths: their fields end to end, and the line where each starts."""
+
+    fields: Texts
+    widths: Int64s
+    lines: Int64s
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[str]], lines: Sequence[int]) -> Self:
+        """Copy rows of Python strings."""
+        fields = Texts.of(list(chain.from_iterable(rows)))
+        return cls(fields, np.fromiter(map(len, rows), np.int64), np.array(lines, np.int64))
+
+
+def pick_cells(source: Source, header: Sequence[str], line: int, body: Iterable[Rows]) -> Cells:
+    """Keep the wanted columns of the rows below a header. A short row ends in blank cells."""
+    positions = find_columns(source, header, line)
+    parts: dict[str, list[Texts]] = {name: [] for name in positions}
+    lines, overfull = [np.empty(0, np.int64)], [np.empty(0, np.bool_)]
+    for rows in body:
+        fields = Texts.chain([rows.fields.trimmed(), Texts.blanks(1)])
+        filled_before = np.concatenate([[0], np.cumsum(fields.sizes() > 0)])
+        ends = np.cumsum(rows.widths)
+        starts = ends - rows.widths
+        kept = filled_before[ends] > filled_before[starts]
+        starts, ends = starts[kept], ends[kept]
+        for name, position in positions.items():
+            at = starts + position
+            parts[name].append(fields.take(np.where(at < ends, at, len(fields) - 1)))
+        lines.append(rows.lines[kept])
+        overfull.append(filled_before[ends] > filled_before[np.minimum(starts + len(header), ends)])
+    return Cells(
+        columns={name: Texts.chain(parts.pop(name)) for name in positions},
+        headings={name: header[position].strip() for name, position in positions.items()},
+        lines=np.concatenate(lines),
+        overfull=np.concatenate(overfull),
+    )

@@ -1,0 +1,124 @@
+"""CSV, with commas, semicolons, tabs or bars between its fields."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from tripfit.tables.cells import Cells, Rows, pick_cells
+from tripfit.tables.header import HEADER_SEARCH_ROWS, header_score
+from tripfit.tables.source import Source, shown
+from tripfit.tables.texts import Texts
+
+_SEPARATORS = ",;\t|"
+_BATCH_ROWS = 2_000
+_TAIL_ROWS = 200
+_ROWS_FOR_A_PATTERN = 10
+
+
+class _Header(NamedTuple):
+    names: list[str]
+    separator: str
+    line: int  # Its last, if a quoted name spans lines.
+
+
+def read_delimited(source: Source, first: str, rest: Iterator[str]) -> Cells:
+    """Read the blocks of a CSV file."""
+    header = max(
+        _first_rows(first),
+        key=lambda row: header_score(source, row.names),
+        default=_Header([], ",", 1),
+    )
+    below = "".join(first.split("\n", header.line)[header.line :])
+    body = _whole_rows(source, header, chain([below], rest))
+    return pick_cells(source, header.names, header.line, body)
+
+
+def _first_rows(block: str) -> Iterator[_Header]:
+    lines = [f"{line}\n" for line in block.split("\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]]
+    for separator in _SEPARATORS:
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        with suppress(csv.Error):
+            for names in reader:
+                yield _Header(names, separator, reader.line_num)
+
+
+def _whole_rows(source: Source, header: _Header, blocks: Iterator[str]) -> Iterator[Rows]:
+    """Split blocks into rows, then refuse the file if it ends in the middle of one."""
+    tail = ""
+
+    def remembering_tail() -> Iterator[str]:
+        nonlocal tail
+        for block in filter(None, blocks):
+            tail = tail[-_TAIL_ROWS * 200 :] + block
+            yield block
+
+    last_line = header.line
+    for rows in _split(source, header, remembering_tail()):
+        last_line = int(rows.lines[-1])
+        yield rows
+    if tail and not tail.endswith("\n"):
+        _check_last_row(source, header, tail, last_line)
+
+
+def _split(source: Source, header: _Header, blocks: Iterator[str]) -> Iterator[Rows]:
+    line = header.line + 1
+    for block in blocks:
+        if '"' in block:  # From here on, a separator or line end may be part of a cell.
+            yield from _split_quoted(source, chain([block], blocks), header.separator, line)
+            return
+        lines, _ = Texts.of([block.removesuffix("\n")]).split("\n")
+        yield Rows(*lines.split(header.separator), line + np.arange(len(lines)))
+        line += len(lines)
+
+
+def _split_quoted(
+    source: Source, blocks: Iterable[str], separator: str, first_line: int
+) -> Iterator[Rows]:
+    # Strict, because a stray quote would otherwise swallow the rows up to the next one.
+    lines = chain.from_iterable(map(io.StringIO, blocks))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    starts = [first_line]
+    while True:
+        rows = []
+        try:
+            for row in islice(reader, _BATCH_ROWS):
+                rows.append(row)
+                starts.append(first_line + reader.line_num)
+        except csv.Error as error:
+            problem = f"a quote is out of place, or the file is truncated ({error})"
+            remedy = "Close each quoted cell just before its separator, and double quotes inside it"
+            raise source.error(problem, remedy, line=starts[-1]) from None
+        if not rows:
+            return
+        yield Rows.of(rows, starts[:-1])
+        del starts[:-1]
+
+
+def _check_last_row(source: Source, header: _Header, tail: str, line: int) -> None:
+    """Refuse a last row with no line end that looks cut short beside the rows above it."""
+    lines = tail.rsplit("\n", _TAIL_ROWS)[-_TAIL_ROWS:]
+    *above, last = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
+    above = [row for row in above if len(row) > 1]
+    if not "".join(last).strip("\x1a \t"):
+        return
+    if len(last) < min(map(len, [header.names, *above])):
+        sign = f"its last row has {len(last)} of {len(header.names)} fields"
+    elif _is_stump(last[-1], [row[-1] for row in above]):
+        sign = f"it ends in {shown(last[-1])}, far shorter than the values above"
+    else:
+        return
+    remedy = "Copy or export it again or, if it is whole, end it with a line break"
+    problem = f"the file looks truncated: {sign}"
+    raise source.error(problem, remedy, line=line)
+
+
+def _is_stump(value: str, above: list[str]) -> bool:
+    if len(above) < _ROWS_FOR_A_PATTERN or not re.fullmatch(r"[-\d.,]*", value):
+        return False
+    return len(value) + 1 < min(map(len, above))

@@ -1,0 +1,67 @@
+"""Writing CSV that a spreadsheet can open safely."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from tripfit.tables.texts import Texts
+
+Values: TypeAlias = Sequence[object] | NDArray[Any]
+
+_BATCH_ROWS = 50_000
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
+# A spreadsheet set to another separator starts a cell after each semicolon, tab or line end too.
+# An apostrophe gets one as well, so that no two texts are written alike.
+_FORMULA_START = re.compile(r"^(?=[\t\r\n])|(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[-=+@'＝＋－＠])")  # noqa: RUF001
+_NEEDS_CARE = r"^[^0-9A-Za-z]|[,;\"\t\r\n]"
+
+
+def write_csv(path: Path, columns: Mapping[str, Values]) -> None:
+    """Write columns of equal length as UTF-8, with None and NaN as blanks.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front.
+    """
+    from tripfit.tables.texts import Texts
+
+    lengths = {len(values) for values in columns.values()}
+    if len(lengths) != 1:
+        msg = f"columns must have one length, not {sorted(lengths)}"
+        raise ValueError(msg)
+    with Path(path).open("wb") as file:
+        file.write(f"{','.join(map(_escaped, columns))}\n".encode())
+        for start in range(0, lengths.pop(), _BATCH_ROWS):
+            cells = [_cells(values[start : start + _BATCH_ROWS]) for values in columns.values()]
+            rows = Texts.join(",", cells) if len(cells) > 1 else cells[0].sub("^$", '""')
+            file.write(Texts.join("", [rows, "\n"]).to_bytes())
+
+
+def _cells(values: Values) -> "Texts":
+    from tripfit.tables.texts import Texts
+
+    if isinstance(values, np.ndarray):
+        if values.dtype.kind in "iuf":
+            return Texts.of_numpy(values).cleared(np.isnan(values))
+        values = values.tolist()
+    try:
+        texts = Texts.of(cast("Sequence[str]", values))
+    except TypeError:
+        texts = Texts.of([_spelled(value) for value in values])
+    risky = texts.matches(_NEEDS_CARE)
+    return texts.put(risky, Texts.of([_escaped(text) for text in texts.take(risky).to_list()]))
+
+
+def _spelled(value: object) -> str:
+    is_nan = isinstance(value, float | np.floating) and np.isnan(value)
+    return "" if value is None or is_nan else str(value)
+
+
+def _escaped(text: str) -> str:
+    if _NEGATIVE_NUMBER.fullmatch(text):
+        return text
+    text = _FORMULA_START.sub("'", text)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
