@@ -3,11 +3,12 @@
 import hashlib
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import is_jitted
 
 from tripfit.cache import cache_dir
 
@@ -21,6 +22,26 @@ def kernel(function: F) -> F:
     work in small functions that pass arrays to each other.
     """
     return _compile(function, _nrt=False)
+
+
+def entry(function: F) -> F:
+    """Compile a kernel that Python calls for every request, always with the same types.
+
+    numba would spend 2 microseconds on each named tuple of each call to learn its type again.
+    This learns the types once, so arrays must keep the layout that they had in the first call.
+    Other kernels cannot call the result; one that they need too is passed in already compiled.
+    """
+    dispatcher: Any = function if is_jitted(function) else kernel(function)
+    compiled = None
+
+    @wraps(function)
+    def call(*args: object) -> object:
+        nonlocal compiled
+        if compiled is None:
+            compiled = dispatcher.compile(tuple(map(numba.typeof, args)))
+        return compiled(*args)
+
+    return cast("F", call)
 
 
 def inlined(function: F) -> F:

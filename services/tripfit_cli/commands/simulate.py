@@ -1,0 +1,47 @@
+"""`tripfit simulate`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from tripfit.settings import Settings, UniformFleet
+from tripfit_cli.dispatch_options import fleet_options, settings_options
+from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.printing import print_summary
+from tripfit_cli.trip_options import trip_options as reading_options
+from tripfit_simulator.trips import TripOptions, read_trips
+
+
+@click.command("simulate")
+@map_options
+@click.option("--requests", type=Path, required=True, metavar="FILE", help="The trips to replay.")
+@fleet_options()
+@click.option("--out", type=Path, metavar="DIR", help="Where to write the run's files.")
+@settings_options
+@reading_options
+def command(
+    map_choice: MapChoice,
+    requests: Path,
+    fleet: UniformFleet,
+    out: Path | None,
+    settings: Settings,
+    trip_options: TripOptions,
+) -> None:
+    """Replay recorded trips through the dispatcher, and report."""
+    trips = read_trips(requests, trip_options)
+    if out:
+        out.mkdir(parents=True, exist_ok=True)  # Better to fail before the run than after.
+    from tripfit_simulator.simulation import simulate
+
+    run = simulate(
+        map_choice.source,
+        trips,
+        fleet,
+        settings,
+        speed_factor=map_choice.speed_factor,
+        progress=sys.stderr.isatty(),
+    )
+    if out:
+        run.write(out)
+    print_summary(run.summary, out)

@@ -1,0 +1,100 @@
+"""The options with which commands choose a fleet and the rules of dispatch."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from functools import reduce, wraps
+from typing import Any, TypeAlias, get_args
+
+import click
+
+from tripfit.settings import Booking, Settings, Strategy, UniformFleet
+
+Command: TypeAlias = Callable[..., Any]
+
+_USUAL = Settings()
+
+
+def _setting(flags: str, name: str, text: str, **more: Any) -> Callable[[Command], Command]:  # noqa: ANN401
+    usual = getattr(_USUAL, name)
+    return click.option(flags, name, default=usual, show_default=True, help=text, **more)
+
+
+def _seconds(flag: str, name: str, text: str) -> Callable[[Command], Command]:
+    return _setting(flag, name, text, type=float, metavar="SECONDS")
+
+
+_SETTINGS = [
+    _seconds("--window", "window_s", "How late a pick-up, and a drop-off, may be."),
+    _seconds("--boarding", "boarding_s", "How long a party takes to board."),
+    _seconds("--wheelchair-boarding", "wheelchair_boarding_s", "The same, with a wheelchair."),
+    _setting("--max-snap", "max_snap_m", "How far from a road a rider may be.", metavar="METRES"),
+    _setting(
+        "--booking", "booking", "When requests are known.", type=click.Choice(get_args(Booking))
+    ),
+    _setting(
+        "--strategy", "strategy", "How to rank vehicles.", type=click.Choice(get_args(Strategy))
+    ),
+    _setting(
+        "--measures",
+        "measures",
+        "For fitness: built-in names, or module:function.",
+        metavar="A,B,...",
+    ),
+    _setting("--learn-weights/--fixed-weights", "learn_weights", "Weigh measures by feedback."),
+    _setting("--cutoff/--no-cutoff", "cutoff", "Try only the fittest vehicles."),
+    _setting("--batch", "batch", "How many vehicles are tried at a time."),
+    _setting("--rider-weight", "rider_weight", "What riders' time counts for; driving counts 1."),
+    _seconds("--vehicle-cost", "vehicle_cost_s", "The cost of putting one more vehicle to work."),
+    _setting("--rebalance/--no-rebalance", "rebalance", "Move idle vehicles towards demand."),
+    _setting("--reoptimise/--no-reoptimise", "reoptimise", "Move waiting riders where it pays."),
+]
+
+
+class _LatLon(click.ParamType[tuple[float, float]]):
+    name = "LAT,LON"
+
+    def convert(
+        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[float, float]:
+        try:
+            lat, lon = map(float, value.split(","))
+        except ValueError:
+            self.fail(f"{value!r} is not two numbers. Write it as 40.758,-73.9855.", param, ctx)
+        return lat, lon
+
+
+def settings_options(command: Command) -> Command:
+    """Add an option for each setting, and pass them on as `settings`."""
+
+    @wraps(command)
+    def with_settings(**given: Any) -> object:  # noqa: ANN401
+        chosen = {field.name: given.pop(field.name) for field in fields(Settings)}
+        return command(settings=Settings(**chosen), **given)
+
+    return _decorated(with_settings, _SETTINGS)
+
+
+def fleet_options(*, required: bool = True) -> Callable[[Command], Command]:
+    """Add the options of a uniform fleet, and pass it on as `fleet`: None without `--vehicles`."""
+    seats: dict[str, Any] = {"required": True} if required else {"default": 4, "show_default": True}
+    options: list[Callable[[Command], Command]] = [
+        click.option("--vehicles", type=int, required=required, help="The size of the fleet."),
+        click.option("--capacity", type=int, help="Seats in each vehicle.", **seats),
+        click.option("--wheelchair-places", default=0, help="In each vehicle, beside the seats."),
+        click.option("--depot", type=_LatLon(), help="Where they start; by default, centrally."),
+    ]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_fleet(**given: Any) -> object:  # noqa: ANN401
+            chosen = {field.name: given.pop(field.name) for field in fields(UniformFleet)}
+            fleet = None if chosen["vehicles"] is None else UniformFleet(**chosen)
+            return command(fleet=fleet, **given)
+
+        return _decorated(with_fleet, options)
+
+    return decorate
+
+
+def _decorated(command: Command, options: list[Callable[[Command], Command]]) -> Command:
+    return reduce(lambda decorated, option: option(decorated), reversed(options), command)

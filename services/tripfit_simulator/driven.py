@@ -1,0 +1,123 @@
+"""What the vehicles did, as columns, joined to the trips and the roads."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tripfit.arrays import Bools, Floats, Int32s, Int64s
+from tripfit.index import Roads, drive_ms, hub_arrays, unpack_route
+from tripfit.jit import kernel
+from tripfit.messages import Visit
+from tripfit.schedule import DROPOFF, KIND_NAMES, PICKUP, START
+from tripfit_routing.router import Router
+from tripfit_routing.snapping import NO_NODE
+from tripfit_simulator.trips import Trips
+
+NO_TRIP = -1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Driven:
+    """The rows of stops.csv, vehicle by vehicle, and where each trip is found among them."""
+
+    names: list[str]  # By vehicle.
+
+    # By row.
+    vehicle: Int64s
+    kind: Int64s
+    trip: Int64s  # A row of the trips, or NO_TRIP.
+    node: Int64s
+    time_ms: Int64s
+    leg_m: Floats  # Driven to get here.
+
+    # By trip.
+    served: Bools
+    direct_ms: Int64s  # 0 for a trip that is off the map.
+
+    # By served trip.
+    pickup_row: Int64s
+    dropoff_row: Int64s
+
+    def vehicle_ids(self, rows: Int64s) -> list[str]:
+        """Return the vehicle of each of these rows."""
+        return [self.names[vehicle] for vehicle in self.vehicle[rows].tolist()]
+
+    def kind_names(self) -> list[str]:
+        """Return the kind of each row, in words."""
+        return [KIND_NAMES[kind] for kind in self.kind.tolist()]
+
+    def on_board(self, party: Int64s) -> Int64s:
+        """Return the load on leaving each row, given each trip's share of it."""
+        change = party[self.trip] * ((self.kind == PICKUP).astype(int) - (self.kind == DROPOFF))
+        return np.cumsum(change)  # Every vehicle ends empty, so one sum runs through them all.
+
+
+def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
+    """Arrange the visits of a finished run."""
+
+    def column(values: Iterable[int]) -> Int64s:
+        return np.fromiter(values, dtype=np.int64, count=len(visits))
+
+    numbers: dict[str, int] = {}
+    vehicle = column(numbers.setdefault(visit.vehicle_id, len(numbers)) for visit in visits)
+    order = np.argsort(vehicle, kind="stable")
+    rows = {request_id: row for row, request_id in enumerate(trips.request_id)}
+    trip = column(rows.get(visit.request_id or "", NO_TRIP) for visit in visits)[order]
+    kind = column(KIND_NAMES.index(visit.kind) for visit in visits)[order]
+    node = column(visit.node for visit in visits)[order]
+    pickup_row, dropoff_row = (_rows_by_trip(trip, kind == each) for each in (PICKUP, DROPOFF))
+    served = np.zeros(len(trips), dtype=np.bool_)
+    served[trip[pickup_row]] = True
+    roads = router.snapshot.roads
+    leg_m = np.zeros(len(node))
+    _measure_legs(
+        roads, node, kind, hub_arrays(roads, 1)[0], np.empty(len(roads.xyz_m), "i4"), leg_m
+    )
+    return Driven(
+        names=list(numbers),
+        vehicle=vehicle[order],
+        kind=kind,
+        trip=trip,
+        node=node,
+        time_ms=column(visit.time_ms for visit in visits)[order],
+        leg_m=leg_m,
+        served=served,
+        direct_ms=_direct_ms(trips, router),
+        pickup_row=pickup_row,
+        dropoff_row=dropoff_row,
+    )
+
+
+def _rows_by_trip(trip: Int64s, wanted: Bools) -> Int64s:
+    rows = np.flatnonzero(wanted)
+    return rows[np.argsort(trip[rows])]
+
+
+def _direct_ms(trips: Trips, router: Router) -> Int64s:
+    origins, destinations = (
+        np.fromiter(map(router.snap, lat.tolist(), lon.tolist()), dtype=np.int64)
+        for lat, lon in (
+            (trips.pickup_lat, trips.pickup_lon),
+            (trips.dropoff_lat, trips.dropoff_lon),
+        )
+    )
+    roads, direct_ms = router.snapshot.roads, np.zeros(len(trips), dtype=np.int64)
+    _measure_direct(roads, origins, destinations, hub_arrays(roads, 1)[0], direct_ms)
+    return direct_ms
+
+
+@kernel
+def _measure_direct(roads: Roads, origins: Int64s, ends: Int64s, hubs: Int32s, out: Int64s) -> None:
+    for k in range(len(out)):
+        if origins[k] != NO_NODE and ends[k] != NO_NODE:
+            out[k] = drive_ms(roads, origins[k], ends[k], hubs)
+
+
+@kernel
+def _measure_legs(
+    roads: Roads, node: Int64s, kind: Int64s, hubs: Int32s, edges: Int32s, leg_m: Floats
+) -> None:
+    for k in range(len(node)):
+        if kind[k] != START:
+            leg_m[k] = unpack_route(roads, node[k - 1], node[k], hubs, edges)[1]

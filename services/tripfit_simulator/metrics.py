@@ -1,0 +1,98 @@
+"""The figures of summary.json. docs/simulating.md defines each."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tripfit.arrays import Floats, Int64s
+from tripfit.times import MS_PER_S
+from tripfit_simulator.driven import Driven
+from tripfit_simulator.trips import Trips
+
+_M_PER_KM = 1000
+
+
+def demand(trips: Trips, driven: Driven, reasons: dict[str, str]) -> dict[str, Any]:
+    """Account for every row that was read."""
+    served, direct_ms = int(driven.served.sum()), driven.direct_ms
+    return {
+        "rows_read": trips.rows_read,
+        "unusable": len(trips.unusable),
+        "unusable_by_reason": trips.unusable.counts(),
+        "requests": len(trips),
+        "served": served,
+        "rejected": len(trips) - served,
+        "rejected_by_reason": dict(Counter(reasons.values()).most_common()),
+        "served_pct": _mean(100 * driven.served),
+        "served_by_direct_time_pct": _pct(direct_ms[driven.served].sum(), direct_ms.sum()),
+    }
+
+
+def effort(loop_s: float, request_s: Sequence[float], indices: Sequence[int]) -> dict[str, Any]:
+    """Tell how long dispatching took, and how far down its lists the scheduler had to look."""
+    return {
+        "runtime_s": round(loop_s, 3),
+        "ms_per_request": round(MS_PER_S * loop_s / len(request_s), 5),
+        **_spread("ms", MS_PER_S * np.asarray(request_s)),
+        **_spread("index", indices),
+    }
+
+
+def waits_s(trips: Trips, driven: Driven) -> Floats:
+    """Return each served trip's pick-up time less its wished time."""
+    return (driven.time_ms[driven.pickup_row] - trips.pickup_ms[driven.served]) / MS_PER_S
+
+
+def delays_s(driven: Driven) -> Floats:
+    """Return each served trip's ride less its direct drive."""
+    ride_ms = driven.time_ms[driven.dropoff_row] - driven.time_ms[driven.pickup_row]
+    return (ride_ms - driven.direct_ms[driven.served]) / MS_PER_S
+
+
+def riders(trips: Trips, driven: Driven) -> dict[str, Any]:
+    """Tell what the service was like for those who rode."""
+    direct_s, delay_s = driven.direct_ms[driven.served] / MS_PER_S, delays_s(driven)
+    # A rider shared if the count of rows with company grew while they were on board.
+    with_company = driven.on_board(np.ones(len(trips), dtype=np.int64)) > 1
+    before: Int64s = np.cumsum(with_company) - with_company
+    return {
+        "wait_mean_s": _mean(waits_s(trips, driven)),
+        "delay_mean_s": _mean(delay_s),
+        "ride_ratio_mean": _mean(1 + delay_s[direct_s > 0] / direct_s[direct_s > 0]),
+        "shared_pct": _mean(100 * (before[driven.dropoff_row] > before[driven.pickup_row])),
+    }
+
+
+def vehicles(trips: Trips, driven: Driven, capacity: int) -> dict[str, Any]:
+    """Tell what the service took from the fleet."""
+    km = np.bincount(driven.vehicle, driven.leg_m) / _M_PER_KM
+    used = np.unique(driven.vehicle[driven.pickup_row])
+    left_empty = driven.on_board(np.ones(len(trips), dtype=np.int64)) == 0
+    load = driven.on_board(trips.passengers)[driven.pickup_row]
+    per_vehicle = _spread("km_per_vehicle", km[used])
+    return {
+        "used_vehicles": len(used),
+        "driven_km": round(float(km.sum()), 3),
+        "empty_km": round(float(driven.leg_m[1:][left_empty[:-1]].sum()) / _M_PER_KM, 3),
+        **per_vehicle,
+        "capacity_util_pct": _mean(100 * load / capacity),
+    }
+
+
+def _spread(name: str, values: ArrayLike) -> dict[str, float | None]:
+    numbers = np.asarray(values)
+    return {
+        f"{name}_{word}": round(float(figure(numbers)), 4) if numbers.size else None
+        for word, figure in (("mean", np.mean), ("stdev", np.std), ("max", np.max))
+    }
+
+
+def _mean(values: ArrayLike) -> float | None:
+    return round(float(np.asarray(values).mean()), 3) if np.size(values) else None
+
+
+def _pct(part: float, whole: float) -> float | None:
+    return round(float(100 * part / whole), 3) if whole else None

@@ -1,0 +1,56 @@
+"""The paper's sorter: measure each vehicle's pockets, and weigh the measures."""
+
+import numpy as np
+
+from tripfit.arrays import Floats, Int64s
+from tripfit.errors import InputError
+from tripfit.fleet import Schedules
+from tripfit.index import Roads
+from tripfit.schedule import Trip
+from tripfit.settings import Settings
+from tripfit_sorter import pockets
+from tripfit_sorter.combining import SAMPLE, combine
+from tripfit_sorter.learning import Learner
+from tripfit_sorter.measures import cost, named_measures
+
+
+class Fitness:
+    """The measures, with all that has been learned about them."""
+
+    def __init__(self, roads: Roads, settings: Settings) -> None:
+        self.measures = named_measures(settings.measures)
+        self.needs_bounds = cost in self.measures.values()
+        self.learner = Learner(len(self.measures), learn_weights=settings.learn_weights)
+        self.old_paths = pockets.no_old_paths()
+        self._roads = roads
+        self._sample = np.empty(SAMPLE)
+
+    def measure(
+        self, schedules: Schedules, trip: Trip, vehicles: Int64s, bounds_ms: Int64s
+    ) -> Floats:
+        """Return a row of values for each measure, with a column for each of `vehicles`."""
+        table = np.empty((pockets.TABLE_ROWS, len(vehicles)))
+        pockets.find_pockets(self._roads, schedules, trip, vehicles, self.old_paths, table)
+        found = pockets.Pockets(
+            vehicles,
+            table[pockets.CASE],
+            table[pockets.NEW_M : pockets.OLD_M],
+            table[pockets.OLD_M : pockets.GAP_S],
+            table[pockets.GAP_S : pockets.CASE],
+            bounds_ms,
+        )
+        values = np.empty((len(self.measures), len(vehicles)))
+        for row, (name, measure) in enumerate(self.measures.items()):
+            value = measure(found)
+            try:
+                values[row] = value if value is not None else "nothing"
+            except (TypeError, ValueError) as error:
+                msg = f"The measure {name!r} must return one number for each vehicle: {error}."
+                raise InputError(msg) from error
+        return values
+
+    def weigh(self, values: Floats) -> Floats:
+        """Return each vehicle's fitness."""
+        fitness = np.empty(values.shape[1])
+        combine(values, self.learner.weights, self._sample, fitness)
+        return fitness

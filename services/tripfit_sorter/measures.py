@@ -1,0 +1,78 @@
+"""The measures of fitness. Each gives a number to every vehicle; higher is better."""
+
+from collections.abc import Callable, Sequence
+from pkgutil import resolve_name
+from typing import TypeAlias
+
+from numpy.typing import ArrayLike
+
+from tripfit.arrays import Floats, Int64s
+from tripfit.errors import InputError
+from tripfit_sorter.pockets import Pockets
+
+Measure: TypeAlias = Callable[[Pockets], ArrayLike]
+
+
+def detour(pockets: Pockets) -> Floats:
+    """Prefer the vehicle that goes least out of its way."""
+    saved_m = pockets.old_m - pockets.new_m
+    return saved_m[0] + saved_m[1]  # type: ignore[no-any-return]
+
+
+def pocket(pockets: Pockets) -> Floats:
+    """Prefer the vehicle with the most time for each metre that it would have to drive."""
+    pace = pockets.gap_s / (pockets.new_m + 1.0)  # The extra metre keeps it finite.
+    return pace[0] + pace[1]  # type: ignore[no-any-return]
+
+
+def reward(pockets: Pockets) -> Floats:
+    """Prefer the vehicle with the fewest events to shift."""
+    return pockets.case
+
+
+def cost(pockets: Pockets) -> Int64s:
+    """Prefer the vehicle whose insertion looks cheapest by road."""
+    return -pockets.least_cost_ms
+
+
+PAPER = (detour, pocket, reward)
+DEFAULT = (*PAPER, cost)
+_BUILT_IN: dict[str, Measure] = {measure.__name__: measure for measure in DEFAULT}
+
+
+def named_measures(chosen: Sequence[str | Measure] | None) -> dict[str, Measure]:
+    """Look up measures given as functions, built-in names, or `module:function`."""
+    if isinstance(chosen, str):
+        chosen = chosen.split(",")
+    measures: dict[str, Measure] = {}
+    for item in DEFAULT if chosen is None else chosen:
+        measure = _look_up(item.strip()) if isinstance(item, str) else item
+        name = getattr(measure, "__name__", type(measure).__name__)
+        if name in measures:
+            msg = f"measures names {name!r} twice. Give each once, under a name of its own."
+            raise InputError(msg)
+        measures[name] = measure
+    if not measures:
+        msg = f"measures is empty. Choose from {', '.join(_BUILT_IN)}."
+        raise InputError(msg)
+    return measures
+
+
+def _look_up(name: str) -> Measure:
+    if name in _BUILT_IN:
+        return _BUILT_IN[name]
+    problem = "is not built in"
+    if ":" in name:
+        try:
+            measure: Measure = resolve_name(name)
+        except (ImportError, AttributeError, ValueError) as error:
+            problem = f"cannot be loaded ({error})"
+        else:
+            if callable(measure):
+                return measure
+            problem = "is not a function"
+    msg = (
+        f"The measure {name!r} {problem}. Choose from {', '.join(_BUILT_IN)}, "
+        "or give module:function from a module on PYTHONPATH."
+    )
+    raise InputError(msg)

@@ -1,0 +1,116 @@
+"""The sorter's handlers."""
+
+import numpy as np
+
+from tripfit.arrays import Floats, Int64s
+from tripfit.clock import Clock
+from tripfit.fleet import Fleet
+from tripfit.index import Roads, hub_arrays
+from tripfit.insertion import terms_at
+from tripfit.messages import Candidates, Feedback, Message, RoutedRequest, ScheduleChanged
+from tripfit.motion import VISIT_COLUMNS, advance
+from tripfit.schedule import Trip
+from tripfit.settings import Settings
+from tripfit_sorter.direction import headings
+from tripfit_sorter.fitness import Fitness
+from tripfit_sorter.ranking import cheapest_first, fittest_first
+from tripfit_sorter.shortlist import BOUND_MS, VEHICLE, Wanted, Workspace, shortlist
+
+SHORTLIST = 24  # The nearest vehicles that might serve a trip; the best is nearly always there.
+
+_NOBODY = np.zeros(0, dtype=np.int64)
+_NO_VISITS = np.zeros((0, VISIT_COLUMNS), dtype=np.int64)
+
+
+class Sorter:
+    """Ranks vehicles from its own copy of the schedules, which only the scheduler changes."""
+
+    def __init__(self, roads: Roads, settings: Settings, clock: Clock) -> None:
+        self.fleet = Fleet()
+        self.version = 0
+        self.fitness = Fitness(roads, settings)
+        self.in_flight: dict[str, tuple[Int64s, Floats] | None] = {}  # With what was measured.
+        self._roads, self._settings, self._clock = roads, settings, clock
+        self._hubs = hub_arrays(roads, 1)[0]
+        self._work = self._workspace()
+        self._rank = {
+            "fitness": self._by_fitness,
+            "direction": self._by_direction,
+            "exact": self._by_bound,
+        }[settings.strategy]
+
+    def on_routed(self, routed: RoutedRequest) -> list[Message]:
+        """Advise the scheduler which vehicles to try."""
+        now_ms = self._clock.hear(routed.known_ms)
+        self.in_flight[routed.request.request_id] = None
+        if not isinstance(routed.trip, Trip) or not self.fleet.size:
+            return [Candidates(routed, self.version, _NOBODY)]
+        live = self._settings.live
+        advance(self._roads, self.fleet.schedules, now_ms, live, self._hubs, _NO_VISITS)
+        return [self._rank(routed, routed.trip)]
+
+    def on_feedback(self, feedback: Feedback) -> None:
+        """Learn from the scheduler's answer."""
+        ranked = self.in_flight.pop(feedback.request_id, None)
+        if feedback.failed:
+            self.fitness.learner.on_failure()
+        elif ranked is not None and feedback.vehicle is not None and feedback.index is not None:
+            self.fitness.learner.on_success(*ranked, feedback.vehicle, feedback.index)
+
+    def on_schedule(self, change: ScheduleChanged) -> None:
+        """Keep the copy of the fleet up to date."""
+        self.fleet.put(change.vehicle, change.rows)
+        self.version = change.version
+
+    def learned(self) -> tuple[dict[str, float], int]:
+        """Return the weight of each measure, and the cut-off."""
+        weights = self.fitness.learner.weights.tolist()
+        return dict(zip(self.fitness.measures, weights, strict=True)), self._cutoff()
+
+    def _cutoff(self) -> int:
+        size = self.fleet.size
+        if not self._settings.cutoff:
+            return size
+        return min(self.fitness.learner.cutoff(size, self._settings.batch), size)
+
+    def _by_fitness(self, routed: RoutedRequest, trip: Trip) -> Candidates:
+        size = self.fleet.size
+        if self.fitness.needs_bounds:
+            found = self._shortlist(trip, SHORTLIST).copy()
+            vehicles, bounds_ms = found[VEHICLE], found[BOUND_MS]
+            if not len(vehicles):
+                return Candidates(routed, self.version, _NOBODY)
+        else:
+            vehicles, bounds_ms = np.arange(size), np.zeros(size, dtype=np.int64)
+        values = self.fitness.measure(self.fleet.schedules, trip, vehicles, bounds_ms)
+        order = fittest_first(self.fitness.weigh(values), vehicles, self._cutoff())
+        self.in_flight[routed.request.request_id] = (vehicles, values)
+        return Candidates(routed, self.version, order, cut_off=len(order) < len(vehicles))
+
+    def _by_direction(self, routed: RoutedRequest, trip: Trip) -> Candidates:
+        size = self.fleet.size
+        cosines = np.empty(size)
+        headings(self._roads, self.fleet.schedules, trip, cosines)
+        return Candidates(routed, self.version, fittest_first(cosines, np.arange(size), size))
+
+    def _by_bound(self, routed: RoutedRequest, trip: Trip) -> Candidates:
+        found = self._shortlist(trip, self.fleet.size)
+        return Candidates(routed, self.version, *cheapest_first(found[BOUND_MS], found[VEHICLE]))
+
+    def _shortlist(self, trip: Trip, vehicles: int) -> Int64s:
+        fleet = self.fleet
+        if len(self._work.distance_m2) != fleet.size or len(self._work.drives) < fleet.longest:
+            self._work = self._workspace()
+        terms = terms_at(self._clock.now_ms, self._settings)
+        wanted = Wanted(vehicles, twins=len(self.in_flight))
+        count = shortlist(self._roads, fleet.schedules, trip, terms, wanted, self._work)
+        return self._work.found[:, :count]
+
+    def _workspace(self) -> Workspace:
+        size = self.fleet.size
+        return Workspace(
+            distance_m2=np.empty(size, dtype=np.float32),
+            ring=np.empty(size + 1, dtype=np.int64),
+            drives=np.empty((2 * self.fleet.longest, 4), dtype=np.int64),
+            found=np.empty((2, size), dtype=np.int64),
+        )

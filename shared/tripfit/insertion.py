@@ -1,0 +1,138 @@
+"""The cheapest way to add a trip to one schedule, keeping the order of its stops.
+
+The caller supplies the drives between the trip's two stops and the schedule's. The scheduler gives
+true ones and gets the true cost. The sorter gives lower bounds and gets a lower bound, because no
+cost falls and no window opens when a drive gets longer.
+"""
+
+from typing import NamedTuple
+
+from tripfit.arrays import Int64s, Records
+from tripfit.jit import inlined, kernel
+from tripfit.schedule import DROPOFF, START, Trip, has_room, leaves_ms
+from tripfit.settings import Settings
+from tripfit.times import LONG_AGO_MS, s_to_ms
+
+INFEASIBLE = 2**60
+
+# The columns of `drives`, which has a row for each row of the schedule.
+TO_PICKUP, FROM_PICKUP, TO_DROPOFF, FROM_DROPOFF = range(4)
+
+
+class Terms(NamedTuple):
+    """What holds for every insertion at one moment."""
+
+    now_ms: int  # No vehicle reacts earlier.
+    rider_weight: float  # What riders' time counts for, where driving time counts 1.
+    vehicle_cost_ms: int  # For putting one more vehicle to work.
+
+
+def terms_at(now_ms: int, settings: Settings) -> Terms:
+    """Return the terms for a request handled at `now_ms`."""
+    return Terms(
+        now_ms if settings.live else LONG_AGO_MS,
+        float(settings.rider_weight),
+        s_to_ms(settings.vehicle_cost_s),
+    )
+
+
+@inlined
+def usable_rows(rows: Records, trip: Trip) -> tuple[int, int]:
+    """Return the range of rows that the trip's stops could follow or directly precede."""
+    first = 0
+    while first + 1 < len(rows) and rows[first + 1].due_ms < trip.wished_ms:
+        first += 1
+    end = first + 1
+    while end < len(rows) and rows[end - 1].time_ms <= trip.dropoff_by_ms:
+        end += 1
+    return first, end
+
+
+@kernel
+def cheapest_insertion(
+    rows: Records, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms
+) -> tuple[int, int, int]:
+    """Return the cost in ms, or INFEASIBLE, and the rows that pick-up and drop-off would follow."""
+    best = (INFEASIBLE, 0, 0)
+    for i in range(first, end):
+        pickup_ms = max(leaves_ms(rows[i], terms.now_ms) + drives[i, TO_PICKUP], trip.wished_ms)
+        if pickup_ms > trip.pickup_by_ms:
+            break  # From a later stop it is later still.
+        if has_room(rows[i], trip):
+            cost, j = _cheapest_dropoff(rows, i, end, pickup_ms, trip, drives, terms)
+            if cost < best[0]:
+                best = (cost, i, j)
+    if best[0] < INFEASIBLE and len(rows) == 1 and rows[0].kind == START:
+        return best[0] + terms.vehicle_cost_ms, best[1], best[2]
+    return best
+
+
+@inlined
+def _cheapest_dropoff(
+    rows: Records, i: int, end: int, pickup_ms: int, trip: Trip, drives: Int64s, terms: Terms
+) -> tuple[int, int]:
+    """Carry the rider past one more stop at a time, and try setting them down after each."""
+    leave_ms = pickup_ms + trip.boarding_ms
+    detour_ms = _detour_ms(rows, i, drives[i, TO_PICKUP] + trip.direct_ms, drives, FROM_DROPOFF)
+    riders_ms = _riders_from_dropoff_ms(rows, i, leave_ms + trip.direct_ms, trip, drives)
+    best, best_j = _cost(detour_ms, riders_ms, terms), i
+    if i + 1 == end:
+        return best, best_j
+    pickup_detour_ms = _detour_ms(rows, i, drives[i, TO_PICKUP], drives, FROM_PICKUP)
+    delays_ms = 0
+    for j in range(i + 1, end):
+        stop = rows[j]
+        at_ms = max(
+            leave_ms + (drives[j, FROM_PICKUP] if j == i + 1 else stop.leg_ms), stop.time_ms
+        )
+        if at_ms > stop.due_ms or not has_room(stop, trip):
+            break
+        if stop.kind == DROPOFF:
+            delays_ms += at_ms - stop.time_ms
+        leave_ms = at_ms + stop.dwell_ms
+        to_ms = drives[j, TO_DROPOFF]
+        riders_ms = _riders_from_dropoff_ms(rows, j, leave_ms + to_ms, trip, drives)
+        if riders_ms < INFEASIBLE:
+            detour_ms = pickup_detour_ms + _detour_ms(rows, j, to_ms, drives, FROM_DROPOFF)
+            cost = _cost(detour_ms, delays_ms + riders_ms, terms)
+            if cost < best:
+                best, best_j = cost, j
+    return best, best_j
+
+
+@inlined
+def _detour_ms(rows: Records, k: int, there_ms: int, drives: Int64s, back: int) -> int:
+    """Return the added driving for leaving the route after row `k` and rejoining it."""
+    if k + 1 == len(rows):
+        return there_ms
+    return int(max(there_ms + drives[k + 1, back] - rows[k + 1].leg_ms, 0))
+
+
+@inlined
+def _riders_from_dropoff_ms(
+    rows: Records, j: int, dropoff_ms: int, trip: Trip, drives: Int64s
+) -> int:
+    """Return the new rider's wait and ride, plus the delay to those who leave after them."""
+    if dropoff_ms > trip.dropoff_by_ms:
+        return INFEASIBLE
+    total_ms = dropoff_ms - trip.wished_ms
+    if j + 1 == len(rows):
+        return total_ms
+    at_ms = dropoff_ms + drives[j + 1, FROM_DROPOFF]
+    if at_ms > rows[j + 1].due_ms:
+        return INFEASIBLE
+    for k in range(j + 1, len(rows)):
+        if at_ms <= rows[k].time_ms:
+            break  # A wait has taken up the delay.
+        if rows[k].kind == DROPOFF:
+            total_ms += at_ms - rows[k].time_ms
+        if k + 1 < len(rows):
+            at_ms += rows[k].dwell_ms + rows[k + 1].leg_ms
+    return total_ms
+
+
+@inlined
+def _cost(detour_ms: int, riders_ms: int, terms: Terms) -> int:
+    if riders_ms >= INFEASIBLE:
+        return INFEASIBLE
+    return detour_ms + int(terms.rider_weight * riders_ms)

@@ -1,0 +1,90 @@
+"""What an operator or planner may choose about dispatch."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+from tripfit.errors import InputError
+
+Strategy = Literal["fitness", "direction", "exact"]
+Booking = Literal["live", "prebooked"]
+
+MAX_VEHICLES = 1_000_000
+MAX_PARTY = 10_000  # Also a vehicle's capacity: loads are held in 16 bits.
+MAX_DURATION_S = 86_400
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    """The rules and method of dispatch. docs/method.md explains each."""
+
+    window_s: float = 300.0
+    boarding_s: float = 0.0
+    wheelchair_boarding_s: float = 0.0
+    max_snap_m: float = 250.0
+    booking: Booking = "live"
+    strategy: Strategy = "fitness"
+    measures: Sequence[str | Callable[[Any], Any]] | None = None
+    learn_weights: bool = True
+    cutoff: bool = True
+    batch: int = 8
+    rider_weight: float = 1.0
+    vehicle_cost_s: float = 0.0
+    rebalance: bool = True
+    reoptimise: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("window_s", "boarding_s", "wheelchair_boarding_s", "vehicle_cost_s"):
+            require_range(name, getattr(self, name), 0, MAX_DURATION_S)
+        require_range("max_snap_m", self.max_snap_m, 0, 10_000)
+        require_range("rider_weight", self.rider_weight, 0, 100)
+        require_count("batch", self.batch, 1, MAX_VEHICLES)
+        _require_choice("booking", self.booking, get_args(Booking))
+        _require_choice("strategy", self.strategy, get_args(Strategy))
+        if self.measures is not None and self.strategy != "fitness":
+            msg = f"measures are given, but strategy {self.strategy} uses none. Choose fitness."
+            raise InputError(msg)
+
+    @property
+    def live(self) -> bool:
+        """Whether vehicles move while requests come in."""
+        return self.booking == "live"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class UniformFleet:
+    """Vehicles of one size that start at one place: by default, the map's central junction."""
+
+    vehicles: int
+    capacity: int
+    wheelchair_places: int = 0
+    depot: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        require_count("vehicles", self.vehicles, 1, MAX_VEHICLES)
+        require_count("capacity", self.capacity, 1, MAX_PARTY)
+        require_count("wheelchair_places", self.wheelchair_places, 0, MAX_PARTY)
+        if self.depot is not None:
+            require_range("The depot's latitude", self.depot[0], -90, 90)
+            require_range("The depot's longitude", self.depot[1], -180, 180)
+
+
+def require_range(name: str, value: float, low: float, high: float) -> None:
+    """Refuse a number outside `[low, high]`."""
+    if math.isnan(value) or not low <= value <= high:
+        msg = f"{name} is {value}. Give a number from {low:,} to {high:,}."
+        raise InputError(msg)
+
+
+def require_count(name: str, value: float, low: int, high: int) -> None:
+    """Refuse anything but a whole number in `[low, high]`."""
+    if not hasattr(value, "__index__") or not low <= value <= high:
+        msg = f"{name} is {value!r}. Give a whole number from {low:,} to {high:,}."
+        raise InputError(msg)
+
+
+def _require_choice(name: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        msg = f"{name} is {value!r}. Choose from {', '.join(choices)}."
+        raise InputError(msg)
