@@ -9,6 +9,7 @@ import numpy as np
 from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import to_xyz_m
+from tripfit.tables import write_csv
 from tripfit_routing.network import RoadNetwork
 
 _MAX_HOURS = 24 * 366
@@ -75,10 +76,8 @@ def generate_demand(
 def write_requests(demand: Demand, path: str | Path) -> None:
     """Write a request file, with times that carry no zone."""
     times = np.datetime_as_string(demand.pickup_ms.astype("datetime64[ms]"))
-    rows = zip(times.tolist(), *(column.tolist() for column in demand[1:]), strict=True)
-    with Path(path).open("w", encoding="utf-8", newline="") as file:
-        file.write("pickup_time,pickup_lat,pickup_lon,dropoff_lat,dropoff_lon\n")
-        file.writelines(",".join(map(str, row)) + "\n" for row in rows)
+    places = {name: column for name, column in demand._asdict().items() if name != "pickup_ms"}
+    write_csv(Path(path), {"pickup_time": times, **places})
 
 
 def _clock_times(rng: np.random.Generator, count: int, start: datetime, hours: float) -> Int64s:
@@ -139,4 +138,4 @@ def _a_trip_away(xyz: Floats, origin: Int64s, rng: np.random.Generator) -> Int64
         is_hit = np.isfinite(miss_m) & (stop != origin[pending])
         found[pending[is_hit]] = stop[is_hit]
         pending = pending[~is_hit]
-    return found
+    return np.asarray(found, dtype=np.int64)
