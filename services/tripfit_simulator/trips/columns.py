@@ -28,7 +28,7 @@ COLUMNS = (
     Column("dropoff_lon", _names(_ENDS, _LONS)),
     Column("pickup_date", ("date",), required=False),
     Column("request_id", ("trip_id", "booking_id", "ride_id", "id"), required=False),
-    Column("passengers", ("passenger_count", "party_size", "pax", "riders"), required=False),
+    Column("passengers", ("passenger_count", "party_size", "pax"), required=False),
     Column("wheelchairs", ("wheelchair_count", "wheelchair"), required=False),
     Column("booked_at", ("booking_time", "booked_time"), required=False),
 )

@@ -44,7 +44,7 @@ class Trips:
 
     def take(self, indices: Int64s | Bools | Sequence[int]) -> Self:
         """Return the trips at some indices, in that order, or those of a mask."""
-        rows = np.arange(len(self))[indices]
+        rows = np.arange(len(self))[indices if isinstance(indices, np.ndarray) else list(indices)]
         columns: dict[str, Any] = {
             name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
         }

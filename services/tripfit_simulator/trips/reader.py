@@ -1,7 +1,6 @@
 """From a table to trips: which rows can be trips, and which cannot."""
 
 import os
-from dataclasses import replace
 
 import numpy as np
 
@@ -39,10 +38,12 @@ def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None)
         passengers=passengers,
         wheelchairs=wheelchairs,
         rows_read=len(table),
+        unusable=table.unusable,
+        zone=table.zone,
         source=str(path),
         swapped=options.swap_lat_lon,
     )
-    trips = replace(every_row.take(table.usable), unusable=table.unusable, zone=table.zone)
+    trips = every_row.take(table.usable) if every_row.unusable else every_row
     _check_some_usable(trips)
     _check_ids_differ(table, trips.request_id)
     return trips
@@ -117,7 +118,8 @@ def _booked_ms(table: Table, pickup_ms: Int64s) -> Int64s:
 
 def _request_ids(table: Table) -> list[str]:
     # Counting data rows, not lines, gives a trip the same id in every format and layout.
-    return [text or f"row-{row}" for row, text in enumerate(table.texts("request_id", ""), 1)]
+    ids = table.texts("request_id", "")
+    return ids if all(ids) else [text or f"row-{row}" for row, text in enumerate(ids, 1)]
 
 
 def _check_some_usable(trips: Trips) -> None:

@@ -21,6 +21,7 @@ class Cells:
     headings: Mapping[str, str]  # The file's own name for each column.
     lines: Int64s
     overfull: Bools | None = None  # Rows with content beyond the header's last column.
+    short: Bools | None = None  # Rows that end before the header does.
     malformed: Bools | None = None  # Lines that are no JSON object.
     timezone: str | None = None  # A zone that the file declares for its times.
 
@@ -39,12 +40,23 @@ class Rows:
         fields = Texts.of(list(chain.from_iterable(rows)))
         return cls(fields, np.fromiter(map(len, rows), np.int64), np.array(lines, np.int64))
 
+    def tail(self, count: int) -> list[list[str]]:
+        """Copy the last few rows to trimmed Python strings."""
+        ends = np.cumsum(self.widths)[-count:]
+        spans = map(np.arange, ends - self.widths[-count:], ends)
+        return [self.fields.take(span).trimmed().to_list() for span in spans]
+
 
 def pick_cells(source: Source, header: Sequence[str], line: int, body: Iterable[Rows]) -> Cells:
     """Keep the wanted columns of the rows below a header. A short row ends in blank cells."""
     positions = find_columns(source, header, line)
     parts: dict[str, list[Texts]] = {name: [] for name in positions}
-    lines, overfull = [np.empty(0, np.int64)], [np.empty(0, np.bool_)]
+    lines, overfull, short = (
+        [np.empty(0, np.int64)],
+        [np.empty(0, np.bool_)],
+        [np.empty(0, np.bool_)],
+    )
+    named = max(position + 1 for position, name in enumerate(header) if name.strip())
     for rows in body:
         fields = Texts.chain([rows.fields.trimmed(), Texts.blanks(1)])
         filled_before = np.concatenate([[0], np.cumsum(fields.sizes() > 0)])
@@ -57,9 +69,11 @@ def pick_cells(source: Source, header: Sequence[str], line: int, body: Iterable[
             parts[name].append(fields.take(np.where(at < ends, at, len(fields) - 1)))
         lines.append(rows.lines[kept])
         overfull.append(filled_before[ends] > filled_before[np.minimum(starts + len(header), ends)])
+        short.append(ends - starts < named)
     return Cells(
         columns={name: Texts.chain(parts.pop(name)) for name in positions},
         headings={name: header[position].strip() for name, position in positions.items()},
         lines=np.concatenate(lines),
         overfull=np.concatenate(overfull),
+        short=np.concatenate(short),
     )

@@ -17,7 +17,7 @@ _MONTHS = (
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
 _CLOCK = re.compile(r"([01]?\d|2[0-4])[:.h]?([0-5]\d)(?:[:.]?([0-5]\d))?")
-_OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?(?: ?\[.+\]| utc)?")
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?(?: ?[\[(].+| utc)?")
 
 
 def parse_date_ms(text: str, order: DateOrder) -> int | None:

@@ -6,9 +6,10 @@ import io
 import os
 import zlib
 from collections.abc import Iterator
+from typing import cast
 
 from tripfit.tables import limits
-from tripfit.tables.source import Source
+from tripfit.tables.source import UNDECODED, Source
 
 BLOCK_CHARS = 1_000_000
 _GZIP = b"\x1f\x8b"
@@ -23,16 +24,18 @@ _SNIFF_BYTES = 512
 _FORECAST_AFTER_CHARS = 20_000_000
 _FORECAST_MARGIN = 1.1
 
+codecs.register_error(__name__, lambda error: (UNDECODED, cast("UnicodeDecodeError", error).end))
+
 
 def read_blocks(source: Source, file: io.BufferedReader) -> Iterator[str]:
     r"""Yield the text in blocks of whole lines, with every kind of line end turned into "\n".
 
-    Bytes that do not decode become U+FFFD, which matters only if a wanted cell holds one.
+    Bytes that do not decode become UNDECODED, which matters only if a wanted cell holds one.
     """
     try:
         stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
         encoding = _encoding(source, stream.peek(_SNIFF_BYTES)[:_SNIFF_BYTES])
-        with io.TextIOWrapper(stream, encoding, errors="replace") as text:
+        with io.TextIOWrapper(stream, encoding, errors=__name__) as text:
             yield from _blocks(source, text, file)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise source.cut_off(sign="its gzip data breaks off") from None

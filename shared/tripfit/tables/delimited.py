@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
@@ -17,7 +18,7 @@ from tripfit.tables.texts import Texts
 
 _SEPARATORS = ",;\t|"
 _BATCH_ROWS = 2_000
-_TAIL_ROWS = 200
+_TAIL_ROWS = 50
 _ROWS_FOR_A_PATTERN = 10
 
 
@@ -50,20 +51,21 @@ def _first_rows(block: str) -> Iterator[_Header]:
 
 def _whole_rows(source: Source, header: _Header, blocks: Iterator[str]) -> Iterator[Rows]:
     """Split blocks into rows, then refuse the file if it ends in the middle of one."""
-    tail = ""
+    ended = True
 
-    def remembering_tail() -> Iterator[str]:
-        nonlocal tail
+    def noting_the_end() -> Iterator[str]:
+        nonlocal ended
         for block in filter(None, blocks):
-            tail = tail[-_TAIL_ROWS * 200 :] + block
+            ended = block.endswith("\n")
             yield block
 
-    last_line = header.line
-    for rows in _split(source, header, remembering_tail()):
-        last_line = int(rows.lines[-1])
+    latest: deque[Rows] = deque(maxlen=2)
+    for rows in _split(source, header, noting_the_end()):
+        latest.append(rows)
         yield rows
-    if tail and not tail.endswith("\n"):
-        _check_last_row(source, header, tail, last_line)
+    if not ended:
+        tail = [row for rows in latest for row in rows.tail(_TAIL_ROWS)]
+        _check_last_row(source, header, tail, int(latest[-1].lines[-1]))
 
 
 def _split(source: Source, header: _Header, blocks: Iterator[str]) -> Iterator[Rows]:
@@ -100,12 +102,10 @@ def _split_quoted(
         del starts[:-1]
 
 
-def _check_last_row(source: Source, header: _Header, tail: str, line: int) -> None:
+def _check_last_row(source: Source, header: _Header, tail: list[list[str]], line: int) -> None:
     """Refuse a last row with no line end that looks cut short beside the rows above it."""
-    lines = tail.rsplit("\n", _TAIL_ROWS)[-_TAIL_ROWS:]
-    *above, last = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
-    above = [row for row in above if len(row) > 1]
-    if not "".join(last).strip("\x1a \t"):
+    above, last = [row for row in tail[:-1] if any(row)], tail[-1]
+    if not any(last):
         return
     if len(last) < min(map(len, [header.names, *above])):
         sign = f"its last row has {len(last)} of {len(header.names)} fields"
@@ -119,6 +119,6 @@ def _check_last_row(source: Source, header: _Header, tail: str, line: int) -> No
 
 
 def _is_stump(value: str, above: list[str]) -> bool:
-    if len(above) < _ROWS_FOR_A_PATTERN or not re.fullmatch(r"[-\d.,]*", value):
+    if len(above) < _ROWS_FOR_A_PATTERN or not re.fullmatch(r"[-\d.,:/T ]*", value):
         return False
     return len(value) + 1 < min(map(len, above))

@@ -6,10 +6,9 @@ from functools import lru_cache
 
 from tripfit.errors import InputError
 from tripfit.tables.options import Column
-from tripfit.tables.source import Source, listed, shown
+from tripfit.tables.source import UNDECODED, Source, listed, shown
 
 HEADER_SEARCH_ROWS = 100
-UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,7 @@
 """JSON Lines: an object on each line. `{"pickup": {"lat": 1}}` has a column `pickup.lat`."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -13,6 +14,7 @@ from tripfit.tables.texts import Texts
 
 # Numbers stay as they were written, like those of any other format.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+_NO_DATA = re.compile(r"\s*($|#|//|```)")
 _NAMES_KEPT = 100
 
 
@@ -54,7 +56,7 @@ def _batches(source: Source, blocks: Iterable[str]) -> Iterator[dict[int, dict[s
     first_line = 1
     for block in blocks:
         lines = enumerate(block.split("\n"), first_line)
-        batch = {line: _record(text) for line, text in lines if text.strip()}
+        batch = {line: _record(text) for line, text in lines if not _NO_DATA.match(text)}
         first_line += block.count("\n")
         if batch.get(first_line, {}) is None:
             raise source.cut_off(sign="its last line is no whole JSON object", line=first_line)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
@@ -17,6 +18,7 @@ from tripfit.tables.table import Table
 if TYPE_CHECKING:
     from tripfit.tables.cells import Cells
 
+_SNIFF_CHARS = 2000
 _PARQUET = b"PAR1"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -33,6 +35,8 @@ def read_table(
     Messages name command-line options only if `options` is given. A row that cannot be used, say
     for a blank cell, is an error, unless `set_aside` asks to list it in `Table.unusable` instead.
     """
+    from tripfit.tables.texts import release_memory
+
     source = Source(
         path=Path(path),
         columns=tuple(columns),
@@ -48,6 +52,7 @@ def read_table(
     except OSError as error:
         problem = f"the file cannot be read ({error.strerror or error})"
         raise source.error(problem, "Check the path") from None
+    release_memory()
     return Table(source, cells, set_aside=set_aside)
 
 
@@ -69,10 +74,10 @@ def _read_text(source: Source, file: io.BufferedReader) -> "Cells":
 
     blocks = read_blocks(source, file)
     first = next(blocks, "")
-    start = "".join(first[:1000].split())
-    if start.startswith("[{"):
+    start = first[:_SNIFF_CHARS]
+    if re.match(r"\s*\[\s*\{", start):
         problem = "the file is one JSON array"
         raise source.error(problem, "Write it with one object on each line")
-    if start.startswith("{"):
+    if re.match(r"(\s|(#|//|```).*\n)*\{", start):
         return read_json_lines(source, chain([first], blocks))
     return read_delimited(source, first, blocks)

@@ -7,6 +7,8 @@ from tripfit.errors import InputError
 from tripfit.tables.options import Column, ReadOptions
 
 SHOWN_CHARS = 40
+# Stands for bytes that did not decode. Unlike U+FFFD, it is reserved for a program's own use.
+UNDECODED = "\ufdd0"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -36,6 +38,7 @@ class Source:
 
 def shown(value: str) -> str:
     """Quote a user's text so that it fits in one short line."""
+    value = value.replace(UNDECODED, "\N{REPLACEMENT CHARACTER}")
     return repr(value if len(value) <= SHOWN_CHARS else f"{value[:SHOWN_CHARS]}...")
 
 

@@ -8,10 +8,9 @@ import numpy as np
 from tripfit.arrays import Bools, Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.tables.faults import Fault, Faults
-from tripfit.tables.header import UNDECODED
 from tripfit.tables.instants import Timeline
 from tripfit.tables.numbers import decimal_marks, parse_numbers
-from tripfit.tables.source import Source
+from tripfit.tables.source import UNDECODED, Source
 from tripfit.tables.unusable import Unusable
 from tripfit.tables.zones import Zone
 
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     from tripfit.tables.texts import Texts
 
 _SAMPLE_ROWS = 1000
+_RARE = 0.01
 _EXACT_IN_A_FLOAT = 2**53
 _NULL = r"^(NULL|null|NA|NaT|\\N)$"  # How databases, R and pandas write an empty cell.
 
@@ -29,9 +29,12 @@ _OVERFULL = Fault(
     "the row has more fields than the header",
     "Quote each cell that holds the separator",
 )
+_SHORT = Fault(
+    "fewer fields than the header", "the row has fewer fields than the header", "Complete it"
+)
 _MALFORMED = Fault("not JSON", "the line is not a JSON object", "Write one object on each line")
-_NOT_A_NUMBER = Fault("not a number", "which is not a number", "Write it like -12.5")
-_NOT_WHOLE = Fault("not a whole number", "which is not a whole number", "Write it like 12")
+_NOT_A_NUMBER = Fault("not a number", "which is not a number", "Write a plain number")
+_NOT_WHOLE = Fault("not a whole number", "which is not a whole number", "Correct it")
 
 
 class Table:
@@ -49,6 +52,9 @@ class Table:
             self._faults.unreadable(cells.malformed, None, _MALFORMED)
         if cells.overfull is not None:
             self._faults.reject(cells.overfull, None, _OVERFULL)
+        # Some programs leave out blanks at the end of rows. A rare short row has lost a field.
+        if cells.short is not None and cells.short.sum() < _RARE * len(self):
+            self._faults.reject(cells.short, None, _SHORT)
 
     def __len__(self) -> int:
         return len(self._cells.lines)
@@ -133,8 +139,8 @@ class Table:
         rows = self._rows_to_parse(column, optional=default is not None)
         if rows.any():
             cells = self._cells.columns[column]
-            if date_column is not None and date_column in self:
-                cells = _dated(cells, self._cells.columns[date_column])
+            if date_column is not None:
+                cells = self._dated(column, date_column)
             values[rows] = self._timeline.instants_ms(column, cells, rows)[rows]
         return values
 
@@ -150,7 +156,7 @@ class Table:
     def error(
         self, row: int, column: str, problem: str, remedy: str, *, option: str | None = None
     ) -> InputError:
-        """Return an error that reads "FILE, line N: COLUMN is VALUE, `problem`. `remedy`."."""
+        """Return an error about one cell, worded as for `reject`."""
         return self._faults.error(row, column, problem, remedy, option)
 
     def _rows_to_parse(self, column: str, *, optional: bool) -> Bools:
@@ -158,6 +164,18 @@ class Table:
             return self.usable & self.filled(column)
         self._faults.reject(self._cells.columns[column].sizes() == 0, column, _BLANK)
         return self.usable
+
+    def _dated(self, column: str, date_column: str) -> "Texts":
+        times = self._cells.columns[column]
+        undated = times.matches(r"^\d{1,2}(:|[.h]\d\d$)")
+        if date_column in self:
+            dates = self._cells.columns[date_column].take(undated)
+            days = dates.sub(r"[ T]00:00(:00(\.0+)?)?$", "")
+            return times.put(undated, times.join(" ", [days, times.take(undated)]))
+        if undated[self.usable].all():
+            option = f"--column {date_column}=NAME"
+            self._faults.refuse(undated, column, "which has no date", "Add the date", option)
+        return times
 
     def _check_decoded(self, column: str, cells: "Texts") -> None:
         encoding = self._source.options.encoding or "UTF-8"
@@ -174,9 +192,3 @@ class Table:
         sample = np.arange(min(len(self), _SAMPLE_ROWS))
         columns = self._cells.columns.values()
         return {mark for cells in columns for mark in decimal_marks(cells.take(sample))}
-
-
-def _dated(times: "Texts", dates: "Texts") -> "Texts":
-    undated = times.matches(r"^\d{1,2}(:|[.h]\d\d$)")
-    days = dates.take(undated).sub(r"[ T]00:00(:00(\.0+)?)?$", "")
-    return times.put(undated, times.join(" ", [days, times.take(undated)]))

@@ -152,6 +152,11 @@ class Texts:
         return Texts(encoded.dictionary), _to_numpy(encoded.indices.cast(pa.int64()), np.int64)
 
 
+def release_memory() -> None:
+    """Hand back what Arrow has freed, which it would otherwise keep for the rest of the run."""
+    pa.default_memory_pool().release_unused()
+
+
 def _scalar(text: str) -> pa.Scalar:
     return Texts.of([text]).array[0]
 
