@@ -5,16 +5,10 @@ from typing import Any
 
 import click
 
-_LINES = (
-    (
-        "Riders",
-        "wait {wait_mean_s:.0f} s, delay {delay_mean_s:.0f} s; {shared_pct:.0f}% share a ride",
-    ),
-    (
-        "Vehicles",
-        "{used_vehicles:,} of {vehicles:,} used; {driven_km:,.0f} km, {empty_km:,.0f} of them empty",
-    ),
-)
+_LINES = {
+    "Riders": "wait {wait_mean_s:.0f} s, delay {delay_mean_s:.0f} s, {shared_pct:.0f}% shared",
+    "Vehicles": "{used_vehicles:,} of {vehicles:,} used, {driven_km:,.0f} km driven",
+}
 
 
 def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
@@ -26,7 +20,7 @@ def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
         for reason, count in summary[key].items():
             _line(title, f"{count:,} {reason}")
     if summary["served"]:
-        for title, template in _LINES:
+        for title, template in _LINES.items():
             _line(title, template.format(**summary))
     _line(
         "Dispatch", "{ms_per_request:.3f} ms per request ({strategy}, {booking})".format(**summary)

@@ -31,9 +31,12 @@ class Router:
         return self._snapper.snap(lat, lon, self._settings.max_snap_m)
 
     def depot(self, place: tuple[float, float] | None) -> int:
-        """Return the node at a depot; without one, the node nearest the middle of the map."""
+        """Return the node at a depot; without one, the stop nearest the middle of the map."""
         if place is None:
-            return int(np.linalg.norm(self.snapshot.roads.xyz_m, axis=1).argmin())
+            stops = self.network.edge_from[self.network.boarding_edges]
+            if not len(stops):
+                stops = np.arange(len(self.network.lat), dtype=np.int32)
+            return int(stops[np.linalg.norm(self.snapshot.roads.xyz_m[stops], axis=1).argmin()])
         if (node := self.snap(*place)) == NO_NODE:
             msg = (
                 f"The depot {place[0]},{place[1]} is over {self._settings.max_snap_m:g} m from any "

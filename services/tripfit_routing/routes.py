@@ -1,9 +1,9 @@
 """Whole routes, and the cache that keeps the most recently used."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from msgspec import Struct
 
 from tripfit.arrays import Int32s
 from tripfit.index import Roads, hub_arrays, unpack_route
@@ -15,8 +15,7 @@ CACHED_ROUTES = 50_000  # About 30 MB in a city.
 _unpack_route = entry(unpack_route)
 
 
-@dataclass(slots=True, eq=False)
-class Route:
+class Route(Struct, frozen=True, gc=False, eq=False):
     """A quickest way between two nodes."""
 
     time_ms: int

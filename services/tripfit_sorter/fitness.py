@@ -31,14 +31,7 @@ class Fitness:
         """Return a row of values for each measure, with a column for each of `vehicles`."""
         table = np.empty((pockets.TABLE_ROWS, len(vehicles)))
         pockets.find_pockets(self._roads, schedules, trip, vehicles, self.old_paths, table)
-        found = pockets.Pockets(
-            vehicles,
-            table[pockets.CASE],
-            table[pockets.NEW_M : pockets.OLD_M],
-            table[pockets.OLD_M : pockets.GAP_S],
-            table[pockets.GAP_S : pockets.CASE],
-            bounds_ms,
-        )
+        found = pockets.Pockets(vehicles, bounds_ms, table)
         values = np.empty((len(self.measures), len(vehicles)))
         for row, (name, measure) in enumerate(self.measures.items()):
             value = measure(found)

@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from pkgutil import resolve_name
 from typing import TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
+from tripfit.jit import allocating, entry
 from tripfit_sorter.pockets import Pockets
 
 Measure: TypeAlias = Callable[[Pockets], ArrayLike]
@@ -15,14 +17,12 @@ Measure: TypeAlias = Callable[[Pockets], ArrayLike]
 
 def detour(pockets: Pockets) -> Floats:
     """Prefer the vehicle that goes least out of its way."""
-    saved_m = pockets.old_m - pockets.new_m
-    return saved_m[0] + saved_m[1]  # type: ignore[no-any-return]
+    return _saved_m(pockets.new_m, pockets.old_m)
 
 
 def pocket(pockets: Pockets) -> Floats:
     """Prefer the vehicle with the most time for each metre that it would have to drive."""
-    pace = pockets.gap_s / (pockets.new_m + 1.0)  # The extra metre keeps it finite.
-    return pace[0] + pace[1]  # type: ignore[no-any-return]
+    return _pace_s_per_m(pockets.new_m, pockets.gap_s)
 
 
 def reward(pockets: Pockets) -> Floats:
@@ -33,6 +33,27 @@ def reward(pockets: Pockets) -> Floats:
 def cost(pockets: Pockets) -> Int64s:
     """Prefer the vehicle whose insertion looks cheapest by road."""
     return -pockets.least_cost_ms
+
+
+# On a shortlist, numpy would take longer to set up each of these steps than to do them all.
+
+
+@entry
+@allocating
+def _saved_m(new_m: Floats, old_m: Floats) -> Floats:
+    saved_m = np.empty(new_m.shape[1])
+    for k in range(len(saved_m)):
+        saved_m[k] = old_m[0, k] - new_m[0, k] + old_m[1, k] - new_m[1, k]
+    return saved_m
+
+
+@entry
+@allocating
+def _pace_s_per_m(new_m: Floats, gap_s: Floats) -> Floats:
+    pace = np.empty(new_m.shape[1])
+    for k in range(len(pace)):  # The extra metre keeps it finite.
+        pace[k] = gap_s[0, k] / (new_m[0, k] + 1) + gap_s[1, k] / (new_m[1, k] + 1)
+    return pace
 
 
 PAPER = (detour, pocket, reward)

@@ -1,7 +1,5 @@
 """Where a trip's two events fall, by time, among each vehicle's events."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tripfit.arrays import Floats, Int64s, Records
@@ -24,25 +22,41 @@ _MISSING = -1.0
 RATIO_SUM, SAMPLES, RATIO = range(3)
 
 
-@dataclass(slots=True, eq=False)
 class Pockets:
     """What a measure is given. The last axis of each array runs over the vehicles to rank.
 
     Arrays of two rows hold the pick-up's pocket in the first, and the drop-off's in the second.
     """
 
+    __slots__ = ("_table", "least_cost_ms", "vehicles")
+
     vehicles: Int64s
     """Each vehicle's number in the fleet, counted from 0."""
-    case: Floats
-    """1 if both events fall inside the schedule, 2 if only the pick-up does, 3 if neither."""
-    new_m: Floats
-    """Two rows: the great-circle path through the pocket by way of the new event."""
-    old_m: Floats
-    """Two rows: the same path without it, estimated where the pocket is open-ended."""
-    gap_s: Floats
-    """Two rows: the time between the pocket's ends."""
     least_cost_ms: Int64s
-    """A lower bound on the cost of inserting the trip; 0 where the whole fleet is ranked."""
+    """A lower bound on the cost of inserting the trip; 0 unless `cost` is among the measures."""
+
+    def __init__(self, vehicles: Int64s, least_cost_ms: Int64s, table: Floats) -> None:
+        self.vehicles, self.least_cost_ms, self._table = vehicles, least_cost_ms, table
+
+    @property
+    def case(self) -> Floats:
+        """1 if both events fall inside the schedule, 2 if only the pick-up does, 3 if neither."""
+        return self._table[CASE, :]
+
+    @property
+    def new_m(self) -> Floats:
+        """Two rows: the great-circle path through the pocket by way of the new event."""
+        return self._table[NEW_M:OLD_M]
+
+    @property
+    def old_m(self) -> Floats:
+        """Two rows: the same path without it, estimated where the pocket is open-ended."""
+        return self._table[OLD_M:GAP_S]
+
+    @property
+    def gap_s(self) -> Floats:
+        """Two rows: the time between the pocket's ends."""
+        return self._table[GAP_S:CASE]
 
 
 @inlined

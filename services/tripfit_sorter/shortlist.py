@@ -15,11 +15,12 @@ from tripfit.insertion import (
     TO_DROPOFF,
     TO_PICKUP,
     Terms,
+    can_pick_up,
     cheapest_insertion,
     usable_rows,
 )
 from tripfit.jit import entry, inlined
-from tripfit.schedule import START, Trip, leaves_ms
+from tripfit.schedule import Trip, leaves_ms
 
 VEHICLE, BOUND_MS = range(2)
 
@@ -42,7 +43,7 @@ class Wanted(NamedTuple):
     """How much to find."""
 
     vehicles: int  # Stop widening the search once there are this many.
-    twins: int  # Of unused vehicles side by side, one will do for each request in flight.
+    twins: int  # Of twins, one for each request in flight will do.
 
 
 @entry
@@ -103,20 +104,32 @@ def _bound_ring(
     counts: tuple[int, int],
 ) -> int:
     in_ring, count = counts
-    twin, twins = (-1, 0), 0
-    for vehicle in work.ring[:in_ring]:
+    ring = work.ring[:in_ring]
+    for vehicle in ring[: _keep_in_reach(roads, schedules, trip, terms.now_ms, wanted.twins, ring)]:
         block = schedules.blocks[vehicle]
         rows = schedules.pool[block.start : block.end]
-        unused = len(rows) == 1 and rows[0].kind == START
-        place = (int(rows[0].node), leaves_ms(rows[0], terms.now_ms))
-        if unused and place == twin and twins >= wanted.twins:
-            continue
         bound_ms = cost_bound_ms(roads, rows, trip, terms, work.drives)
         if bound_ms < INFEASIBLE:
             work.found[VEHICLE, count], work.found[BOUND_MS, count] = vehicle, bound_ms
             count += 1
-            if unused:
-                twin, twins = place, twins + 1 if place == twin else 1
+    return count
+
+
+@inlined
+def _keep_in_reach(
+    roads: Roads, schedules: Schedules, trip: Trip, now_ms: int, twins: int, ring: Int64s
+) -> int:
+    """Move to the front those that could come in time if they had nothing else to do."""
+    count = alike = 0
+    for vehicle in ring:
+        block = schedules.blocks[vehicle]
+        alike = alike + 1 if block.twin else 0
+        if alike < twins:
+            here = schedules.pool[block.start]
+            to_pickup_ms, _ = least_drives_ms(roads, here.node, trip.pickup_node)
+            ring[count] = vehicle
+            # Counting instead of branching lets the processor fetch many vehicles at once.
+            count += leaves_ms(here, now_ms) + to_pickup_ms <= trip.pickup_by_ms
     return count
 
 
@@ -124,16 +137,12 @@ def _bound_ring(
 def cost_bound_ms(roads: Roads, rows: Records, trip: Trip, terms: Terms, drives: Int64s) -> int:
     """Return a cost that no insertion into this schedule can undercut, or INFEASIBLE."""
     first, end = usable_rows(rows, trip)
-    to_pickup_ms, _ = least_drives_ms(roads, rows[first].node, trip.pickup_node)
-    if leaves_ms(rows[first], terms.now_ms) + to_pickup_ms > trip.pickup_by_ms:
+    for k in range(first, end):
+        there_and_back_ms = least_drives_ms(roads, rows[k].node, trip.pickup_node)
+        drives[k, TO_PICKUP], drives[k, FROM_PICKUP] = there_and_back_ms
+    if not can_pick_up(rows, first, end, trip, drives, terms.now_ms):
         return INFEASIBLE
-    drives[first, TO_PICKUP] = to_pickup_ms
     for k in range(first + 1, end):
-        node = rows[k].node
-        drives[k, TO_PICKUP], drives[k, FROM_PICKUP] = least_drives_ms(
-            roads, node, trip.pickup_node
-        )
-        drives[k, TO_DROPOFF], drives[k, FROM_DROPOFF] = least_drives_ms(
-            roads, node, trip.dropoff_node
-        )
+        there_and_back_ms = least_drives_ms(roads, rows[k].node, trip.dropoff_node)
+        drives[k, TO_DROPOFF], drives[k, FROM_DROPOFF] = there_and_back_ms
     return cheapest_insertion(rows, first, end, trip, drives, terms)[0]

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tripfit.arrays import Int64s, Records
-from tripfit.jit import entry, kernel
-from tripfit.schedule import STOP
+from tripfit.arrays import Int64s, Record, Records
+from tripfit.jit import entry, inlined, kernel
+from tripfit.schedule import START, STOP
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 # A schedule is rows `start` to `end` of the pool, and may grow up to `limit` where it lies.
-BLOCK = np.dtype([("start", "<i4"), ("end", "<i4"), ("limit", "<i4")])
+# A twin has yet to work, and is in every way like the vehicle numbered one lower.
+BLOCK = np.dtype([("start", "<i4"), ("end", "<i4"), ("limit", "<i4"), ("twin", "<i4")])
 
 _SPARE_ROWS = 6
 
@@ -38,7 +39,7 @@ class Fleet:
 
     def rows(self, vehicle: int) -> Records:
         """Return a view of a vehicle's schedule, good until the fleet next changes."""
-        start, end, _ = self.schedules.blocks.item(vehicle)
+        start, end, _, _ = self.schedules.blocks.item(vehicle)
         return self.schedules.pool[start:end]
 
     def put(self, vehicle: int, rows: Records) -> None:
@@ -48,7 +49,7 @@ class Fleet:
             raise IndexError(msg)
         if vehicle == self.size:
             self._add_vehicle()
-        while (free := _try_put(self.schedules, vehicle, rows, self._free)) < 0:
+        while (free := _put(self.schedules, vehicle, rows, self._free)) < 0:
             self._repack(len(rows))
         self._free = free
         self.longest = max(self.longest, len(rows))
@@ -73,8 +74,17 @@ class Fleet:
         self._free = _move_all(old.pool, self.schedules)
 
 
-@kernel
+@entry
 def _put(schedules: Schedules, vehicle: int, rows: Records, free: int) -> int:
+    free = _write(schedules, vehicle, rows, free)
+    blocks = schedules.blocks
+    for v in range(max(vehicle, 1), min(vehicle + 2, len(blocks))):
+        blocks[v].twin = _are_twins(schedules, blocks[v - 1], blocks[v])
+    return free
+
+
+@kernel
+def _write(schedules: Schedules, vehicle: int, rows: Records, free: int) -> int:
     """Return where the pool's free part begins afterwards, or -1 if it is too small."""
     block = schedules.blocks[vehicle]
     if block.start + len(rows) > block.limit:
@@ -89,7 +99,16 @@ def _put(schedules: Schedules, vehicle: int, rows: Records, free: int) -> int:
     return free
 
 
-_try_put = entry(_put)
+@inlined
+def _are_twins(schedules: Schedules, first: Record, second: Record) -> bool:
+    if first.end - first.start != 1 or second.end - second.start != 1:
+        return False
+    a, b = schedules.pool[first.start], schedules.pool[second.start]
+    return bool(
+        a.kind == b.kind == START
+        and (a.node, a.time_ms) == (b.node, b.time_ms)
+        and (a.free_seats, a.free_wheelchairs) == (b.free_seats, b.free_wheelchairs)
+    )
 
 
 @kernel
@@ -100,5 +119,5 @@ def _move_all(old_pool: Records, schedules: Schedules) -> int:
         rows = old_pool[block.start : block.end]
         if len(rows):
             block.limit = 0
-            free = _put(schedules, vehicle, rows, free)
+            free = _write(schedules, vehicle, rows, free)
     return free

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from tripfit.arrays import Floats, Int32s, Int64s, Records
 from tripfit.jit import inlined, kernel
+from tripfit.simd import LANES, extreme_changes
 
 OUT, IN = 0, 1
 FAR_MS = 2**30  # Longer than any route; an array of hubs holds this where nothing is spread.
-POTENTIALS = 32  # Two for each landmark; as 16-bit numbers they fill one cache line.
+POTENTIALS = LANES  # Two for each landmark; as 16-bit numbers they fill one cache line.
 
 ENTRY = np.dtype([("hub", "<i4"), ("ms", "<i4")])
 EDGE = np.dtype([("to", "<i4"), ("ms", "<i4"), ("m", "<f8")])
@@ -85,11 +86,7 @@ def least_drives_ms(roads: Roads, a: int, b: int) -> tuple[int, int]:
     A potential is the time from a landmark, or minus the time to one. By the triangle inequality
     none can rise by more than the drive takes.
     """
-    rise = fall = np.int16(0)
-    at_a, at_b = roads.potentials[a], roads.potentials[b]
-    for k in range(len(at_a)):
-        change = np.int16(at_b[k] - at_a[k])
-        rise, fall = max(rise, change), min(fall, change)
+    rise, fall = extreme_changes(roads.potentials, a, b)
     unit_ms = roads.potential_unit_ms
     return max(int(rise) - 1, 0) * unit_ms, max(-int(fall) - 1, 0) * unit_ms  # 1 for rounding
 

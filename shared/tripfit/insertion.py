@@ -8,10 +8,10 @@ cost falls and no window opens when a drive gets longer.
 from typing import NamedTuple
 
 from tripfit.arrays import Int64s, Records
-from tripfit.jit import inlined, kernel
+from tripfit.jit import inlined
 from tripfit.schedule import DROPOFF, START, Trip, has_room, leaves_ms
 from tripfit.settings import Settings
-from tripfit.times import LONG_AGO_MS, s_to_ms
+from tripfit.times import LONG_AGO_MS, MS_PER_S
 
 INFEASIBLE = 2**60
 
@@ -29,11 +29,8 @@ class Terms(NamedTuple):
 
 def terms_at(now_ms: int, settings: Settings) -> Terms:
     """Return the terms for a request handled at `now_ms`."""
-    return Terms(
-        now_ms if settings.live else LONG_AGO_MS,
-        float(settings.rider_weight),
-        s_to_ms(settings.vehicle_cost_s),
-    )
+    reacts_ms = now_ms if settings.booking == "live" else LONG_AGO_MS
+    return Terms(reacts_ms, float(settings.rider_weight), int(settings.vehicle_cost_s * MS_PER_S))
 
 
 @inlined
@@ -48,7 +45,21 @@ def usable_rows(rows: Records, trip: Trip) -> tuple[int, int]:
     return first, end
 
 
-@kernel
+@inlined
+def can_pick_up(
+    rows: Records, first: int, end: int, trip: Trip, drives: Int64s, now_ms: int
+) -> bool:
+    """Tell whether the pick-up alone fits anywhere. Most schedules fail this quick test."""
+    fits = False
+    for i in range(first, end):
+        pickup_ms = max(leaves_ms(rows[i], now_ms) + drives[i, TO_PICKUP], trip.wished_ms)
+        after = min(i + 1, end - 1)
+        on_time = pickup_ms + trip.boarding_ms + drives[after, FROM_PICKUP] <= rows[after].due_ms
+        fits |= (pickup_ms <= trip.pickup_by_ms) & (on_time | (after == i))
+    return fits
+
+
+@inlined
 def cheapest_insertion(
     rows: Records, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms
 ) -> tuple[int, int, int]:

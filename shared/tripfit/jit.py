@@ -72,6 +72,6 @@ def _kernel_dir(package: Path) -> Path:
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
     for path in sorted({*Path(__file__).parent.rglob("*.py"), *package.rglob("*.py")}):
         source = path.read_bytes()
-        if b"tripfit.jit" in source:
+        if b"tripfit.jit" in source or b"numba" in source:
             digest.update(source)
     return cache_dir(f"kernels/{digest.hexdigest()[:16]}")
