@@ -4,9 +4,9 @@ from tripfit.bus import MemoryBus
 from tripfit.clock import Clock
 from tripfit.messages import Candidates, Feedback, RoutedRequest, ScheduleChanged, TripRequest
 from tripfit.settings import Settings, UniformFleet
-from tripfit.times import NEVER_MS
 from tripfit_routing.router import Router
-from tripfit_scheduler.scheduler import Scheduler, Vehicle
+from tripfit_scheduler.scheduler import Scheduler
+from tripfit_scheduler.state import Vehicle
 from tripfit_sorter.sorter import Sorter
 
 
@@ -30,12 +30,12 @@ class Dispatcher:
         """The simulated time."""
         return self._clock.now_ms
 
-    def start(self, fleet: UniformFleet, depot: int, from_ms: int) -> None:
-        """Put the fleet in service."""
+    def start(self, fleet: UniformFleet, depot: int) -> None:
+        """Put the fleet in service, from when the first request becomes known."""
         for number in range(fleet.vehicles):
             vehicle = Vehicle(f"v{number}", fleet.capacity, fleet.wheelchair_places)
-            self.bus.publish(*self.scheduler.add_vehicle(vehicle, depot, from_ms))
+            self.bus.publish(*self.scheduler.add_vehicle(vehicle, depot))
 
     def finish(self) -> None:
         """Let every vehicle drive to the end of its schedule."""
-        self.bus.publish(*self.scheduler.on_tick(NEVER_MS - 1))
+        self.bus.publish(*self.scheduler.finish())

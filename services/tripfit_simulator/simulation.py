@@ -47,17 +47,17 @@ def simulate(
     dispatcher.bus.subscribe(Assignment, lambda it: _note_reason(reasons, it))
     dispatcher.bus.subscribe(Visit, visits.append)
     dispatcher.bus.subscribe(Feedback, lambda it: indices.append(it.index))
-    order, first_ms = dispatch_order(trips, settings)
-    dispatcher.start(fleet, setup.depot, first_ms)
+    order = dispatch_order(trips, settings)
+    dispatcher.start(fleet, setup.depot)
     effort = _replay(dispatcher, trips, order, progress=progress)
     effort.indices.extend(index for index in indices if index is not None)
     return Run(setup, trips, reasons, visits, effort)
 
 
-def dispatch_order(trips: Trips, settings: Settings) -> tuple[Int64s, int]:
-    """Return the trips' rows in the order in which they become known, and when the first does."""
+def dispatch_order(trips: Trips, settings: Settings) -> Int64s:
+    """Return the trips' rows in the order in which they become known."""
     known_ms = trips.booked_ms if settings.live else trips.pickup_ms
-    return np.argsort(known_ms, kind="stable"), int(known_ms.min())
+    return np.argsort(known_ms, kind="stable")
 
 
 def as_requests(trips: Trips, rows: Int64s) -> Iterator[TripRequest]:
@@ -104,7 +104,7 @@ def _replay(dispatcher: Dispatcher, trips: Trips, order: Int64s, *, progress: bo
 def _load_kernels(router: Router, settings: Settings) -> None:
     """Dispatch one made-up request, so that compiling or loading kernels is not timed."""
     rehearsal = Dispatcher(router, replace(settings, measures=None))
-    rehearsal.start(UniformFleet(vehicles=1, capacity=1), depot=0, from_ms=0)
+    rehearsal.start(UniformFleet(vehicles=1, capacity=1), depot=0)
     here = Point(router.network.lat.item(0), router.network.lon.item(0))
     rehearsal.bus.publish(TripRequest("rehearsal", here, here, to_datetime(0)))
     rehearsal.finish()

@@ -1,0 +1,109 @@
+"""An area's fleet state. Every change to a schedule goes through here, and is announced."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tripfit.arrays import Int64s, Records
+from tripfit.fleet import Fleet
+from tripfit.index import Roads, hub_arrays
+from tripfit.messages import Message, ScheduleChanged, Visit
+from tripfit.motion import VISIT_COLUMNS, advance
+from tripfit.schedule import DROPOFF, KIND_NAMES, parked
+from tripfit.times import LONG_AGO_MS
+
+
+class Vehicle(NamedTuple):
+    """What does not change as a vehicle drives."""
+
+    vehicle_id: str
+    seats: int
+    wheelchair_places: int
+    retired: bool = False
+
+    @property
+    def room(self) -> tuple[int, int]:
+        """Seats and wheelchair places on offer. Retired, it has less than none, so nobody fits."""
+        return (-1, -1) if self.retired else (self.seats, self.wheelchair_places)
+
+
+class FleetState:
+    """Vehicles, their schedules and their riders, under one version number."""
+
+    def __init__(self, roads: Roads, *, live: bool) -> None:
+        self.fleet = Fleet()
+        self.vehicles: list[Vehicle] = []
+        self.numbers: dict[str, int] = {}
+        self.request_ids: dict[int, str] = {}  # By booking, until the rider is set down.
+        self.sizes: set[tuple[int, int]] = set()  # Of the vehicles in service.
+        self.version = 0
+        self._roads, self._live = roads, live
+        self._changed_at = np.zeros(0, dtype=np.int64)
+        self._unstarted: list[int] = []
+        self._hubs = hub_arrays(roads, 1)[0]
+        self._visits = np.empty((0, VISIT_COLUMNS), dtype=np.int64)
+
+    def add(self, vehicle: Vehicle, node: int, from_ms: int) -> list[Message]:
+        """Put a vehicle in service. Before the clock is set, it starts when the clock does."""
+        rows = parked(node, from_ms, *vehicle.room)
+        self.restore(vehicle, rows, self.version)
+        change = self.put(self.fleet.size - 1, rows)
+        if from_ms == LONG_AGO_MS:
+            return [change]
+        return [Visit(vehicle.vehicle_id, "start", None, node, from_ms), change]
+
+    def restore(self, vehicle: Vehicle, rows: Records, changed_at: int) -> None:
+        """Take in the next vehicle as it was stored."""
+        number = self.numbers[vehicle.vehicle_id] = self.fleet.size
+        self.vehicles.append(vehicle)
+        self.fleet.put(number, rows)
+        if not vehicle.retired:
+            self.sizes.add(vehicle.room)
+        if number == len(self._changed_at):
+            self._changed_at = np.pad(self._changed_at, (0, number + 1))
+        self._changed_at[number] = changed_at
+        if rows["time_ms"][0] == LONG_AGO_MS:
+            self._unstarted.append(number)
+
+    def refit(self, vehicle: Vehicle) -> ScheduleChanged:
+        """Change what a vehicle offers from now on. Its stops and their times stay."""
+        number = self.numbers[vehicle.vehicle_id]
+        rows = self.fleet.rows(number).copy()
+        before, self.vehicles[number] = self.vehicles[number].room, vehicle
+        rows["free_seats"] += vehicle.room[0] - before[0]
+        rows["free_wheelchairs"] += vehicle.room[1] - before[1]
+        self.sizes = {each.room for each in self.vehicles if not each.retired}
+        return self.put(number, rows)
+
+    def put(self, vehicle: int, rows: Records) -> ScheduleChanged:
+        """Replace a schedule. The message keeps `rows`, so they must not change afterwards."""
+        self.fleet.put(vehicle, rows)
+        self.version += 1
+        self._changed_at[vehicle] = self.version
+        return ScheduleChanged(self.version, vehicle, rows)
+
+    def changed_since(self, version: int) -> Int64s:
+        """Return the vehicles whose schedules are newer than that version of the fleet."""
+        return np.flatnonzero(self._changed_at > version)
+
+    def advance(self, now_ms: int) -> list[Message]:
+        """Move every vehicle on to `now_ms`, and tell which stops they have served."""
+        messages = self._start(now_ms) if self._unstarted and now_ms > LONG_AGO_MS else []
+        schedules = self.fleet.schedules
+        if len(self._visits) < len(schedules.pool):
+            self._visits = np.empty((len(schedules.pool), VISIT_COLUMNS), dtype=np.int64)
+        count = advance(self._roads, schedules, now_ms, self._live, self._hubs, self._visits)
+        for vehicle, kind, booking, node, time_ms in self._visits[:count].tolist():
+            rider = self.request_ids.pop(booking) if kind == DROPOFF else self.request_ids[booking]
+            vehicle_id = self.vehicles[vehicle].vehicle_id
+            messages.append(Visit(vehicle_id, KIND_NAMES[kind], rider, node, time_ms))
+        return messages
+
+    def _start(self, now_ms: int) -> list[Message]:
+        messages: list[Message] = []
+        for number in self._unstarted:
+            vehicle, node = self.vehicles[number], self.fleet.rows(number)["node"].item(0)
+            messages.append(Visit(vehicle.vehicle_id, "start", None, node, now_ms))
+            messages.append(self.put(number, parked(node, now_ms, *vehicle.room)))
+        self._unstarted = []
+        return messages
