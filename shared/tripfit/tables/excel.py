@@ -15,6 +15,8 @@ from tripfit.tables.header import HEADER_SEARCH_ROWS, header_score, is_header
 from tripfit.tables.source import Source, listed, shown
 
 _BATCH_ROWS = 2_000
+# zipfile raises RuntimeError for a password or a kind of compression that it lacks.
+_UNREADABLE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 
 
 class _Header(NamedTuple):
@@ -34,7 +36,7 @@ def read_excel(source: Source, file: io.BufferedReader) -> Cells:
             header = _choose_sheet(source, workbook)
             failed = xlsx.failed_cells(archive, header.sheet.name) if archive else {}
             return pick_cells(source, header.names, header.line, _body(header, failed))
-    except (CalamineError, zipfile.BadZipFile, zlib.error):
+    except _UNREADABLE:
         problem = "the file is a truncated or locked workbook, or an archive of something else"
         raise source.error(problem, "Save it again with no password, or unpack it") from None
 
