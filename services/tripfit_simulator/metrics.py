@@ -31,11 +31,13 @@ def demand(trips: Trips, driven: Driven, reasons: dict[str, str]) -> dict[str, A
     }
 
 
-def effort(loop_s: float, request_s: Sequence[float], indices: Sequence[int]) -> dict[str, Any]:
+def effort(
+    requests: int, loop_s: float, request_s: Sequence[float], indices: Sequence[int]
+) -> dict[str, Any]:
     """Tell how long dispatching took, and how far down its lists the scheduler had to look."""
     return {
         "runtime_s": round(loop_s, 3),
-        "ms_per_request": round(MS_PER_S * loop_s / len(request_s), 5),
+        "ms_per_request": round(MS_PER_S * loop_s / max(requests, 1), 5),
         **_spread("ms", MS_PER_S * np.asarray(request_s)),
         **_spread("index", indices),
     }

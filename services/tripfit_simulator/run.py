@@ -65,15 +65,16 @@ class Run:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
+        effort = self.effort
         figures = {
             **metrics.demand(self.trips, self.driven, self.reasons),
-            **metrics.effort(self.effort.loop_s, self.effort.request_s, self.effort.indices),
+            **metrics.effort(len(self.trips), effort.loop_s, effort.request_s, effort.indices),
             **metrics.riders(self.trips, self.driven),
             **metrics.vehicles(self.trips, self.driven, self.setup.fleet.capacity),
             "route_cache_hit_pct": round(100 * self.setup.router.routes.hit_rate, 3),
         }
-        if self.effort.lessons and self.setup.settings.strategy == "fitness":
-            last = self.effort.lessons[-1]
+        if effort.lessons and self.setup.settings.strategy == "fitness":
+            last = effort.lessons[-1]
             figures["weights"] = {name: round(share, 4) for name, share in last.weights.items()}
             figures["final_cutoff"] = last.cutoff
         return self._settings() | figures
