@@ -57,4 +57,7 @@ def _fail(message: str) -> int:
 
 def main() -> None:
     """Start from the shell."""
+    from tripfit_cli.compiling import announce_compiling
+
+    announce_compiling()
     sys.exit(run(sys.argv[1:]))

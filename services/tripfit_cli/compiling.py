@@ -1,0 +1,26 @@
+"""Tells the user why a first run is silent for so long."""
+
+import click
+from numba.core import event
+
+_NOTICE = "tripfit: compiling for this machine. It takes about a minute, and later runs skip it."
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    def __init__(self) -> None:
+        self._given = False
+
+    def on_start(self, compilation: event.Event) -> None:
+        # A user's own compiled measure may have no cache, and the notice would then be untrue.
+        ours = compilation.data["dispatcher"].py_func.__module__.startswith("tripfit")
+        if ours and not self._given:
+            self._given = True
+            click.echo(_NOTICE, err=True)
+
+    def on_end(self, compilation: event.Event) -> None:
+        """Say nothing: more kernels may follow."""
+
+
+def announce_compiling() -> None:
+    """Print one line on stderr when the first kernel turns out not to be in the cache."""
+    event.register("numba:compile", _Notice())
