@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RIDEPY := .venv-ridepy
 
-.PHONY: install run test lint bench clean
+.PHONY: install run serve stack test integration lint bench clean
 
 install: .venv/installed
 
@@ -14,8 +14,17 @@ install: .venv/installed
 run: install  ## Dispatch a morning in a generated town.
 	$(BIN)/tripfit demo
 
-test: install
-	$(BIN)/pytest
+serve: install  ## The whole system in one process, on SQLite.
+	$(BIN)/tripfit serve --map demo --vehicles 80 --capacity 6
+
+stack: install  ## Kafka, Postgres and the four services as local processes. See docs/deploying.md.
+	$(BIN)/python -m stack $(ARGS)
+
+test: install  ## Needs no Java, Docker or data.
+	$(BIN)/pytest --ignore tests/integration
+
+integration: install  ## On a real broker and database. See docs/deploying.md.
+	$(BIN)/pytest tests/integration
 
 lint: install
 	$(BIN)/ruff check .

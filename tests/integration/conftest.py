@@ -1,0 +1,133 @@
+"""A real broker and database: those named in the environment, else containers, else local ones."""
+
+import os
+import secrets
+import signal
+from contextlib import ExitStack, closing
+
+import docker
+import pytest
+
+from stack import LocalKafka, LocalPostgres, NotInstalledError, Service, fresh_database
+
+
+@pytest.fixture(scope="session")
+def kafka(request):
+    """The broker's bootstrap servers."""
+    if running := os.environ.get("TRIPFIT_TEST_KAFKA"):
+        yield running
+    elif request.getfixturevalue("has_engine"):
+        from testcontainers.community.kafka import KafkaContainer
+
+        container = KafkaContainer().with_kraft()
+        for name, value in LocalKafka.FOR_TESTS.items():
+            container.with_env(f"KAFKA_{name.upper().replace('.', '_')}", value)
+        with container:
+            yield container.get_bootstrap_server()
+    else:
+        yield request.getfixturevalue("kafka_process").bootstrap
+
+
+@pytest.fixture(scope="session")
+def postgres(request):
+    """The URL of a user who may create databases. Tests take `database_url` instead."""
+    if running := os.environ.get("TRIPFIT_TEST_POSTGRES"):
+        yield running
+    elif request.getfixturevalue("has_engine"):
+        from testcontainers.community.postgres import PostgresContainer
+
+        with PostgresContainer("postgres:15", driver="psycopg") as container:
+            yield container.get_connection_url(driver=None)
+    else:
+        yield request.getfixturevalue("postgres_process").url
+
+
+@pytest.fixture
+def topic_prefix():
+    """What keeps this test's topics and groups apart from all others."""
+    return f"test-{secrets.token_hex(4)}-"
+
+
+@pytest.fixture
+def database_url(postgres):
+    with fresh_database(postgres) as url:
+        yield url
+
+
+@pytest.fixture
+def local_kafka(kafka_process):
+    """A broker that the test may kill or pause. It is put right afterwards."""
+    yield kafka_process
+    _revive(kafka_process)
+
+
+@pytest.fixture
+def local_postgres(postgres_process):
+    """A server that the test may kill or pause. It is put right afterwards."""
+    yield postgres_process
+    _revive(postgres_process)
+
+
+@pytest.fixture
+def local_database_url(local_postgres):
+    with fresh_database(local_postgres.url) as url:
+        yield url
+        _revive(local_postgres)
+
+
+@pytest.fixture
+def service(tmp_path):
+    """Return a maker of `tripfit` processes, not yet started, which end with the test."""
+    made = []
+    with ExitStack() as cleanup:
+
+        def make(*arguments, **settings):
+            name = f"{arguments[1] if arguments[0] == 'run' else arguments[0]}-{len(made)}"
+            made.append(Service(name, tmp_path / "logs", arguments, settings))
+            return cleanup.enter_context(closing(made[-1]))
+
+        yield make
+    for process in made:
+        if process.log.exists():
+            print(process.failure("was in this test"))  # noqa: T201 - shown if the test failed
+
+
+@pytest.fixture(scope="session")
+def has_engine():
+    try:
+        with closing(docker.from_env(timeout=5)) as client:
+            return client.ping()
+    except (docker.errors.DockerException, OSError):
+        return False
+
+
+@pytest.fixture(scope="session")
+def kafka_process(tmp_path_factory, unavailable):
+    yield from _run_locally(LocalKafka, tmp_path_factory, unavailable)
+
+
+@pytest.fixture(scope="session")
+def postgres_process(tmp_path_factory, unavailable):
+    yield from _run_locally(LocalPostgres, tmp_path_factory, unavailable)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _clean_up_on_sigterm():
+    """Treat SIGTERM as Ctrl-C, or a cancelled run would leave its servers behind."""
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGTERM, usual)
+
+
+def _run_locally(kind, tmp_path_factory, unavailable):
+    try:
+        server = kind(tmp_path_factory.mktemp("logs"))
+    except NotInstalledError as error:
+        unavailable(str(error))
+    with server:
+        yield server
+
+
+def _revive(server):
+    server.resume()
+    server.start().wait_ready()
