@@ -73,6 +73,17 @@ def test_odd_and_larger_maps_agree_with_dijkstra(shape):
     assert_index_is_right(SHAPES[shape]())
 
 
+@settings(max_examples=25)
+@given(rng=rngs)
+def test_the_vector_code_for_bounds_agrees_with_plain_python(rng):
+    roads = roads_of(random_network(rng, 12, lambda: rng.randint(1, 999)))
+    potentials = roads.potentials.tolist()
+    for a, b in product(range(12), repeat=2):
+        rises = [at_b - at_a for at_a, at_b in zip(potentials[a], potentials[b], strict=True)]
+        units = max(max(rises) - 1, 0), max(-min(rises) - 1, 0)
+        assert least_drives_ms(roads, a, b) == tuple(roads.potential_unit_ms * k for k in units)
+
+
 def test_bounds_are_close_on_a_line():
     assert least_drives_ms(roads_of(line()), 2, 7) == pytest.approx((300_000, 300_000), rel=0.001)
 

@@ -28,6 +28,19 @@ def test_mid_ranks_agree_with_plain_python(row, data):
     assert mid_rank(np.array(row, float), column) == plain_sorter.mid_rank(row, column)
 
 
+@pytest.mark.parametrize("measures", [1, 2, 4])
+def test_weights_agree_with_plain_python(measures):
+    rng, learner, plain = random.Random(0), Learner(measures), plain_sorter.Weights(measures)
+    for step in range(1300):
+        # Each measure has its good spell, so that weights fall to the floor and rise from it.
+        good = step // 400 % measures
+        own = [rng.randrange(3 if m == good else FLEET) for m in range(measures)]
+        index = rng.randrange(10)
+        succeed(learner, own=own, index=index)
+        plain.learn(own, index)
+        assert learner.weights == pytest.approx(plain.shares)
+
+
 def test_tied_vehicles_share_their_mid_rank():
     row = np.array([3.0, 1, 3, 3, 2])
     assert [mid_rank(row, column) for column in range(5)] == [1, 4, 1, 1, 3]

@@ -1,7 +1,7 @@
 """The sorter's kernels in plain Python. A schedule is a list of events: (node, seconds)."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from statistics import fmean
 from typing import NamedTuple
 
@@ -83,3 +83,18 @@ def _squeezed(x):
 def mid_rank(row, column):
     row = [-math.inf if math.isnan(value) else value for value in row]
     return fmean(k for k, value in enumerate(sorted(row, reverse=True)) if value == row[column])
+
+
+class Weights:
+    """Learns from the winner's index: by each measure alone, and in the combined order."""
+
+    def __init__(self, measures):
+        self.shares, self._floor = [1 / measures] * measures, 0.06 / measures
+        self._history = deque(maxlen=1000)
+
+    def learn(self, own, combined):
+        self._history.append((*own, combined))
+        *means, usual = (fmean(indices) + 1 for indices in zip(*self._history, strict=True))
+        grown = [w * (usual / mean) ** 0.01 for w, mean in zip(self.shares, means, strict=True)]
+        above = [max(share / sum(grown) - self._floor, 0) for share in grown]
+        self.shares = [self._floor + 0.94 * part / sum(above) for part in above]
