@@ -3,7 +3,7 @@
 import click
 from numba.core import event
 
-_NOTICE = "tripfit: compiling for this machine. It takes about a minute, and later runs skip it."
+_NOTICE = "tripfit: compiling for this machine. This can take a minute; later runs skip it."
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

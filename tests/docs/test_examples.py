@@ -50,3 +50,12 @@ def test_own_measure_from_the_command_line(monkeypatch):
     )
     assert command(*line.split()) == 0
     assert list(summary("out/own")["weights"]) == ["cost", "nearby"]
+
+
+@pytest.mark.parametrize(
+    ("page", "example"),
+    [("method.md", "own_measure.py"), ("simulating.md", "simulate_from_python.py")],
+)
+def test_a_page_shows_its_example_as_it_is_run(page, example):
+    _, _docstring, code = (EXAMPLES / example).read_text().split('"""', 2)
+    assert f"```python\n{code.lstrip()}```" in (EXAMPLES.parent / page).read_text(encoding="utf-8")
