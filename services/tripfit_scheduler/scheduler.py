@@ -15,7 +15,8 @@ from tripfit.messages import (
 )
 from tripfit.schedule import STOP, Trip
 from tripfit.settings import Settings
-from tripfit.times import NEVER_MS, to_datetime
+from tripfit.times import NEVER_MS, s_to_ms, to_datetime
+from tripfit_scheduler.demand import Demand
 from tripfit_scheduler.editing import Placing, with_trip
 from tripfit_scheduler.search import Advice, Workspace, best_insertion
 from tripfit_scheduler.state import FleetState, Vehicle
@@ -31,6 +32,15 @@ class Scheduler:
         self._roads, self._settings, self._clock = roads, settings, clock
         self._work = Workspace(hub_arrays(roads, 4), np.empty((0, 4), dtype=np.int64))
         self._hubs = self._work.hubs[0]
+        self._demand = Demand(roads, s_to_ms(settings.window_s))
+
+    def remember(self) -> bytes:
+        """Return what is worth keeping over a restart, beside the schedules."""
+        return self._demand.to_bytes()
+
+    def recall(self, memory: bytes) -> None:
+        """Take over what `remember` returned. Anything else is ignored."""
+        self._demand.load(memory)
 
     def add_vehicle(self, vehicle: Vehicle, node: int) -> list[Message]:
         """Put a vehicle in service at a node."""
@@ -63,6 +73,7 @@ class Scheduler:
             self._advice(candidates),
             self._workspace(),
         )
+        self._demand.note(trip.pickup_node, refused=cost_ms == INFEASIBLE)
         if cost_ms == INFEASIBLE:
             reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
             return messages + _rejection(request_id, reason, searched=True)

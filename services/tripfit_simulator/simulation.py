@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +13,11 @@ from tripfit.settings import Settings, UniformFleet
 from tripfit.times import to_datetime
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.router import Router
+from tripfit_scheduler.warming import load_kernels as load_scheduler_kernels
 from tripfit_simulator.dispatcher import Dispatcher
 from tripfit_simulator.run import Effort, Lesson, Run, Setup
 from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
+from tripfit_sorter.warming import load_kernels as load_sorter_kernels
 
 _LESSONS = 400  # How often in a run the sorter's weights and cut-off are noted.
 _MAX_STRIDE = 2000
@@ -102,10 +103,9 @@ def _replay(dispatcher: Dispatcher, trips: Trips, order: Int64s, *, progress: bo
 
 
 def _load_kernels(router: Router, settings: Settings) -> None:
-    """Dispatch one made-up request, so that compiling or loading kernels is not timed."""
-    rehearsal = Dispatcher(router, replace(settings, measures=None))
-    rehearsal.start(UniformFleet(vehicles=1, capacity=1), depot=0)
-    here = Point(router.network.lat.item(0), router.network.lon.item(0))
-    rehearsal.bus.publish(TripRequest("rehearsal", here, here, to_datetime(0)))
-    rehearsal.finish()
+    """Compile or load the kernels now, so that it is not timed."""
+    load_sorter_kernels(router.snapshot.roads, settings)
+    load_scheduler_kernels(router.snapshot.roads, settings)
+    router.snap(router.network.lat.item(0), router.network.lon.item(0))
+    router.routes.between(0, 0)
     router.routes.between.cache_clear()
