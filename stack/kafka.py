@@ -6,7 +6,6 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import ClassVar
@@ -41,7 +40,10 @@ _SETTINGS = {
 
 
 class LocalKafka(Process):
-    """One broker in KRaft mode, which clients reach at `bootstrap`."""
+    """One broker in KRaft mode, which clients reach at `bootstrap`.
+
+    Its `settings` can be changed until it first starts.
+    """
 
     #: What the integration tests expect of any broker.
     FOR_TESTS: ClassVar = {
@@ -51,19 +53,18 @@ class LocalKafka(Process):
         "message.max.bytes": str(8 * 2**20),  # So that an oversized message reaches the services.
     }
 
-    def __init__(self, logs: Path, settings: Mapping[str, str] | None = None) -> None:
+    def __init__(self, logs: Path) -> None:
         super().__init__("kafka", logs)
         self._java = [_program("java"), *_JAVA_OPTIONS, "-cp", _class_path()]
         self._folder = Path(tempfile.mkdtemp(prefix="tripfit-kafka-"))
         self.bootstrap = f"{HOST}:{free_port()}"
         controller = f"{HOST}:{free_port()}"
-        self._settings = {
+        self.settings = {
             **_SETTINGS,
             **self.FOR_TESTS,
             "listeners": f"PLAINTEXT://{self.bootstrap},CONTROLLER://{controller}",
             "controller.quorum.voters": f"1@{controller}",
             "log.dirs": str(self._folder / "data"),
-            **(settings or {}),
         }
 
     def is_ready(self) -> bool:
@@ -79,7 +80,7 @@ class LocalKafka(Process):
     def _launch(self) -> subprocess.Popen[bytes]:
         config = self._folder / "server.properties"
         if not config.exists():
-            config.write_text("".join(f"{key}={value}\n" for key, value in self._settings.items()))
+            config.write_text("".join(f"{key}={value}\n" for key, value in self.settings.items()))
             storage_tool = [*self._java, "kafka.tools.StorageTool"]
             self._prepare([*storage_tool, "format", "-t", _CLUSTER_ID, "-c", str(config)])
         return self._spawn([*self._java, "kafka.Kafka", str(config)])

@@ -1,0 +1,69 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: api
+spec:
+  replicas: 2
+  selector:
+    matchLabels: {app.kubernetes.io/name: tripfit, app.kubernetes.io/component: api}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/name: tripfit, app.kubernetes.io/component: api}
+    spec:
+      terminationGracePeriodSeconds: 30
+      automountServiceAccountToken: false
+      enableServiceLinks: false  # A Service named tripfit would set TRIPFIT_PORT.
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: api
+          image: tripfit
+          args: [run, api]
+          envFrom:
+            - configMapRef: {name: settings}
+          env:
+            - name: TRIPFIT_DATABASE_URL
+              valueFrom:
+                secretKeyRef: {name: tripfit, key: database-url}
+            - name: TRIPFIT_OPERATOR_KEY
+              valueFrom:
+                secretKeyRef: {name: tripfit, key: operator-key}
+          ports:
+            - {name: http, containerPort: 8000}
+          startupProbe:  # A new pod may compile kernels for minutes.
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 5
+            failureThreshold: 120
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            timeoutSeconds: 5
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            timeoutSeconds: 5
+          resources:
+            requests: {cpu: 250m, memory: 512Mi}
+            limits: {memory: 2Gi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: cache, mountPath: /var/cache/tripfit}
+            - {name: tmp, mountPath: /tmp}
+      volumes:
+        - {name: cache, emptyDir: {}}
+        - {name: tmp, emptyDir: {}}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: api
+spec:
+  selector: {app.kubernetes.io/name: tripfit, app.kubernetes.io/component: api}
+  ports:
+    - {name: http, port: 8000, targetPort: http}
