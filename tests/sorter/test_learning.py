@@ -114,7 +114,7 @@ def test_the_cutoff_tightens_on_success_and_relaxes_on_rejection():
     assert cutoff_after(easy(range(1500, 3000))) < relaxed
 
 
-def weights_after_a_morning(**settings):
+def weights_after_a_morning(nodes=range(0, 1400, 20), **settings):
     rng = np.random.default_rng(0)
 
     def nearness(pockets):
@@ -123,7 +123,7 @@ def weights_after_a_morning(**settings):
     def noise(pockets):
         return rng.random(len(pockets.vehicles))
 
-    vans = [Van(node, wheelchair_places=1) for node in range(0, 1400, 20)]
+    vans = [Van(node, wheelchair_places=1) for node in nodes]
     driver = Driver(town(), vans, strategy="fitness", measures=[noise, nearness], **settings)
     for ride in town_rides(random.Random(0), 600):
         driver.request(ride)
@@ -134,6 +134,12 @@ def test_in_a_run_a_measure_that_predicts_well_gains_weight_and_noise_loses_it()
     weights = weights_after_a_morning()
     assert weights["nearness"] > 0.8
     assert 0 < weights["noise"] < 0.2
+
+
+@pytest.mark.xfail(strict=True, reason="whichever measure picks the first batch looks right")
+def test_noise_loses_weight_when_a_large_fleet_starts_at_one_depot():
+    # Noise breaks the ties at the depot, so it takes the lead, and then chooses who can win.
+    assert weights_after_a_morning(nodes=[700] * 1000, window_s=600)["noise"] < 0.2
 
 
 def test_weights_can_be_fixed():
