@@ -41,17 +41,17 @@ def test_the_share_served_comes_first_then_why_not_more(capsys):
     assert simulate(PLAIN) == 0
     out, err = capsys.readouterr()
     assert out.splitlines()[:4] == [
-        "Served 1 of 2 requests: 50.0%",
+        "Served 1 of 2 requests: 50.0% (66.7% by direct time)",
         "  Rejected  1 no_vehicle_in_time",
         "  Riders    wait 60 s, delay 0 s, 0% shared",
-        "  Vehicles  1 of 1 used, 2 km driven",
+        "  Vehicles  1 of 1 used, 2 km driven, 0 km of it empty",  # 1.5 and 0.5, rounded.
     ]
     assert err == ""
 
 
 def test_a_run_that_serves_nobody_is_still_reported(capsys):
     assert simulate(f"{PLAIN} --window 0") == 0
-    assert capsys.readouterr().out.startswith("Served 0 of 2 requests: 0.0%\n")
+    assert capsys.readouterr().out.startswith("Served 0 of 2 requests: 0.0% ")
 
 
 def test_options_reach_the_run_and_its_files_pass_the_check():
