@@ -51,8 +51,10 @@ def _saved_m(new_m: Floats, old_m: Floats) -> Floats:
 @allocating
 def _pace_s_per_m(new_m: Floats, gap_s: Floats) -> Floats:
     pace = np.empty(new_m.shape[1])
-    for k in range(len(pace)):  # The extra metre keeps it finite.
-        pace[k] = gap_s[0, k] / (new_m[0, k] + 1) + gap_s[1, k] / (new_m[1, k] + 1)
+    for k in range(len(pace)):
+        # One ratio for both pockets: in a sum of two, a roomy pocket would hide a tight one.
+        # The extra metre keeps it finite.
+        pace[k] = (gap_s[0, k] + gap_s[1, k]) / (new_m[0, k] + new_m[1, k] + 1)
     return pace
 
 

@@ -45,7 +45,7 @@ def test_both_events_inside_the_schedule(pockets_of):
     assert found.old_m == near([[1000], [2000]])
     assert found.gap_s == near([[120], [240]])
     assert detour(found) == near([-2000])
-    assert pocket(found) == pytest.approx([120 / 2000 + 240 / 3000], rel=0.001)
+    assert pocket(found) == pytest.approx([(120 + 240) / (2000 + 3000)], rel=0.001)
     assert reward(found) == [1]
 
 
@@ -100,5 +100,5 @@ def test_pockets_and_measures_agree_with_plain_python(booking, rng):
         assert spy.seen.gap_s == near(gap_s)
         assert spy.seen.old_m == near(old_m)
         assert detour(spy.seen) == near((old_m - new_m).sum(axis=0))
-        assert pocket(spy.seen) == near((gap_s / (new_m + 1)).sum(axis=0))
+        assert pocket(spy.seen) == near(gap_s.sum(axis=0) / (new_m.sum(axis=0) + 1))
         driver.decide(advice)
