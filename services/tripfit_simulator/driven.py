@@ -49,7 +49,8 @@ class Driven:
 
     def on_board(self, party: Int64s) -> Int64s:
         """Return the load on leaving each row, given each trip's share of it."""
-        change = party[self.trip] * ((self.kind == PICKUP).astype(int) - (self.kind == DROPOFF))
+        change = np.zeros(len(self.kind), dtype=np.int64)
+        change[self.pickup_row], change[self.dropoff_row] = party[self.served], -party[self.served]
         return np.cumsum(change)  # Every vehicle ends empty, so one sum runs through them all.
 
 
