@@ -30,6 +30,7 @@ class Driven:
     node: Int64s
     time_ms: Int64s
     leg_m: Floats  # Driven to get here.
+    leg_ms: Int64s  # The same in time, without any standing.
 
     # By trip.
     served: Bools
@@ -71,10 +72,9 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
     served = np.zeros(len(trips), dtype=np.bool_)
     served[trip[pickup_row]] = True
     roads = router.snapshot.roads
-    leg_m = np.zeros(len(node))
-    _measure_legs(
-        roads, node, kind, hub_arrays(roads, 1)[0], np.empty(len(roads.xyz_m), "i4"), leg_m
-    )
+    leg_m, leg_ms = np.zeros(len(node)), np.zeros(len(node), dtype=np.int64)
+    edges = np.empty(len(roads.xyz_m), dtype=np.int32)
+    _measure_legs(roads, node, kind, hub_arrays(roads, 1)[0], edges, leg_ms, leg_m)
     return Driven(
         names=list(numbers),
         vehicle=vehicle[order],
@@ -83,6 +83,7 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
         node=node,
         time_ms=column(visit.time_ms for visit in visits)[order],
         leg_m=leg_m,
+        leg_ms=leg_ms,
         served=served,
         direct_ms=_direct_ms(trips, router),
         pickup_row=pickup_row,
@@ -117,8 +118,14 @@ def _measure_direct(roads: Roads, origins: Int64s, ends: Int64s, hubs: Int32s, o
 
 @kernel
 def _measure_legs(
-    roads: Roads, node: Int64s, kind: Int64s, hubs: Int32s, edges: Int32s, leg_m: Floats
+    roads: Roads,
+    node: Int64s,
+    kind: Int64s,
+    hubs: Int32s,
+    edges: Int32s,
+    leg_ms: Int64s,
+    leg_m: Floats,
 ) -> None:
     for k in range(len(node)):
         if kind[k] != START:
-            leg_m[k] = unpack_route(roads, node[k - 1], node[k], hubs, edges)[1]
+            leg_ms[k], leg_m[k], _ = unpack_route(roads, node[k - 1], node[k], hubs, edges)

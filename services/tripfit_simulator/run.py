@@ -80,7 +80,9 @@ class Run:
         return self._settings() | figures
 
     def write(self, folder: str | Path) -> None:
-        """Write trips.csv, stops.csv, summary.json and, if there are such rows, unusable.csv."""
+        """Write trips.csv, stops.csv, summary.json, report.html and, if need be, unusable.csv."""
+        from tripfit_simulator.report import write_report
+
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         write_csv(folder / "trips.csv", self._trip_columns())
@@ -89,6 +91,7 @@ class Run:
         (folder / "unusable.csv").unlink(missing_ok=True)  # An earlier run's would mislead.
         if len(self.trips.unusable):
             self.trips.unusable.write_csv(folder / "unusable.csv")
+        write_report(self, folder / "report.html")
 
     def _settings(self) -> dict[str, Any]:
         router, fleet, depot, settings, speed_factor = self.setup

@@ -1,0 +1,121 @@
+"""Draws where requests were rejected."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from pyproj import Proj
+
+from tripfit.arrays import Bools, Floats
+from tripfit_routing.maps.lines import edge_lines
+from tripfit_routing.network import RoadNetwork
+from tripfit_simulator.pages.look import GREY, HALF_IN, INK, chart
+from tripfit_simulator.trips import Trips
+
+_HEIGHT_IN = 6.2
+_CELLS = 42  # From the bottom of the map to its top.
+_LARGEST_PT = 72 * _HEIGHT_IN / _CELLS  # A little wider than a cell.
+_REDS = LinearSegmentedColormap.from_list("rejected", ["#f9c98a", "#e0692b", "#7a1408"])
+
+
+class Ground(NamedTuple):
+    """What the map shows, in km east and north of its middle, along the last axis."""
+
+    roads: Floats  # Lines from one point to another.
+    pickups: Floats
+    depot: Floats
+    half: Floats  # Of its width and height.
+
+    @property
+    def shown(self) -> Bools:
+        """Which pick-ups lie within the frame."""
+        return np.asarray((np.abs(self.pickups) <= self.half).all(axis=1))
+
+
+def ground_of(network: RoadNetwork, trips: Trips, depot: int) -> Ground:
+    """Flatten the roads, and frame the part of them where people ask for rides."""
+    flat = Proj(proj="aeqd", lat_0=network.lat[depot], lon_0=network.lon[depot], R=6371)
+    lines = edge_lines(network, np.arange(len(network.edge_to)))
+    roads = np.stack(flat(lines.lon, lines.lat), axis=-1)
+    pickups = np.stack(flat(trips.pickup_lon, trips.pickup_lat), axis=-1)
+    points = roads.reshape(-1, 2)
+    on_map = ((points.min(axis=0) <= pickups) & (pickups <= points.max(axis=0))).all(axis=1)
+    framed = np.concatenate([pickups[on_map] if on_map.any() else points, [[0, 0]]])
+    low, high = framed.min(axis=0), framed.max(axis=0)
+    shape = np.array([HALF_IN, 0.9 * _HEIGHT_IN])
+    half = 0.53 * shape * max(((high - low) / shape).max(), 0.2)
+    middle = (low + high) / 2
+    return Ground(roads - middle, pickups - middle, -middle, half)
+
+
+@chart(HALF_IN, _HEIGHT_IN)
+def rejections(figure: Figure, ground: Ground, served: Bools) -> None:
+    """Draw a circle for each neighbourhood: its area by rejections, its colour by their share."""
+    figure.set_layout_engine("none")  # Nothing has a label to make room for, and roads are many.
+    axes = figure.add_axes((0, 0.1, 1, 0.9), aspect="equal")
+    (east, north), shown = ground.half, ground.shown
+    axes.set(xlim=(-east, east), ylim=(-north, north))
+    axes.set_axis_off()
+    _draw_roads(axes, ground)
+    cell_km = 2 * north / _CELLS
+    edges = [np.arange(-end, end + cell_km, cell_km) for end in (east, north)]
+    asked = np.histogramdd(ground.pickups[shown], edges)[0]
+    rejected = np.histogramdd(ground.pickups[shown & ~served], edges)[0]
+    if rejected.any():
+        x, y = np.nonzero(rejected)
+        places = np.column_stack([edges[0][x], edges[1][y]]) + cell_km / 2
+        _draw_circles(axes, places, rejected[x, y], asked[x, y])
+    axes.plot(*ground.depot, "s", color=INK, markeredgecolor="white", markersize=7)
+    halo = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.8}
+    axes.annotate("Depot", tuple(ground.depot), (7, -3), textcoords="offset points", bbox=halo)
+    _draw_scale(axes, ground.half)
+
+
+def _draw_roads(axes: Axes, ground: Ground) -> None:
+    roads = ground.roads[np.any((np.abs(ground.roads) <= ground.half).all(axis=2), axis=1)]
+    for part in np.array_split(roads, len(roads) // 20_000 + 1):  # Agg limits a path's size.
+        x, y = np.insert(part, 2, np.nan, axis=1).reshape(-1, 2).T
+        axes.plot(x, y, color="#bcc5ce", linewidth=0.4, rasterized=True, zorder=0)
+
+
+def _draw_circles(axes: Axes, places: Floats, rejected: Floats, asked: Floats) -> None:
+    most = max(rejected.max(), 4)
+
+    def areas(counts: Floats) -> Floats:
+        return np.asarray(np.maximum(counts / most * _LARGEST_PT**2, 2))
+
+    shares = 100 * rejected / asked
+    circles = axes.scatter(
+        places[:, 0],
+        places[:, 1],
+        s=areas(rejected),
+        c=shares,
+        cmap=_REDS,
+        vmin=0,
+        vmax=100,
+        linewidths=0,
+    )
+    figure = axes.figure
+    bar = figure.colorbar(
+        circles, figure.add_axes((0.04, 0.045, 0.45, 0.018)), orientation="horizontal"
+    )
+    bar.set_ticks([0, 50, 100], labels=["0%", "50%", "100%"])
+    bar.ax.spines[:].set_visible(False)
+    figure.text(0.04, 0.073, "Share of requests rejected", color=GREY)
+    figure.text(0.6, 0.073, "Number rejected", color=GREY)
+    key = figure.add_axes((0.6, 0.045, 0.36, 0.018), xlim=(-0.3, 2.3), yticks=[])
+    counts = np.ceil(most / np.array([10, 3, 1]))
+    key.scatter(range(3), [0] * 3, s=areas(counts), color=GREY, linewidths=0, clip_on=False)
+    key.set_xticks(range(3), [f"{count:,.0f}" for count in counts])
+    key.tick_params(bottom=False)
+    key.spines[:].set_visible(False)
+
+
+def _draw_scale(axes: Axes, half: Floats) -> None:
+    length_km = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(0, 2 * half[0])[1]
+    right, low = 0.92 * half[0], -0.95 * half[1]
+    axes.plot([right - length_km, right], [low, low], color=INK, linewidth=1.5)
+    axes.annotate(f"{length_km:g} km", (right, low), (0, 4), textcoords="offset points", ha="right")

@@ -1,0 +1,152 @@
+import re
+from base64 import b64decode
+from dataclasses import replace
+from html.parser import HTMLParser
+from xml.etree import ElementTree as ET
+
+import numpy as np
+import pytest
+
+from tests.support.driver import Ride, place
+from tests.support.networks import line
+from tests.support.runs import run_file, write_rides
+from tripfit_simulator import read_trips
+from tripfit_simulator.report.rejection_map import ground_of
+from tripfit_simulator.report.timeline import Timeline, timeline_of, vehicles_by_load
+from tripfit_simulator.run import Effort
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+# On a line with 60 s between nodes, a van at 0 fetches a from 1, then b from 2, and sets them
+# down at 4 and 3. It cannot reach c in time.
+RIDES = [Ride("a", 1, 4), Ride("b", 2, 3, passengers=2), Ride("c", 9, 8, at_s=30)]
+
+
+class Page(HTMLParser):
+    """What a browser would make of a page: its tags, its words, and the words in its pictures."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.pictures, self.text = set(), [], {}, ""
+        self.feed(path.read_text(encoding="utf-8"))
+        self.text = " ".join(self.text.split())
+
+    def handle_starttag(self, tag, attrs):
+        given = dict(attrs)
+        self.tags.add(tag)
+        self.links += [given[name] for name in ("src", "href") if name in given]
+        if tag == "img":
+            svg = ET.fromstring(b64decode(given["src"].partition(",")[2]))  # noqa: S314
+            self.pictures[given["alt"]] = [word for word in svg.itertext() if word.strip()]
+        self.text += " " * (tag != "b")
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture
+def run_of(tmp_path):
+    def simulated(rides=RIDES, name="requests.csv", **settings):
+        requests = write_rides(tmp_path / name, line(), rides)
+        fleet = {"vehicles": 1, "capacity": 4, "depot": tuple(place(line(), 0))}
+        return run_file(line(), requests, fleet, **{"strategy": "fitness"} | settings)
+
+    return simulated
+
+
+@pytest.fixture
+def page_of(tmp_path):
+    def written(run):
+        run.write(tmp_path / "out")
+        return Page(tmp_path / "out" / "report.html")
+
+    return written
+
+
+def test_the_report_tells_the_run_and_fetches_nothing(run_of, page_of):
+    page = page_of(run_of())
+    assert "Served 66.7% 2 of 3" in page.text
+    assert "Mean wait 1.5 min" in page.text
+    assert "Half waited at most 1.0 min, and nine in ten at most 2.0 min" in page.text
+    assert "no vehicle could serve it in time 1" in page.text
+    assert len(page.pictures) == len(page.links) == 7
+    assert all(link.startswith("data:") for link in page.links)
+    assert not page.tags & {"script", "link"}
+
+
+def test_a_users_text_stays_text(run_of, page_of):
+    def measure(pockets):
+        return pockets.case
+
+    measure.__name__ = "<script>$x^$</script>"
+    page = page_of(run_of(name="<iframe>&amp;.csv", measures=[measure]))
+    assert not page.tags & {"script", "iframe"}
+    assert "from <iframe>&amp;.csv" in page.text
+    assert measure.__name__ in page.text
+    assert measure.__name__ in page.pictures["The weight of each measure over time"]
+
+
+def test_nobody_served(run_of, page_of):
+    page = page_of(run_of(RIDES[2:]))
+    assert "Served 0.0% 0 of 1" in page.text
+    assert "A map of rejected requests" in page.pictures
+    assert not re.search(r"\b(nan|None)\b", page.text)
+
+
+def test_nobody_rejected(run_of, page_of):
+    assert "No request was rejected." in page_of(run_of(RIDES[:2])).text
+
+
+def test_a_replay_knows_only_how_long_it_took(run_of, page_of):
+    run = run_of()
+    run.effort = Effort(loop_s=0.3)
+    assert len(page_of(run).pictures) == 5
+    assert (run.summary["ms_per_request"], run.summary["index_mean"]) == (100, None)
+
+
+def test_a_stray_date_years_away_does_not_make_more_steps(run_of, page_of):
+    run = run_of([*RIDES, Ride("stray", 4, 5, at_s=40 * 365 * 86_400)])
+    assert len(timeline_of(run.trips, run.driven).edges_ms) < 115
+    assert "3 of 4" in page_of(run).text
+
+
+def test_times_are_shown_by_the_local_clock(tmp_path, page_of):
+    (lat, lon), path = place(line(), 1), tmp_path / "zoned.csv"
+    path.write_text(
+        "pickup_time,pickup_lat,pickup_lon,dropoff_lat,dropoff_lon\n"
+        f"2026-01-05T23:50-03:30,{lat},{lon},{lat},{lon}\n"
+        f"2026-01-06T00:10-03:30,{lat},{lon},{lat},{lon}\n"
+    )
+    page = page_of(run_file(line(), path, {"vehicles": 1, "capacity": 1}))
+    assert "5 January 2026, 23:50 to 6 January 2026, 00:10 (UTC-03:30)" in page.text
+    assert "23:55" in page.pictures["Served and rejected requests over time"]
+
+
+def test_spans_count_by_how_much_of_a_step_they_cover():
+    timeline = Timeline(np.array([0, 100, 200, 300]), offset_ms=0)
+    assert timeline.mean_open(np.array([-50, 150]), np.array([175, 900])).tolist() == [1, 1.25, 1]
+
+
+def test_occupancy_follows_the_riders_on_board(run_of):
+    run = run_of()
+    timeline = timeline_of(run.trips, run.driven)
+    assert timeline.step == "minute"
+    assert vehicles_by_load(run.trips, run.driven, timeline, most=2).tolist() == [
+        [1, 0, 0, 0, 0],
+        [0, 1, 0, 1, 0],
+        [0, 0, 1, 0, 0],  # Three riders.
+    ]
+
+
+def test_a_vehicle_that_stands_waiting_is_not_at_work(run_of):
+    run = run_of([Ride("a", 0, 1), Ride("b", 2, 3, at_s=600)])
+    timeline = timeline_of(run.trips, run.driven)
+    assert vehicles_by_load(run.trips, run.driven, timeline, most=2).sum(axis=1).tolist() == [1, 2]
+
+
+def test_a_pickup_far_off_the_map_does_not_shrink_it(tmp_path):
+    trips = read_trips(write_rides(tmp_path / "requests.csv", line(), RIDES))
+    far = replace(trips, pickup_lat=trips.pickup_lat - [0, 0, 30])
+    ground = ground_of(line(), far, depot=0)
+    assert ground.shown.tolist() == [True, True, False]
+    assert ground.half.max() < 5
