@@ -34,6 +34,7 @@ class Driven:
 
     # By trip.
     served: Bools
+    on_map: Bools  # Both ends are near enough to a road.
     direct_ms: Int64s  # 0 for a trip that is off the map.
 
     # By served trip.
@@ -75,6 +76,7 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
     leg_m, leg_ms = np.zeros(len(node)), np.zeros(len(node), dtype=np.int64)
     edges = np.empty(len(roads.xyz_m), dtype=np.int32)
     _measure_legs(roads, node, kind, hub_arrays(roads, 1)[0], edges, leg_ms, leg_m)
+    on_map, direct_ms = _direct_drives(trips, router)
     return Driven(
         names=list(numbers),
         vehicle=vehicle[order],
@@ -85,7 +87,8 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
         leg_m=leg_m,
         leg_ms=leg_ms,
         served=served,
-        direct_ms=_direct_ms(trips, router),
+        on_map=on_map,
+        direct_ms=direct_ms,
         pickup_row=pickup_row,
         dropoff_row=dropoff_row,
     )
@@ -96,7 +99,7 @@ def _rows_by_trip(trip: Int64s, wanted: Bools) -> Int64s:
     return rows[np.argsort(trip[rows])]
 
 
-def _direct_ms(trips: Trips, router: Router) -> Int64s:
+def _direct_drives(trips: Trips, router: Router) -> tuple[Bools, Int64s]:
     origins, destinations = (
         np.fromiter(map(router.snap, lat.tolist(), lon.tolist()), dtype=np.int64)
         for lat, lon in (
@@ -106,7 +109,7 @@ def _direct_ms(trips: Trips, router: Router) -> Int64s:
     )
     roads, direct_ms = router.snapshot.roads, np.zeros(len(trips), dtype=np.int64)
     _measure_direct(roads, origins, destinations, hub_arrays(roads, 1)[0], direct_ms)
-    return direct_ms
+    return (origins != NO_NODE) & (destinations != NO_NODE), direct_ms
 
 
 @kernel

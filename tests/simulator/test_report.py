@@ -144,9 +144,17 @@ def test_a_vehicle_that_stands_waiting_is_not_at_work(run_of):
     assert vehicles_by_load(run.trips, run.driven, timeline, most=2).sum(axis=1).tolist() == [1, 2]
 
 
-def test_a_pickup_far_off_the_map_does_not_shrink_it(tmp_path):
+def test_requests_off_the_map_are_told_apart(tmp_path, page_of):
     trips = read_trips(write_rides(tmp_path / "requests.csv", line(), RIDES))
     far = replace(trips, pickup_lat=trips.pickup_lat - [0, 0, 30])
-    ground = ground_of(line(), far, depot=0)
-    assert ground.shown.tolist() == [True, True, False]
-    assert ground.half.max() < 5
+    page = page_of(run_file(line(), far, {"vehicles": 1, "capacity": 4}))
+    assert "Of the 2 requests with both ends on the map, 100.0% were served." in page.text
+    assert "No request on the map was rejected." in page.text
+    assert "Rejected: off the map" in page.pictures["Served and rejected requests over time"]
+
+
+def test_the_map_is_in_kilometres_with_north_up():
+    lat, lon = place(line(), 0)
+    ground = ground_of(line(), np.array([lat + 0.09]), np.array([lon]), depot=0)
+    assert ground.pickups[0] - ground.depot == pytest.approx([0, 10], abs=0.01)
+    assert (abs(ground.pickups) < ground.half).all()

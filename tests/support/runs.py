@@ -2,6 +2,7 @@
 
 import csv
 from functools import cache
+from unittest.mock import patch
 
 from tests.support.driver import PLAIN, Ride, place, scratch_cache, time_at
 from tripfit_cli import main
@@ -63,7 +64,8 @@ def run_rides(folder, network, rides, fleet, **settings):
     """Write a run's files into `folder`, and return its summary."""
     folder.mkdir(exist_ok=True)
     run = run_file(network, write_rides(folder / "requests.csv", network, rides), fleet, **settings)
-    run.write(folder)
+    with patch("tripfit_simulator.report.write_report"):  # Drawing takes longer than such a run.
+        run.write(folder)
     return run.summary
 
 

@@ -15,7 +15,7 @@ P = ParamSpec("P")
 # These can be told apart with any common kind of colour blindness.
 BLUE, ORANGE, GREEN, PURPLE, YELLOW = "#1f6f9f", "#e0692b", "#2a9d78", "#9a5ba5", "#d9a514"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, YELLOW, "#62b5e5")
-INK, GREY, PALE = "#1c2733", "#5d6b79", "#dfe4e9"
+INK, GREY, PALE = "#1c2733", "#5d6b79", "#c5cdd5"
 WIDE_IN, HALF_IN = 10.4, 5.0
 
 _STYLE: dict[str, Any] = {

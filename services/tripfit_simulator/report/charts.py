@@ -10,13 +10,14 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tripfit.arrays import Bools, Floats, Int64s
+from tripfit.arrays import Floats, Int64s
+from tripfit_simulator.driven import Driven
 from tripfit_simulator.pages.look import (
     BLUE,
-    GREY,
     HALF_IN,
     INK,
     ORANGE,
+    PALE,
     WIDE_IN,
     YELLOW,
     chart,
@@ -32,11 +33,14 @@ MOST_LOAD = 6  # More shades of one colour could not be told apart.
 
 
 @chart(WIDE_IN, 2.9)
-def demand(figure: Figure, timeline: Timeline, wished_ms: Int64s, served: Bools) -> None:
+def demand(figure: Figure, timeline: Timeline, wished_ms: Int64s, driven: Driven) -> None:
     """Stack the rejected requests on the served ones."""
     axes = _over_time(figure, timeline)
-    counts = np.array([timeline.tally(wished_ms[served]), timeline.tally(wished_ms[~served])])
-    _stack(axes, timeline, counts, ["Served", "Rejected"], [BLUE, ORANGE])
+    kinds = (driven.served, driven.on_map & ~driven.served, ~driven.on_map)
+    counts = np.array([timeline.tally(wished_ms[kind]) for kind in kinds])
+    labels, colours = ["Served", "Rejected", "Rejected: off the map"], [BLUE, ORANGE, PALE]
+    used = slice(2 if driven.on_map.all() else 3)
+    _stack(axes, timeline, counts[used], labels[used], colours[used])
     count_upwards(axes, f"Requests per {timeline.step}")
     legend_above(axes)
 
@@ -65,8 +69,8 @@ def occupancy(figure: Figure, timeline: Timeline, by_load: Floats, fleet_size: i
     colours = [YELLOW, *map(tuple, blues)]
     used = slice(len(by_load) - 1, None, -1)
     _stack(axes, timeline, by_load[used], labels[used], colours[used])
-    axes.axhline(fleet_size, color=INK, linewidth=1, linestyle=(0, (4, 3)), label="Whole fleet")
-    axes.set_ylim(top=1.04 * fleet_size)
+    if fleet_size < 2 * by_load.sum(axis=0).max():  # A line far above would flatten the rest.
+        _mark_fleet(axes, fleet_size)
     count_upwards(axes, "Vehicles")
     legend_above(axes)
 
@@ -89,9 +93,14 @@ def cutoff(figure: Figure, timeline: Timeline, lessons: Sequence["Lesson"], size
     axes = _over_time(figure, timeline)
     times = timeline.shown(np.array([lesson.time_ms for lesson in lessons]))
     axes.plot(times, [lesson.cutoff for lesson in lessons], label="Cut-off", linewidth=1.2)
-    axes.axhline(size, color=GREY, linewidth=1, linestyle=(0, (4, 3)), label="Whole fleet")
+    _mark_fleet(axes, size)
     count_upwards(axes, "Vehicles")
     legend_above(axes)
+
+
+def _mark_fleet(axes: Axes, size: int) -> None:
+    axes.axhline(size, color=INK, linewidth=1, linestyle=(0, (4, 3)), label="Whole fleet")
+    axes.set_ylim(0, 1.04 * size)
 
 
 def _over_time(figure: Figure, timeline: Timeline) -> Axes:

@@ -10,11 +10,12 @@ from matplotlib.ticker import MaxNLocator
 from pyproj import Proj
 
 from tripfit.arrays import Bools, Floats
+from tripfit.geo import EARTH_RADIUS_M
 from tripfit_routing.maps.lines import edge_lines
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.pages.look import GREY, HALF_IN, INK, chart
-from tripfit_simulator.trips import Trips
 
+_RADIUS_KM = EARTH_RADIUS_M / 1000
 _HEIGHT_IN = 6.2
 _CELLS = 42  # From the bottom of the map to its top.
 _LARGEST_PT = 72 * _HEIGHT_IN / _CELLS  # A little wider than a cell.
@@ -29,22 +30,14 @@ class Ground(NamedTuple):
     depot: Floats
     half: Floats  # Of its width and height.
 
-    @property
-    def shown(self) -> Bools:
-        """Which pick-ups lie within the frame."""
-        return np.asarray((np.abs(self.pickups) <= self.half).all(axis=1))
 
-
-def ground_of(network: RoadNetwork, trips: Trips, depot: int) -> Ground:
-    """Flatten the roads, and frame the part of them where people ask for rides."""
-    flat = Proj(proj="aeqd", lat_0=network.lat[depot], lon_0=network.lon[depot], R=6371)
+def ground_of(network: RoadNetwork, lat: Floats, lon: Floats, depot: int) -> Ground:
+    """Flatten the roads, and frame the part that has these pick-ups and the depot."""
+    flat = Proj(proj="aeqd", lat_0=network.lat[depot], lon_0=network.lon[depot], R=_RADIUS_KM)
     lines = edge_lines(network, np.arange(len(network.edge_to)))
     roads = np.stack(flat(lines.lon, lines.lat), axis=-1)
-    pickups = np.stack(flat(trips.pickup_lon, trips.pickup_lat), axis=-1)
-    points = roads.reshape(-1, 2)
-    on_map = ((points.min(axis=0) <= pickups) & (pickups <= points.max(axis=0))).all(axis=1)
-    framed = np.concatenate([pickups[on_map] if on_map.any() else points, [[0, 0]]])
-    low, high = framed.min(axis=0), framed.max(axis=0)
+    pickups = np.column_stack(flat(lon, lat))
+    low, high = pickups.min(axis=0, initial=0), pickups.max(axis=0, initial=0)
     shape = np.array([HALF_IN, 0.9 * _HEIGHT_IN])
     half = 0.53 * shape * max(((high - low) / shape).max(), 0.2)
     middle = (low + high) / 2
@@ -56,18 +49,17 @@ def rejections(figure: Figure, ground: Ground, served: Bools) -> None:
     """Draw a circle for each neighbourhood: its area by rejections, its colour by their share."""
     figure.set_layout_engine("none")  # Nothing has a label to make room for, and roads are many.
     axes = figure.add_axes((0, 0.1, 1, 0.9), aspect="equal")
-    (east, north), shown = ground.half, ground.shown
+    east, north = ground.half
     axes.set(xlim=(-east, east), ylim=(-north, north))
     axes.set_axis_off()
     _draw_roads(axes, ground)
     cell_km = 2 * north / _CELLS
     edges = [np.arange(-end, end + cell_km, cell_km) for end in (east, north)]
-    asked = np.histogramdd(ground.pickups[shown], edges)[0]
-    rejected = np.histogramdd(ground.pickups[shown & ~served], edges)[0]
-    if rejected.any():
-        x, y = np.nonzero(rejected)
-        places = np.column_stack([edges[0][x], edges[1][y]]) + cell_km / 2
-        _draw_circles(axes, places, rejected[x, y], asked[x, y])
+    asked = np.histogramdd(ground.pickups, edges)[0]
+    rejected = np.histogramdd(ground.pickups[~served], edges)[0]
+    x, y = np.nonzero(rejected)
+    places = np.column_stack([edges[0][x], edges[1][y]]) + cell_km / 2
+    _draw_circles(axes, places, rejected[x, y], asked[x, y])
     axes.plot(*ground.depot, "s", color=INK, markeredgecolor="white", markersize=7)
     halo = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.8}
     axes.annotate("Depot", tuple(ground.depot), (7, -3), textcoords="offset points", bbox=halo)
@@ -107,7 +99,7 @@ def _draw_circles(axes: Axes, places: Floats, rejected: Floats, asked: Floats) -
     figure.text(0.04, 0.073, "Share of requests rejected", color=GREY)
     figure.text(0.6, 0.073, "Number rejected", color=GREY)
     key = figure.add_axes((0.6, 0.045, 0.36, 0.018), xlim=(-0.3, 2.3), yticks=[])
-    counts = np.ceil(most / np.array([10, 3, 1]))
+    counts = np.ceil([float(f"{most / part:.1g}") for part in (10, 3, 1)])
     key.scatter(range(3), [0] * 3, s=areas(counts), color=GREY, linewidths=0, clip_on=False)
     key.set_xticks(range(3), [f"{count:,.0f}" for count in counts])
     key.tick_params(bottom=False)
