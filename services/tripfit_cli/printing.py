@@ -1,9 +1,14 @@
-"""A run's summary, for a person to read."""
+"""Results, for a person to read."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+
+if TYPE_CHECKING:
+    from tripfit_simulator.paper.claims import Verdict
+    from tripfit_simulator.sweep.grid import Series
 
 _LINES = {
     "Riders": "wait {wait_mean_s:.0f} s, delay {delay_mean_s:.0f} s, {shared_pct:.0f}% shared",
@@ -31,6 +36,41 @@ def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
         _line("Files", str(folder))
     elif summary["unusable"]:
         _line("Files", "none; with --out DIR, unusable.csv lists those rows and their lines")
+
+
+def print_sweep(series: Sequence["Series"], target_pct: float, folder: Path | None) -> None:
+    """Print each run, then the smallest fleets that reach the target."""
+    for each in series:
+        click.secho(each.name, bold=True)
+        click.echo("  Vehicles  Served  Wait, s  Delay, s  Km driven")
+        for run in each.runs:
+            row = "  {vehicles:8,} {served_pct:6.1f}%"
+            if run["served"]:
+                row += " {wait_mean_s:8.0f} {delay_mean_s:9.0f} {driven_km:10,.0f}"
+            click.echo(row.format(**run))
+    click.secho(f"The smallest fleet that serves {target_pct:g}%", bold=True)
+    for each in series:
+        click.echo(f"  {each.name}: {each.answer(target_pct)}")
+    first = series[0].runs[0]
+    if first["off_map"]:
+        _line(
+            "Off map", "{off_map:,} of {requests:,} requests, which no fleet serves".format(**first)
+        )
+    for reason, count in first["unusable_by_reason"].items():
+        _line("Unusable", f"{count:,} {reason}")
+    if folder:
+        _line("Files", str(folder))
+
+
+def print_verdicts(verdicts: Sequence["Verdict"], folder: Path) -> None:
+    """Print in how many settings each of the paper's claims holds."""
+    width = max(len(verdict.words) for verdict in verdicts)
+    fleets = "".join(f"{name:>11}" for name in verdicts[0].counts)
+    click.secho(f"{'Settings in which a claim holds, by fleet':{width + 2}}{fleets}", bold=True)
+    for words, counts in verdicts:
+        cells = "".join(f"{held} of {tested}".rjust(11) for held, tested in counts.values())
+        click.echo(f"  {words:{width}}{cells}")
+    click.echo(f"Tables and figures: {folder / 'paper.html'}")
 
 
 def _line(title: str, text: str) -> None:

@@ -62,6 +62,11 @@ def chart(
     return decorate
 
 
+def legend_below(figure: Figure, axes: Axes, columns: int) -> None:
+    """Give several panels one legend, that of `axes`."""
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+
+
 def count_upwards(axes: Axes, label: str) -> None:
     """Make the upright axis one of whole numbers from 0."""
     axes.set_ylabel(label)

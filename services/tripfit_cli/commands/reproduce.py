@@ -1,0 +1,39 @@
+"""`tripfit reproduce`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from tripfit_cli.batch_options import jobs_option
+from tripfit_cli.dispatch_options import _LatLon
+from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.printing import print_verdicts
+from tripfit_cli.trip_options import trip_options as reading_options
+from tripfit_routing.maps import load_map
+from tripfit_simulator.trips import TripOptions, read_trips
+
+
+@click.command("reproduce")
+@map_options
+@click.option("--requests", type=Path, required=True, metavar="FILE", help="One day of trips.")
+@click.option("--depot", type=_LatLon(), help="Where vehicles start; by default, centrally.")
+@click.option("--out", type=Path, default="out/paper", show_default=True, metavar="DIR")
+@jobs_option
+@reading_options
+def command(
+    map_choice: MapChoice,
+    requests: Path,
+    depot: tuple[float, float] | None,
+    out: Path,
+    jobs: int | None,
+    trip_options: TripOptions,
+) -> None:
+    """Repeat the paper's experiment. If interrupted, run it again to resume."""
+    from tripfit_simulator.paper import reproduce
+
+    day = read_trips(requests, trip_options)
+    network = load_map(map_choice.source, speed_factor=map_choice.speed_factor)
+    print_verdicts(
+        reproduce(network, day, depot, out, jobs=jobs, progress=sys.stderr.isatty()), out
+    )

@@ -1,0 +1,86 @@
+"""`tripfit sweep`."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tripfit.settings import Settings, UniformFleet, require_range
+from tripfit_cli.batch_options import Several, jobs_option
+from tripfit_cli.dispatch_options import fleet_options, settings_options
+from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.printing import print_sweep
+from tripfit_cli.trip_options import trip_options as reading_options
+from tripfit_routing.maps import load_map
+from tripfit_simulator.sweep.grid import MAX_RUNS, Grid, series_of
+from tripfit_simulator.trips import TripOptions, read_trips
+
+_VARIED = [field.name for field in fields(Grid)]
+
+
+def _with_grid(command: Callable[..., None]) -> Callable[..., None]:
+    """Pass on the lists as `grid`, and one value of each to the options that expect one."""
+
+    @wraps(command)
+    def with_grid(**given: Any) -> None:  # noqa: ANN401
+        grid = Grid(**{name: given[name] for name in _VARIED})
+        given |= {name: given[name][0] for name in _VARIED}
+        if "fitness" in grid.strategy:  # Only it may have --measures.
+            given["strategy"] = "fitness"
+        command(grid=grid, **given)
+
+    return with_grid
+
+
+@click.command("sweep")
+@_with_grid
+@map_options
+@click.option("--requests", type=Path, required=True, metavar="FILE", help="The trips to replay.")
+@fleet_options()
+@click.option(
+    "--target", default=95.0, show_default=True, metavar="PCT", help="The share to serve."
+)
+@click.option("--out", type=Path, metavar="DIR", help="Where to write the table and the plot.")
+@jobs_option
+@settings_options
+@reading_options
+def command(  # noqa: PLR0913
+    *,
+    map_choice: MapChoice,
+    requests: Path,
+    grid: Grid,
+    fleet: UniformFleet,
+    target: float,
+    out: Path | None,
+    jobs: int | None,
+    settings: Settings,
+    trip_options: TripOptions,
+) -> None:
+    """Compare fleets, and name the smallest that is enough.
+
+    --vehicles, --capacity, --window and --strategy each take a list, such as 40,60,80 or 40:80:20.
+    Every combination is simulated.
+    """
+    from tripfit_simulator.batch import run_cases
+    from tripfit_simulator.sweep.files import write_sweep
+
+    require_range("--target", target, 0, 100)
+    trips = read_trips(requests, trip_options)
+    cases = grid.cases(trips, fleet, settings)
+    if out:
+        out.mkdir(parents=True, exist_ok=True)  # Better to fail before the runs than after.
+    network = load_map(map_choice.source, speed_factor=map_choice.speed_factor)
+    finished = dict(run_cases(network, cases, jobs, progress=sys.stderr.isatty()))
+    series = series_of([finished[number] for number in range(len(cases))])
+    if out:
+        write_sweep(series, target, trips.source, out)
+    print_sweep(series, target, out)
+
+
+for _option in command.params:
+    if _option.name in _VARIED:
+        _option.type = Several(_option.type, MAX_RUNS)

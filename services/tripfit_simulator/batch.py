@@ -1,0 +1,106 @@
+"""Runs many simulations on one map, each on a core of its own."""
+
+import multiprocessing
+import os
+import signal
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import replace
+from threading import Thread
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+from tqdm import tqdm
+
+from tripfit.errors import InputError
+from tripfit.settings import Settings, UniformFleet
+from tripfit_routing.network import RoadNetwork
+from tripfit_simulator.trips import Trips
+
+if TYPE_CHECKING:
+    from tripfit_simulator.run import Run
+
+Summary: TypeAlias = dict[str, Any]
+
+
+class Case(NamedTuple):
+    """One simulation."""
+
+    trips: Trips
+    fleet: UniformFleet
+    settings: Settings
+
+
+def run_cases(
+    network: RoadNetwork, cases: Sequence[Case], jobs: int | None = None, *, progress: bool = False
+) -> Iterator[tuple[int, Summary]]:
+    """Yield each case's number and summary as it finishes.
+
+    A summary also has `cpu_s`, the requests `off_map`, and `index_percentiles` from 0 to 100.
+    """
+    if not cases:
+        return
+    _rehearse(network, cases[0])  # Builds the index and the kernels once, for all workers.
+    jobs = min(jobs or _cores(), len(cases))
+    in_turn = enumerate(_summarise(network, case) for case in cases)
+    finished = in_turn if jobs == 1 else _in_parallel(network, cases, jobs)
+    yield from tqdm(finished, total=len(cases), unit=" runs", leave=False, disable=not progress)
+
+
+def _in_parallel(
+    network: RoadNetwork, cases: Sequence[Case], jobs: int
+) -> Iterator[tuple[int, Summary]]:
+    # Forking would copy the locks of pyarrow's threads, held or not.
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _end_with_parent)
+    try:
+        numbers = {pool.submit(_summarise, network, case): n for n, case in enumerate(cases)}
+        for future in as_completed(numbers):
+            yield numbers[future], future.result()
+    except BrokenProcessPool as error:
+        msg = f"A run was killed, perhaps for lack of memory. Try fewer --jobs than {jobs}."
+        raise InputError(msg) from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _summarise(network: RoadNetwork, case: Case) -> Summary:
+    _rehearse(network, case)  # Loading kernels would count against a worker's first case.
+    began_s = time.process_time()
+    run = _simulate(network, case)
+    summary = run.summary | {"cpu_s": round(time.process_time() - began_s, 3)}
+    del summary["speed_factor"]  # It is in the network already, so it would always read 1.
+    summary["off_map"] = int((~run.driven.on_map).sum())
+    indices = run.effort.indices
+    summary["index_percentiles"] = (
+        np.percentile(indices, range(101), method="inverted_cdf").tolist() if indices else []
+    )
+    return summary
+
+
+def _rehearse(network: RoadNetwork, case: Case) -> None:
+    _simulate(network, Case(case.trips.take([]), replace(case.fleet, vehicles=1), case.settings))
+
+
+def _simulate(network: RoadNetwork, case: Case) -> "Run":
+    from tripfit_simulator.simulation import simulate
+
+    return simulate(network, *case)
+
+
+def _cores() -> int:
+    # A container may be allowed fewer cores than the machine has.
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _end_with_parent() -> None:
+    """Make a worker end quietly on Ctrl-C, and not outlive a parent that is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    Thread(target=watch, daemon=True).start()
