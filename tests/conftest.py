@@ -1,8 +1,13 @@
 import os
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from stack import Service
+
+pytest.register_assert_rewrite("tests.contracts", "tests.support")
 
 # The first example may compile a kernel, so no deadline.
 settings.register_profile(
@@ -23,3 +28,25 @@ def data_dir(unavailable):
     if not folder or not Path(folder).is_dir():
         unavailable("needs real maps and trips: set TRIPFIT_DATA to their folder")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def anyio_backend():
+    return "asyncio"
+
+
+@pytest.fixture
+def service(tmp_path):
+    """Return a maker of `tripfit` processes, not yet started, which end with the test."""
+    made = []
+    with ExitStack() as cleanup:
+
+        def make(*arguments, **settings):
+            name = f"{arguments[1] if arguments[0] == 'run' else arguments[0]}-{len(made)}"
+            made.append(Service(name, tmp_path / "logs", arguments, settings))
+            return cleanup.enter_context(closing(made[-1]))
+
+        yield make
+    for process in made:
+        if process.log.exists():
+            print(process.failure("was in this test"))  # noqa: T201 - shown if the test failed

@@ -1,14 +1,17 @@
 """The options with which every command chooses its map."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import wraps
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import click
 
-from tripfit_routing.maps import Place
+from tripfit.cache import cache_dir, written_whole
+from tripfit_routing.maps import Place, save_map
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -19,14 +22,14 @@ class MapChoice:
     speed_factor: float
 
 
-def map_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add `--map`, `--place` and `--speed-factor`, and pass them on as `map_choice`."""
+def map_options(command: Callable[..., Any], *, required: bool = True) -> Callable[..., Any]:
+    """Add `--map`, `--place` and `--speed-factor`, and pass them on as `map_choice`, or None."""
 
     @click.option(
         "--map",
-        "map_path",
+        "map_name",
         metavar="PATH",
-        help="An OpenStreetMap or GraphML file, or a folder with nodes.csv and edges.csv.",
+        help="An OpenStreetMap or GraphML file, a folder with nodes.csv and edges.csv, or demo.",
     )
     @click.option("--place", metavar="NAME", help="A place to download, instead of --map.")
     @click.option(
@@ -38,18 +41,33 @@ def map_options(command: Callable[..., Any]) -> Callable[..., Any]:
     )
     @wraps(command)
     def with_map(
-        *args: object, map_path: str | None, place: str | None, speed_factor: float, **rest: object
+        *args: object, map_name: str | None, place: str | None, speed_factor: float, **rest: object
     ) -> object:
-        choice = MapChoice(source=_source(map_path, place), speed_factor=speed_factor)
+        if not (required or map_name or place):
+            return command(*args, map_choice=None, **rest)
+        choice = MapChoice(source=_source(map_name, place), speed_factor=speed_factor)
         return command(*args, map_choice=choice, **rest)
 
     return with_map
 
 
-def _source(map_path: str | None, place: str | None) -> Path | Place:
-    if map_path and not place:
-        return Path(map_path)
-    if place and not map_path:
+def map_path(name: str, folder: Path = Path()) -> Path:
+    """Return the path of a map. `demo` is the generated town, unless something is so named."""
+    path = folder / Path(name).expanduser()
+    if name == "demo" and not path.exists():
+        path = cache_dir("maps") / f"demo-{version('tripfit')}"
+        if not path.exists():
+            from tripfit_simulator.demo import demo_town
+
+            with suppress(OSError), written_whole(path) as draft:  # Another process may be first.
+                save_map(demo_town(), draft)
+    return path
+
+
+def _source(path: str | None, place: str | None) -> Path | Place:
+    if path and not place:
+        return map_path(path)
+    if place and not path:
         return Place(place)
     msg = "Give --map or --place, not both." if place else "Give a map: --map PATH or --place NAME."
     raise click.UsageError(msg, click.get_current_context())

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tripfit.errors import InputError
-from tripfit.messages import Message, Reason, RoutedRequest, TripRequest
+from tripfit.messages import Reason, RoutedRequest, TripRequest
 from tripfit.schedule import Trip
 from tripfit.settings import Settings
 from tripfit.times import s_to_ms, to_ms
@@ -24,7 +24,9 @@ class Router:
         self._settings = settings
         self._window_ms = s_to_ms(settings.window_s)
         self._boarding_ms = s_to_ms(settings.boarding_s)
-        self._wheelchair_boarding_ms = s_to_ms(settings.wheelchair_boarding_s)
+        self._wheelchair_boarding_ms = max(
+            s_to_ms(settings.wheelchair_boarding_s), self._boarding_ms
+        )
 
     def snap(self, lat: float, lon: float) -> int:
         """Return the node that serves a point, or NO_NODE if every road is too far."""
@@ -45,7 +47,7 @@ class Router:
             raise InputError(msg)
         return node
 
-    def on_request(self, request: TripRequest, now_ms: int = 0) -> list[Message]:
+    def on_request(self, request: TripRequest, now_ms: int = 0) -> list[RoutedRequest]:
         """Snap both ends, and add the direct route and the windows that follow from it."""
         wished_ms = known_ms = now_ms if request.pickup_time is None else to_ms(request.pickup_time)
         if request.booked_at is not None and self._settings.live:

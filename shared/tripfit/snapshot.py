@@ -1,6 +1,7 @@
 """A map's index as one immutable file, which services memory-map."""
 
 import mmap
+import zlib
 from dataclasses import dataclass
 from math import prod
 from pathlib import Path
@@ -13,6 +14,7 @@ from tripfit.cache import cache_dir, written_whole
 from tripfit.index import Roads
 
 _ALIGN_BYTES = 64
+_SUM_BYTES = 4
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -31,15 +33,18 @@ def snapshot_path(name: str) -> Path:
 
 
 def write_snapshot(snapshot: Snapshot) -> None:
-    """Store the arrays one after another, each in numpy's own format."""
-    with written_whole(snapshot_path(snapshot.name)) as draft, draft.open("wb") as file:
+    """Store the arrays one after another, each in numpy's own format, and then a checksum."""
+    with written_whole(snapshot_path(snapshot.name)) as draft, draft.open("w+b") as file:
         for array in (*snapshot.roads, snapshot.lat, snapshot.lon):
             file.write(bytes(-file.tell() % _ALIGN_BYTES))
             np.save(file, np.asarray(array), allow_pickle=False)
+        file.flush()
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as memory:
+            file.write(zlib.crc32(memory).to_bytes(_SUM_BYTES))
 
 
 def open_snapshot(name: str) -> Snapshot | None:
-    """Map the stored snapshot into memory, or return None if it is missing or cut short."""
+    """Map the stored snapshot into memory, or return None if it is missing or damaged."""
     try:
         *roads, lat, lon = _mapped_arrays(snapshot_path(name), len(Roads._fields) + 2)
     except (OSError, ValueError):
@@ -52,6 +57,9 @@ def _mapped_arrays(path: Path, count: int) -> list[np.ndarray]:
     arrays = []
     with path.open("rb") as file:
         memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        if zlib.crc32(memoryview(memory)[:-_SUM_BYTES]) != int.from_bytes(memory[-_SUM_BYTES:]):
+            msg = f"{path} is damaged"
+            raise ValueError(msg)
         for _ in range(count):
             file.seek(-file.tell() % _ALIGN_BYTES, 1)
             npy.read_magic(file)

@@ -3,12 +3,14 @@
 import os
 import secrets
 import signal
-from contextlib import ExitStack, closing
+from contextlib import closing
+from functools import partial
 
 import docker
 import pytest
 
-from stack import LocalKafka, LocalPostgres, NotInstalledError, Service, fresh_database
+from stack import LocalKafka, LocalPostgres, NotInstalledError, fresh_database
+from tests.support.deployed import Deployment
 
 
 @pytest.fixture(scope="session")
@@ -75,23 +77,6 @@ def local_database_url(local_postgres):
         _revive(local_postgres)
 
 
-@pytest.fixture
-def service(tmp_path):
-    """Return a maker of `tripfit` processes, not yet started, which end with the test."""
-    made = []
-    with ExitStack() as cleanup:
-
-        def make(*arguments, **settings):
-            name = f"{arguments[1] if arguments[0] == 'run' else arguments[0]}-{len(made)}"
-            made.append(Service(name, tmp_path / "logs", arguments, settings))
-            return cleanup.enter_context(closing(made[-1]))
-
-        yield make
-    for process in made:
-        if process.log.exists():
-            print(process.failure("was in this test"))  # noqa: T201 - shown if the test failed
-
-
 @pytest.fixture(scope="session")
 def has_engine():
     try:
@@ -131,3 +116,9 @@ def _run_locally(kind, tmp_path_factory, unavailable):
 def _revive(server):
     server.resume()
     server.start().wait_ready()
+
+
+@pytest.fixture
+def deploy(kafka, database_url, topic_prefix, service):
+    """Return what starts the four services with some settings, and waits until they are ready."""
+    return partial(Deployment, service, kafka, database_url, topic_prefix)

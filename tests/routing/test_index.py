@@ -110,14 +110,13 @@ def zeroed_entries(whole, roads):
     return whole.replace(roads.entries.tobytes(), bytes(roads.entries.nbytes))
 
 
-UNNOTICED = pytest.mark.xfail(strict=True, reason="the file has no checksum")
 DAMAGE = [
     pytest.param(lambda _whole, _: b"", id="empty"),
     pytest.param(lambda whole, _: whole[: len(whole) // 2], id="halved"),
     pytest.param(lambda whole, _: whole[:-1], id="a byte short"),
     pytest.param(lambda whole, _: b"x" * len(whole), id="overwritten"),
-    pytest.param(lambda whole, _: whole.replace(b"}", b" ", 1), id="header", marks=UNNOTICED),
-    pytest.param(zeroed_entries, id="zeroed within", marks=UNNOTICED),
+    pytest.param(lambda whole, _: whole.replace(b"}", b" ", 1), id="header"),
+    pytest.param(zeroed_entries, id="zeroed within"),
 ]
 
 

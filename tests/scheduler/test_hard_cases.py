@@ -41,7 +41,6 @@ def test_a_riders_own_boarding_time_extends_their_deadline(dispatch):
     assert driver.request(Ride("b", 1, 2, at_s=150)) == Accepted(0, 150, 220)
 
 
-@pytest.mark.xfail(strict=True, reason="wheelchair_boarding_s is 0 unless set, not boarding_s")
 def test_a_wheelchair_takes_the_usual_boarding_time_unless_given_its_own():
     driver = Driver(line(), [Van(0, wheelchair_places=1)], boarding_s=30)
     assert driver.request(Ride("a", 0, 1, wheelchairs=1)) == Accepted(0, 0, 90)

@@ -46,7 +46,7 @@ def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
     wheelchairs = row.count("wheelchairs", default=0)
     boarding_s = summary.boarding_s
     if wheelchairs and summary.wheelchair_boarding_s is not None:
-        boarding_s = summary.wheelchair_boarding_s
+        boarding_s = max(boarding_s, summary.wheelchair_boarding_s)
     return Ride(
         line=row.line,
         request_id=row.name("request_id"),

@@ -1,0 +1,142 @@
+"""`tripfit replay`."""
+
+import asyncio
+import sys
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+from aiokafka.errors import KafkaError
+
+from tripfit.errors import InputError
+from tripfit.store import areas, deployment
+from tripfit.store.database import Database, reachable
+from tripfit.transport.broker import Broker
+from tripfit_cli import service_options as options
+from tripfit_cli.embedded import DATABASE_FILE
+from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.printing import print_summary
+from tripfit_cli.trip_options import trip_options as reading_options
+from tripfit_simulator.replay.replaying import Pace, from_now, replay
+from tripfit_simulator.replay.results import decisions_on, router_for, stored_run
+from tripfit_simulator.replay.sending import Sending, through_http, through_kafka
+from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
+
+Send = Callable[[Sending], Awaitable[None]]
+
+
+@click.command("replay")
+@click.argument("file", type=Path)
+@click.option("--out", type=Path, metavar="DIR", help="Where to write the run's files.")
+@click.option("--area", help="For --out: the area of the trips, if there are several.")
+@partial(map_options, required=False)
+@click.option("--url", help="Send through this API, with TRIPFIT_OPERATOR_KEY, not through Kafka.")
+@click.option(
+    "--data",
+    envvar="TRIPFIT_DATA_DIR",
+    type=Path,
+    metavar="DIR",
+    help="The folder of a running tripfit serve.",
+)
+@click.option(
+    "--in-flight",
+    type=click.IntRange(1, 100_000),
+    default=1000,
+    show_default=True,
+    help="Requests sent and not yet answered.",
+)
+@click.option(
+    "--patience",
+    type=click.FloatRange(1, 86_400),
+    default=300.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to wait for the next answer.",
+)
+@options.together(options.key_option, options.database_option())
+@options.broker_options(required=False)
+@reading_options
+def command(file: Path, out: Path | None, map_choice: MapChoice | None, **given: Any) -> None:  # noqa: ANN401
+    """Send recorded trips to a running system.
+
+    On the wall clock they are shifted to begin now, and sent in real time.
+    """
+    trips = read_trips(file, given["trip_options"])
+    send = _sender(given["broker"], given["url"], given["operator_key"])
+    pace = Pace(
+        in_flight=given["in_flight"],
+        in_real_time=False,
+        patience_s=given["patience"],
+        progress=sys.stderr.isatty(),
+    )
+    with reachable(_database(given["database_url"], given["data"])) as database:
+        try:
+            asyncio.run(_replay(database, trips, send, pace, out, given["area"], map_choice))
+        except KafkaError as error:
+            msg = f"Kafka cannot be used: {error}. See that --kafka names a running broker."
+            raise InputError(msg) from error
+
+
+options.from_environment(command, but=("--out", "--area", "--in-flight", "--patience"))
+
+
+async def _replay(
+    database: Database,
+    trips: Trips,
+    send: Send,
+    pace: Pace,
+    out: Path | None,
+    area_name: str | None,
+    map_choice: MapChoice | None,
+) -> None:
+    known = await _areas(database, pace.patience_s)
+    if out:
+        area = areas.choose(known, area_name)
+        router = router_for(area, map_choice.source if map_choice else None)
+        ensure_on_map(trips, router.network.lat, router.network.lon)
+        out.mkdir(parents=True, exist_ok=True)  # noqa: ASYNC240 - better to fail before than after
+    if await database.read(deployment.clock_kind) == "wall":
+        trips, pace = from_now(trips), replace(pace, in_real_time=True)
+        click.echo(
+            "The system runs on the wall clock: the trips begin now, in real time.", err=True
+        )
+    loop_s = await replay(trips, send, pace)
+    if out:
+        run = await database.read(stored_run, router, area, trips, loop_s)
+        run.write(out)
+        print_summary(run.summary, out)
+    else:
+        decisions = await database.read(decisions_on, trips)
+        accepted = sum(it.status == "accepted" for it in decisions.values())
+        unusable = f"; {len(trips.unusable):,} rows were unusable" if len(trips.unusable) else ""
+        click.echo(f"Accepted {accepted:,} of {len(trips):,} requests in {loop_s:.1f} s{unusable}")
+
+
+async def _areas(database: Database, patience_s: float) -> list[areas.Area]:
+    for _ in range(round(patience_s)):
+        if known := await database.read(areas.so_far):
+            return known
+        await asyncio.sleep(1)
+    msg = "The store has no area. Start routing, or name the store that it uses."
+    raise InputError(msg)
+
+
+def _sender(broker: Broker | None, url: str | None, key: str | None) -> Send:
+    if url and key and url.startswith(("http://", "https://")):
+        return partial(through_http, url, key)
+    if broker and not url:
+        return partial(through_kafka, broker)
+    msg = "Give --kafka, or --url http://HOST:PORT with TRIPFIT_OPERATOR_KEY set."
+    raise click.UsageError(msg, click.get_current_context())
+
+
+def _database(url: str | None, folder: Path | None) -> Database:
+    if folder and (folder / DATABASE_FILE).is_file():
+        return Database(folder / DATABASE_FILE)
+    if url and not folder:
+        return Database(url)
+    msg = f"Give --database-url, or a --data folder with {DATABASE_FILE}, to read results from."
+    raise click.UsageError(msg, click.get_current_context())

@@ -1,0 +1,58 @@
+"""The areas that routing serves, and which of them a place belongs to."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from tripfit.clock import Clock
+from tripfit.messages import Point
+from tripfit.settings import Settings, UniformFleet
+from tripfit.store.areas import DEFAULT_AREA, Area
+from tripfit_routing.maps import MapSource, load_map
+from tripfit_routing.router import Router
+from tripfit_routing.snapping import NO_NODE
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AreaPlan:
+    """An area as an operator describes it."""
+
+    name: str = DEFAULT_AREA
+    map_source: MapSource
+    speed_factor: float = 1.0
+    settings: Settings = Settings()  # noqa: RUF009 - it is frozen
+    fleet: UniformFleet | None = None
+
+
+@dataclass(slots=True)
+class RoutedArea:
+    """An area with its map loaded."""
+
+    area: Area
+    router: Router
+    clock: Clock  # In a replay, the latest time that a request has told.
+
+
+def load_area(plan: AreaPlan) -> RoutedArea:
+    """Read the map, and build or open its index."""
+    router = Router(load_map(plan.map_source, speed_factor=plan.speed_factor), plan.settings)
+    depot = router.depot(plan.fleet.depot if plan.fleet else None)
+    router.snap(0.0, 0.0)  # These two load the kernels.
+    router.routes.between(depot, depot)
+    source = plan.map_source
+    area = Area(
+        name=plan.name,
+        map_source=str(source.absolute()) if isinstance(source, Path) else None,
+        speed_factor=plan.speed_factor,
+        snapshot=router.snapshot.name,
+        depot_node=depot,
+        first_fleet=plan.fleet and replace(plan.fleet, depot=None),
+        rules=asdict(plan.settings),
+    )
+    return RoutedArea(area, router, Clock(replay=True))
+
+
+def area_at(areas: list[RoutedArea], place: Point) -> RoutedArea:
+    """Return the first area with a road near a place; failing that the first, to say no."""
+    if len(areas) == 1:
+        return areas[0]
+    return next((it for it in areas if it.router.snap(place.lat, place.lon) != NO_NODE), areas[0])

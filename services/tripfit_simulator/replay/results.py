@@ -1,0 +1,65 @@
+"""Reads a replay's results from the store, as a run like a simulation's."""
+
+from sqlalchemy import Connection
+
+from tripfit.clock import Clock
+from tripfit.errors import InputError
+from tripfit.messages import Assignment, Visit
+from tripfit.settings import UniformFleet
+from tripfit.store import batches, requests
+from tripfit.store.areas import Area
+from tripfit_routing.maps import MapSource, load_map
+from tripfit_routing.router import Router
+from tripfit_scheduler.scheduler import Scheduler
+from tripfit_scheduler.stored import restore
+from tripfit_simulator.run import Effort, Run, Setup
+from tripfit_simulator.trips import Trips
+
+
+def decisions_on(connection: Connection, trips: Trips) -> dict[str, Assignment]:
+    """Return the first decision on each trip."""
+    found = requests.find(connection, trips.request_id)
+    return {key: stored.decision for key, stored in found.items() if stored.decision}
+
+
+def router_for(area: Area, map_source: "MapSource | None") -> Router:
+    """Load the map that an area runs on. By default it is where routing found it."""
+    if (source := map_source or area.map_source) is None:
+        msg = f"Area {area.name} does not run on a file. Give its map with --map or --place."
+        raise InputError(msg)
+    router = Router(load_map(source, speed_factor=area.speed_factor), area.settings)
+    if router.snapshot.name != area.snapshot:
+        msg = f"{source} is not the map that area {area.name} runs on. Give that one with --map."
+        raise InputError(msg)
+    return router
+
+
+def stored_run(
+    connection: Connection, router: Router, area: Area, trips: Trips, loop_s: float
+) -> Run:
+    """Return what the vehicles have done, followed by what they are still to do."""
+    stored = batches.load(connection, area)
+    if not stored.vehicles:
+        msg = f"Area {area.name} has no vehicles, so there is no run to write. Add some."
+        raise InputError(msg)
+    # The scheduler may still be at work. Every visit rewrites its vehicle, so these two agree.
+    visits = batches.visits_of(connection, area.slot, max(it.version for it in stored.vehicles))
+    scheduler = Scheduler(router.snapshot.roads, area.settings, Clock(replay=True))
+    restore(scheduler.state, stored, router.snapshot)
+    visits += [message for message in scheduler.finish() if isinstance(message, Visit)]
+    decisions = decisions_on(connection, trips)
+    reasons = {key: it.reason.value for key, it in decisions.items() if it.reason}
+    carried = {visit.request_id for visit in visits if visit.request_id}
+    if others := carried ^ (set(trips.request_id) - set(reasons)):
+        msg = (
+            f"The riders of area {area.name} are not just those of {trips.source}: see "
+            f"{min(others)!r}. For --out, replay one area's trips into a new store."
+        )
+        raise InputError(msg)
+    fleet = UniformFleet(
+        vehicles=len(stored.vehicles),
+        capacity=max(it.capacity for it in stored.vehicles),
+        wheelchair_places=max(it.wheelchair_places for it in stored.vehicles),
+    )
+    setup = Setup(router, fleet, area.depot_node, area.settings, area.speed_factor)
+    return Run(setup, trips, reasons, visits, Effort(loop_s=loop_s))

@@ -1,0 +1,88 @@
+import re
+
+import pytest
+
+from tests.support.live import Api, ride, serving
+
+OPEN_TO = {
+    "app": {"submit_request", "list_requests", "get_request", "stream_events"},
+    "driver": {"get_vehicle", "get_schedule", "get_route", "stream_events"},
+}
+
+
+def walk(api, caller):
+    """Return the status that each documented route gives a caller."""
+    statuses = {}
+    for path, methods in api.read("/openapi.json")["paths"].items():
+        for method, route in methods.items():
+            with caller.stream(method, re.sub(r"\{.*?\}", "v0", path), json={}) as response:
+                statuses[route["operationId"]] = response.status_code
+    return statuses
+
+
+def test_no_route_but_these_is_undocumented(shared_api):
+    routes = shared_api.services["api"].app.routes
+    hidden = {it.path for it in routes if not getattr(it, "include_in_schema", True)}
+    assert hidden == {"/healthz", "/readyz", "/openapi.json"}
+    assert all(Api(shared_api.base_url, None).get(path).is_success for path in hidden)
+
+
+@pytest.mark.parametrize("key", [None, "a guess", "revoked"])
+def test_every_route_needs_a_valid_key(shared_api, key):
+    if key == "revoked":
+        made = shared_api.new_key("operator", "leaving")
+        key = made["secret"]
+        assert Api(shared_api.base_url, key).get("/v1/keys").is_success
+        shared_api.delete(f"/v1/keys/{made['key_id']}")
+    statuses = walk(shared_api, Api(shared_api.base_url, key))
+    assert len(statuses) >= 20
+    assert set(statuses.values()) == {401}
+
+
+@pytest.mark.parametrize("role", OPEN_TO)
+def test_every_route_refuses_each_wrong_role(shared_api, role):
+    statuses = walk(shared_api, shared_api.acting_as(role, "v0"))
+    assert {name for name, status in statuses.items() if status != 403} == OPEN_TO[role]
+
+
+def test_an_app_learns_nothing_of_another_apps_rider(shared_api):
+    ours, theirs = shared_api.acting_as("app", "ours"), shared_api.acting_as("app", "theirs")
+    theirs.book(ride("secret"))
+    for guess in (ride("secret"), ride("secret", app="theirs"), ride("secret", 2)):
+        answer = ours.post("/v1/requests", json=guess)
+        assert (answer.status_code, list(answer.json())) == (409, ["detail"])
+    assert ours.get("/v1/requests/secret").status_code == 404
+    assert ours.read("/v1/requests")["items"] == []
+    assert shared_api.acting_as("app", "theirs").get("/v1/requests/secret").is_success
+
+
+@pytest.mark.parametrize("ending", ["", "/schedule", "/route"])
+def test_a_driver_sees_only_their_vehicle(shared_api, ending):
+    assert shared_api.acting_as("driver", "v0").get(f"/v1/vehicles/v0{ending}").is_success
+    assert shared_api.acting_as("driver", "v1").get(f"/v1/vehicles/v0{ending}").status_code == 403
+
+
+@pytest.mark.timeout(60)
+def test_revoking_a_key_ends_its_stream(shared_api):
+    made = shared_api.new_key("app", "leaving")
+    with Api(shared_api.base_url, made["secret"]).stream("GET", "/v1/events") as stream:
+        shared_api.delete(f"/v1/keys/{made['key_id']}")
+        assert b"data:" not in stream.read()
+
+
+def test_routing_answers_only_the_other_services(shared_api):
+    routing = shared_api.services["routing"]
+    snapshot = f"/snapshots/{shared_api.read('/v1/areas')[0]['map_hash']}"
+    for path in (snapshot, "/areas/default/route?node=0&node=1"):
+        assert Api(routing.url).get(path).status_code == 401
+        assert Api(routing.url, routing.token).get(path).is_success
+
+
+def test_a_key_that_calls_too_often_is_told_to_wait_and_others_are_not(tmp_path):
+    with serving(tmp_path, rate_limit=0.4) as api:  # Five seconds' worth is two calls.
+        app = api.acting_as("app", "eager")
+        answers = [app.get("/v1/requests") for _ in range(20)]
+        assert api.get("/v1/requests").is_success
+    refused = [answer for answer in answers if answer.status_code == 429]
+    assert [answer.status_code for answer in answers[:2]] == [200, 200]
+    assert int(refused[0].headers["Retry-After"]) >= 1

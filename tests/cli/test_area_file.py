@@ -1,0 +1,36 @@
+import pytest
+
+from tripfit.errors import InputError
+from tripfit.settings import Settings, UniformFleet
+from tripfit_cli.area_file import read_areas
+
+
+def read(tmp_path, text):
+    (tmp_path / "areas.toml").write_text(text)
+    return read_areas(tmp_path / "areas.toml", Settings(window_s=100), None)
+
+
+def test_an_area_has_the_usual_settings_unless_it_gives_its_own(tmp_path):
+    own = "window_s = 9\nvehicles = 2\ncapacity = 3\ndepot = [1, 2]"
+    text = f'\ufeff[a]\nmap = "a.osm"\n[b]\nmap = "b"\n{own}'
+    a, b = read(tmp_path, text)
+    assert (a.map_source, a.settings.window_s, a.fleet) == (tmp_path / "a.osm", 100, None)
+    assert (b.settings.window_s, b.fleet) == (9, UniformFleet(vehicles=2, capacity=3, depot=(1, 2)))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "has no area"),
+        ("[a", "not TOML"),
+        ('map = "x"', "area map: It has no map"),
+        ('["a b"]\nmap = "x"', "letters, digits"),
+        ('[a]\nmap = "x"\nwindow = 5', "window is no setting"),
+        ('[a]\nmap = "x"\nwindow_s = "long"', "window_s is 'long'"),
+        ('[a]\nmap = "x"\nwindow_s = -1', "window_s is -1"),
+        ('[a]\nmap = "x"\nvehicles = 2', "capacity"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, text, words):
+    with pytest.raises(InputError, match=f"areas.toml.*{words}"):
+        read(tmp_path, text)
