@@ -44,9 +44,14 @@ _SETTINGS = [
     _setting("--cutoff/--no-cutoff", "cutoff", "Try only the fittest vehicles."),
     _setting("--batch", "batch", "How many vehicles are tried at a time."),
     _setting("--rider-weight", "rider_weight", "What riders' time counts for; driving counts 1."),
-    _seconds("--vehicle-cost", "vehicle_cost_s", "The cost of putting one more vehicle to work."),
+    _seconds(
+        "--vehicle-cost",
+        "vehicle_cost_s",
+        "The cost of putting one more vehicle to work.  [default: live, a third of the window]",
+    ),
     _setting("--rebalance/--no-rebalance", "rebalance", "Move idle vehicles towards demand."),
     _setting("--reoptimise/--no-reoptimise", "reoptimise", "Move waiting riders where it pays."),
+    _seconds("--lock", "lock_s", "Never move a rider whose pick-up is this near."),
 ]
 
 

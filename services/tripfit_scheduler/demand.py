@@ -10,6 +10,7 @@ from tripfit.index import Roads
 from tripfit.times import LONG_AGO_MS
 
 _MEMORY_MS = 1_800_000  # A request counts 1/e as much after this long.
+_FIRST_GLIMPSE_MS = 10_000  # No rate is judged from less.
 _ZONE_WINDOWS = 0.4  # How much of a window it takes to drive across a zone.
 _SMALLEST_ZONE_M = 200.0
 _LAYOUT = 1
@@ -30,8 +31,18 @@ class Demand:
         zones = int(self.zone_of.max()) + 1
         self.asked, self.refused = np.zeros(zones), np.zeros(zones)
         self.latest_node = np.zeros(zones, dtype=np.int64)
-        self.watched_ms = 0.0  # The time over which the counts were made, faded as they are.
+        self._watched_ms = 0.0  # The time over which the counts were made, faded as they are.
         self._faded_at_ms = LONG_AGO_MS
+
+    @property
+    def per_ms(self) -> float:
+        """How often requests have lately come in."""
+        return float(self.asked.sum()) / max(self._watched_ms, _FIRST_GLIMPSE_MS)
+
+    @property
+    def refused_share(self) -> float:
+        """How many of them found no vehicle."""
+        return float(self.refused.sum()) / max(float(self.asked.sum()), 1.0)
 
     def note(self, node: int, *, refused: bool) -> None:
         """Count a pick-up."""
@@ -47,14 +58,14 @@ class Demand:
             kept = math.exp(min(self._faded_at_ms - now_ms, 0) / _MEMORY_MS)
             self.asked *= kept
             self.refused *= kept
-            self.watched_ms = kept * self.watched_ms + (1 - kept) * _MEMORY_MS
+            self._watched_ms = kept * self._watched_ms + (1 - kept) * _MEMORY_MS
         self._faded_at_ms = now_ms
 
     def to_bytes(self) -> bytes:
         """Return all that is known."""
         columns = (self.latest_node, self.asked, self.refused)
         zones = zip(*(column[self.asked > 0].tolist() for column in columns), strict=True)
-        saved = _Saved(_LAYOUT, self.watched_ms, self._faded_at_ms, list(zones))
+        saved = _Saved(_LAYOUT, self._watched_ms, self._faded_at_ms, list(zones))
         return msgspec.msgpack.encode(saved)
 
     def load(self, data: bytes) -> None:
@@ -65,7 +76,7 @@ class Demand:
             return
         if saved.layout != _LAYOUT or not all(0 <= it[0] < len(self.zone_of) for it in saved.zones):
             return
-        self.watched_ms, self._faded_at_ms = saved.watched_ms, saved.faded_at_ms
+        self._watched_ms, self._faded_at_ms = saved.watched_ms, saved.faded_at_ms
         self.asked[:] = self.refused[:] = 0
         for node, asked, refused in saved.zones:  # By node, for another window makes other zones.
             zone = self.zone_of[node]

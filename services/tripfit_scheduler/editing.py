@@ -1,12 +1,18 @@
-"""Changes to one schedule."""
+"""Changes to one schedule.
+
+Each kernel leaves the `old` rows alone, fills the start of `rows`, and returns how many it filled.
+Kernels call them as they are; Python calls the functions at the end, which make the arrays.
+"""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tripfit.arrays import Int32s, Record, Records
 from tripfit.index import Roads, drive_ms
-from tripfit.jit import entry, inlined
-from tripfit.schedule import DROPOFF, PICKUP, TURN, UNDER_WAY, Trip, replan
-from tripfit.times import LONG_AGO_MS
+from tripfit.jit import entry, inlined, kernel
+from tripfit.schedule import DROPOFF, MOVE, NO_BOOKING, PICKUP, STOP, Trip, replan
+from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 
 class Placing(NamedTuple):
@@ -18,27 +24,98 @@ class Placing(NamedTuple):
     now_ms: int
 
 
-@entry
-def with_trip(
+@kernel
+def insert_trip(
     roads: Roads, old: Records, rows: Records, trip: Trip, placing: Placing, hubs: Int32s
-) -> tuple[int, int, bool]:
-    """Fill `rows` with the `old` ones and the trip's stops.
-
-    Return when those two are served, and whether the vehicle turns off its route for them.
-    """
+) -> int:
+    """Add a trip's two stops. A move just before the pick-up is given up."""
     i, j = placing.pickup_after, placing.dropoff_after
-    for k in range(len(old)):
-        rows[k + (k > i) + (k > j)] = old[k]
-    _write_stop(rows[i + 1], PICKUP, trip, placing.booking)
-    _write_stop(rows[j + 2], DROPOFF, trip, placing.booking)
-    for k in (i + 1, i + 2, j + 2, j + 3):
-        if k < len(rows):
+    for k in range(i + 1):
+        rows[k] = old[k]
+    gone = int(old[i].kind == MOVE)
+    for k in range(i + 1, len(old)):
+        rows[k + 1 + (k > j) - gone] = old[k]
+    pickup, dropoff, count = i + 1 - gone, j + 2 - gone, len(old) + 2 - gone
+    _write_stop(rows[pickup], PICKUP, trip, placing.booking)
+    _write_stop(rows[dropoff], DROPOFF, trip, placing.booking)
+    for k in (pickup, pickup + 1, dropoff, dropoff + 1):
+        if k < count:
             rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
-    turns = i == 0 and rows[0].kind == UNDER_WAY
-    if turns:
-        rows[0].kind = TURN
-    replan(rows, placing.now_ms)
-    return rows[i + 1].time_ms, rows[j + 2].time_ms, turns
+    replan(rows[:count], placing.now_ms)
+    return count
+
+
+@kernel
+def remove_booking(
+    roads: Roads, old: Records, rows: Records, booking: int, now_ms: int, hubs: Int32s
+) -> int:
+    """Take out what is left of a booking's stops. Nobody else becomes later.
+
+    A party on board leaves at once. The move's booking is NO_BOOKING.
+    """
+    rows[0] = old[0]
+    count = 1
+    for k in range(1, len(old)):
+        if old[k].booking == booking:
+            rows[0].free_seats -= old[k].seats
+            rows[0].free_wheelchairs -= old[k].wheelchairs
+            continue
+        rows[count] = old[k]
+        if k > 1 and old[k - 1].booking == booking:
+            rows[count].leg_ms = drive_ms(roads, rows[count - 1].node, old[k].node, hubs)
+        count += 1
+    replan(rows[:count], now_ms)
+    return count
+
+
+@kernel
+def insert_move(
+    roads: Roads, old: Records, rows: Records, node: int, now_ms: int, hubs: Int32s
+) -> int:
+    """Drive to `node` first. The caller makes sure that there is time, and no other move."""
+    rows[0] = old[0]
+    for k in range(len(old)):
+        rows[k + 1] = old[k]
+    move = rows[1]
+    move.kind, move.booking, move.node = MOVE, NO_BOOKING, node
+    move.earliest_ms, move.latest_ms = LONG_AGO_MS, NEVER_MS
+    move.dwell_ms = move.seats = move.wheelchairs = 0
+    for k in range(1, min(len(old) + 1, 3)):
+        rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
+    replan(rows[: len(old) + 1], now_ms)
+    return len(old) + 1
+
+
+@inlined
+def row_of(rows: Records, booking: int, kind: int) -> int:
+    """Return the row where a booking's pick-up or drop-off is still to come, or 0."""
+    for k in range(1, len(rows)):
+        if rows[k].booking == booking and rows[k].kind == kind:
+            return k
+    return 0
+
+
+@inlined
+def trip_between(pickup: Record, dropoff: Record, direct_ms: int) -> Trip:
+    """Return the trip that two stops stand for, with its promises."""
+    return Trip(
+        np.int64(pickup.node),
+        np.int64(dropoff.node),
+        np.int64(direct_ms),
+        pickup.earliest_ms,
+        pickup.latest_ms,
+        dropoff.latest_ms,
+        np.int64(pickup.dwell_ms),
+        np.int64(pickup.seats),
+        np.int64(pickup.wheelchairs),
+    )
+
+
+@kernel
+def waiting_trip(roads: Roads, rows: Records, booking: int, hubs: Int32s) -> Trip:
+    """Return the trip of a rider who is yet to be picked up, so that it can be inserted again."""
+    pickup, dropoff = rows[row_of(rows, booking, PICKUP)], rows[row_of(rows, booking, DROPOFF)]
+    return trip_between(pickup, dropoff, drive_ms(roads, pickup.node, dropoff.node, hubs))
 
 
 @inlined
@@ -52,3 +129,38 @@ def _write_stop(stop: Record, kind: int, trip: Trip, booking: int) -> None:
         stop.node, stop.dwell_ms = trip.dropoff_node, 0
         stop.earliest_ms, stop.latest_ms = LONG_AGO_MS, trip.dropoff_by_ms
         stop.seats, stop.wheelchairs = -trip.seats, -trip.wheelchairs
+
+
+@entry
+def planned_ms(rows: Records, booking: int) -> tuple[int, int]:
+    """Return when a waiting rider is to be picked up and set down."""
+    pickup, dropoff = row_of(rows, booking, PICKUP), row_of(rows, booking, DROPOFF)
+    return rows[pickup].time_ms, rows[dropoff].time_ms
+
+
+_insert_trip, _remove_booking, _insert_move = map(entry, (insert_trip, remove_booking, insert_move))
+
+
+def with_trip(roads: Roads, old: Records, trip: Trip, placing: Placing, hubs: Int32s) -> Records:
+    """Return a schedule with a trip added."""
+    rows = np.empty(len(old) + 2, dtype=STOP)
+    return rows[: _insert_trip(roads, old, rows, trip, placing, hubs)]
+
+
+def without(roads: Roads, old: Records, booking: int, now_ms: int, hubs: Int32s) -> Records:
+    """Return a schedule with a booking taken out."""
+    rows = np.empty(len(old), dtype=STOP)
+    return rows[: _remove_booking(roads, old, rows, booking, now_ms, hubs)]
+
+
+def with_move(roads: Roads, old: Records, node: int, now_ms: int, hubs: Int32s) -> Records:
+    """Return a schedule that begins with a move."""
+    rows = np.empty(len(old) + 1, dtype=STOP)
+    return rows[: _insert_move(roads, old, rows, node, now_ms, hubs)]
+
+
+def cut_move_short(roads: Roads, old: Records, hubs: Int32s) -> Records:
+    """Return a schedule whose move ends at the next junction."""
+    leaves_ms = old["time_ms"].item(1) - old["leg_ms"].item(1)
+    rest = without(roads, old, NO_BOOKING, leaves_ms, hubs)
+    return with_move(roads, rest, old["node"].item(0), leaves_ms, hubs)

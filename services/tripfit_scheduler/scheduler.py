@@ -3,7 +3,7 @@
 import numpy as np
 
 from tripfit.clock import Clock
-from tripfit.index import Roads, hub_arrays
+from tripfit.index import Roads
 from tripfit.insertion import INFEASIBLE, terms_at
 from tripfit.messages import (
     Assignment,
@@ -11,14 +11,15 @@ from tripfit.messages import (
     Feedback,
     Message,
     Reason,
-    Visit,
 )
-from tripfit.schedule import STOP, Trip
+from tripfit.schedule import Trip
 from tripfit.settings import Settings
 from tripfit.times import NEVER_MS, s_to_ms, to_datetime
 from tripfit_scheduler.demand import Demand
-from tripfit_scheduler.editing import Placing, with_trip
-from tripfit_scheduler.search import Advice, Workspace, best_insertion
+from tripfit_scheduler.editing import Placing, planned_ms, with_trip
+from tripfit_scheduler.rebalancing import Rebalancer
+from tripfit_scheduler.reoptimising import Reoptimiser
+from tripfit_scheduler.search import Advice, Workbench, best_insertion
 from tripfit_scheduler.state import FleetState, Vehicle
 
 _NONE = np.zeros(0, dtype=np.int64)
@@ -30,9 +31,15 @@ class Scheduler:
     def __init__(self, roads: Roads, settings: Settings, clock: Clock) -> None:
         self.state = FleetState(roads, live=settings.live)
         self._roads, self._settings, self._clock = roads, settings, clock
-        self._work = Workspace(hub_arrays(roads, 4), np.empty((0, 4), dtype=np.int64))
-        self._hubs = self._work.hubs[0]
-        self._demand = Demand(roads, s_to_ms(settings.window_s))
+        self._bench = Workbench(roads)
+        window_ms = s_to_ms(settings.window_s)
+        self._demand = Demand(roads, window_ms)
+        self._rebalancer = self._reoptimiser = None
+        if settings.live and settings.rebalance:
+            self._rebalancer = Rebalancer(roads, self.state, self._demand, window_ms)
+        if settings.live and settings.reoptimise:
+            lock_ms = s_to_ms(settings.lock_s)
+            self._reoptimiser = Reoptimiser(roads, self.state, self._bench, lock_ms)
 
     def remember(self) -> bytes:
         """Return what is worth keeping over a restart, beside the schedules."""
@@ -47,9 +54,12 @@ class Scheduler:
         return self.state.add(vehicle, node, self._clock.now_ms)
 
     def on_tick(self, now_ms: int) -> list[Message]:
-        """Let time pass."""
+        """Let time pass. In a replay, only requests lead to decisions."""
         self._clock.tick(now_ms)
-        return self.state.advance(self._clock.now_ms)
+        messages = self.state.advance(self._clock.now_ms)
+        if self._rebalancer and not self._clock.replay:
+            messages += self._rebalancer.rebalance(terms_at(self._clock.now_ms, self._settings))
+        return messages
 
     def finish(self) -> list[Message]:
         """Let every vehicle drive to the end of its schedule, and decide nothing more."""
@@ -64,25 +74,32 @@ class Scheduler:
             return messages + _rejection(request_id, trip)
         if reason := self._hopeless(trip, now_ms):
             return messages + _rejection(request_id, reason)
-        terms = terms_at(now_ms, self._settings)
+        terms, fleet = terms_at(now_ms, self._settings), self.state.fleet
+        advice, work = self._advice(candidates), self._bench.fitting(fleet)
         (cost_ms, vehicle, i, j), index = best_insertion(
-            self._roads,
-            self.state.fleet.schedules,
-            trip,
-            terms,
-            self._advice(candidates),
-            self._workspace(),
+            self._roads, fleet.schedules, trip, terms, advice, work
         )
-        self._demand.note(trip.pickup_node, refused=cost_ms == INFEASIBLE)
+        self._note(trip, refused=cost_ms == INFEASIBLE)
         if cost_ms == INFEASIBLE:
             reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
-            return messages + _rejection(request_id, reason, searched=True)
-        # The version that a booking brings about is as good a number for it as any.
-        messages += self._book(
-            request_id, trip, vehicle, Placing(self.state.version, i, j, terms.now_ms)
-        )
-        messages.append(Feedback(request_id, vehicle, index if index >= 0 else None))
+            messages += _rejection(request_id, reason, searched=True)
+        else:
+            # The version that a booking brings about is as good a number for it as any.
+            placing = Placing(self.state.version, i, j, terms.now_ms)
+            messages += self._book(request_id, trip, vehicle, placing)
+            messages.append(Feedback(request_id, vehicle, index if index >= 0 else None))
+            if self._reoptimiser:
+                messages += self._reoptimiser.improve(vehicle, terms)
+        if self._rebalancer:
+            messages += self._rebalancer.rebalance(terms)
         return messages
+
+    def _note(self, trip: Trip, *, refused: bool) -> None:
+        self._demand.note(trip.pickup_node, refused=refused)
+        if refused and self._rebalancer:
+            self._rebalancer.on_refusal(trip.pickup_node)
+        if refused and self._reoptimiser:
+            self._reoptimiser.on_refusal()
 
     def _hopeless(self, trip: Trip, now_ms: int) -> Reason | None:
         if self._settings.live and trip.pickup_by_ms < now_ms:
@@ -100,31 +117,20 @@ class Scheduler:
         return Advice(candidates.vehicles, bounds_ms, self._settings.batch, changed)
 
     def _book(self, request_id: str, trip: Trip, vehicle: int, placing: Placing) -> list[Message]:
-        messages: list[Message] = []
-        vehicle_id = self.state.vehicles[vehicle].vehicle_id
-        old = self.state.fleet.rows(vehicle)
-        rows = np.empty(len(old) + 2, dtype=STOP)
-        pickup_ms, dropoff_ms, turns = with_trip(self._roads, old, rows, trip, placing, self._hubs)
-        if turns:
-            messages.append(
-                Visit(vehicle_id, "turn", None, rows["node"].item(0), rows["time_ms"].item(0))
-            )
         self.state.request_ids[placing.booking] = request_id
+        old = self.state.fleet.rows(vehicle)
+        rows = with_trip(self._roads, old, trip, placing, self._bench.hubs)
+        pickup_ms, dropoff_ms = planned_ms(rows, placing.booking)
         assignment = Assignment(
             request_id,
             "accepted",
-            vehicle_id,
+            self.state.vehicles[vehicle].vehicle_id,
             pickup_time=to_datetime(pickup_ms),
             dropoff_time=to_datetime(dropoff_ms),
             pickup_by=to_datetime(trip.pickup_by_ms),
             dropoff_by=to_datetime(trip.dropoff_by_ms),
         )
-        return [*messages, self.state.put(vehicle, rows), assignment]
-
-    def _workspace(self) -> Workspace:
-        if len(self._work.drives) < (longest := self.state.fleet.longest):
-            self._work = self._work._replace(drives=np.empty((2 * longest, 4), dtype=np.int64))
-        return self._work
+        return [*self.state.replace(vehicle, rows), assignment]
 
 
 def _rejection(request_id: str, reason: Reason, *, searched: bool = False) -> list[Message]:

@@ -2,9 +2,11 @@
 
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from tripfit.arrays import Int32s, Int64s, Records
-from tripfit.fleet import Schedules
-from tripfit.index import IN, OUT, Roads, spread, through_hubs_ms, unspread
+from tripfit.fleet import Fleet, Schedules
+from tripfit.index import IN, OUT, Roads, hub_arrays, spread, through_hubs_ms, unspread
 from tripfit.insertion import (
     FROM_DROPOFF,
     FROM_PICKUP,
@@ -16,7 +18,17 @@ from tripfit.insertion import (
     usable_rows,
 )
 from tripfit.jit import entry, inlined, kernel
-from tripfit.schedule import Trip, leaves_ms
+from tripfit.reach import (
+    FIRST_RING_M,
+    RING_GROWTH,
+    Ring,
+    Scan,
+    cost_bound_ms,
+    scan_for,
+    scan_ring,
+    start_scan,
+)
+from tripfit.schedule import Trip, leaves_ms, setting_off
 
 NO_VEHICLE = -1
 
@@ -25,10 +37,28 @@ Insertion: TypeAlias = tuple[int, int, int, int]
 
 
 class Workspace(NamedTuple):
-    """Scratch arrays. Both go by the columns that `tripfit.insertion` names."""
+    """Scratch arrays. The first two go by the columns that `tripfit.insertion` names."""
 
-    hubs: Int32s  # The trip's four labels, spread.
-    drives: Int64s  # As long as the longest schedule.
+    hubs: Int32s  # The trip's four labels, spread; then one more for single drives.
+    drives: Int64s  # Longer than any schedule with one more trip.
+    scan: Scan
+
+
+class Workbench:
+    """Keeps a workspace that is large enough."""
+
+    def __init__(self, roads: Roads) -> None:
+        self._work = Workspace(hub_arrays(roads, 5), np.empty((0, 4), np.int64), scan_for(0))
+        self.hubs: Int32s = self._work.hubs[-1]
+        self._fits = (0, 0)
+
+    def fitting(self, fleet: Fleet) -> Workspace:
+        """Return the workspace. It is the same one until the fleet outgrows it."""
+        if self._fits != (fleet.size, fleet.longest):
+            self._fits = (fleet.size, fleet.longest)
+            drives = np.empty((fleet.longest + 2, 4), dtype=np.int64)
+            self._work = Workspace(self._work.hubs, drives, scan_for(fleet.size))
+        return self._work
 
 
 class Advice(NamedTuple):
@@ -75,15 +105,81 @@ def price(
 ) -> Insertion:
     """Return the cheapest insertion into one vehicle. The trip's labels must be spread."""
     block = schedules.blocks[vehicle]
-    rows = schedules.pool[block.start : block.end]
+    cost_ms, i, j = _price_rows(roads, schedules.pool[block.start : block.end], trip, terms, work)
+    return cost_ms, vehicle, i, j
+
+
+@kernel
+def cheapest_in(
+    roads: Roads, rows: Records, trip: Trip, terms: Terms, limit_ms: int, work: Workspace
+) -> tuple[int, int, int]:
+    """Return the cheapest insertion into any rows, or INFEASIBLE unless it is under the limit."""
+    if cost_bound_ms(roads, rows, trip, terms, work.drives) < limit_ms:
+        spread_trip(roads, trip, work.hubs)
+        found = _price_rows(roads, rows, trip, terms, work)
+        unspread_trip(roads, trip, work.hubs)
+        if found[0] < limit_ms:
+            return found
+    return INFEASIBLE, 0, 0
+
+
+@kernel
+def cheapest_among(
+    roads: Roads,
+    schedules: Schedules,
+    vehicles: Int64s,
+    trip: Trip,
+    terms: Terms,
+    limit_ms: int,
+    work: Workspace,
+) -> Insertion:
+    """Return the cheapest insertion into these vehicles, or INFEASIBLE unless under the limit."""
+    best = (limit_ms, NO_VEHICLE, 0, 0)
+    spread_trip(roads, trip, work.hubs)
+    for vehicle in vehicles:
+        block = schedules.blocks[vehicle]
+        rows = schedules.pool[block.start : block.end]
+        if cost_bound_ms(roads, rows, trip, terms, work.drives) < min(best[0] + 1, INFEASIBLE):
+            best = better_of(best, price(roads, schedules, vehicle, trip, terms, work))
+    unspread_trip(roads, trip, work.hubs)
+    return best if best[1] != NO_VEHICLE else (INFEASIBLE, NO_VEHICLE, 0, 0)
+
+
+@kernel
+def nearest_in_reach(
+    roads: Roads,
+    schedules: Schedules,
+    trip: Trip,
+    now_ms: int,
+    but: int,
+    work: Workspace,
+    near: Int64s,
+) -> int:
+    """Fill `near` with vehicles that might get to the pick-up, nearest first. Count them."""
+    reach_m = start_scan(roads, schedules, trip, now_ms, work.scan)
+    inner_m, outer_m, count = -1.0, 2 * FIRST_RING_M, 0
+    while inner_m < reach_m and count < len(near):
+        ring = Ring(inner_m, min(outer_m, reach_m), 1)
+        for vehicle in work.scan.ring[: scan_ring(roads, schedules, trip, now_ms, ring, work.scan)]:
+            if vehicle != but and count < len(near):
+                near[count] = vehicle
+                count += 1
+        inner_m, outer_m = outer_m, outer_m * RING_GROWTH
+    return count
+
+
+@kernel
+def _price_rows(
+    roads: Roads, rows: Records, trip: Trip, terms: Terms, work: Workspace
+) -> tuple[int, int, int]:
     first, end = usable_rows(rows, trip)
-    to_pickup_ms = through_hubs_ms(roads, rows[first].node, OUT, work.hubs[TO_PICKUP])
-    if leaves_ms(rows[first], terms.now_ms) + to_pickup_ms > trip.pickup_by_ms:
-        return INFEASIBLE, vehicle, 0, 0
+    here = setting_off(rows, first)
+    to_pickup_ms = through_hubs_ms(roads, here.node, OUT, work.hubs[TO_PICKUP])
+    if leaves_ms(here, terms.now_ms) + to_pickup_ms > trip.pickup_by_ms:
+        return INFEASIBLE, 0, 0
     work.drives[first, TO_PICKUP] = to_pickup_ms
     measure_drives(roads, rows, first + 1, end, work)
-    cost, i, j = cheapest_insertion(rows, first, end, trip, work.drives, terms)
-    return cost, vehicle, i, j
+    return cheapest_insertion(rows, first, end, trip, work.drives, terms)
 
 
 @kernel

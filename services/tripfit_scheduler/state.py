@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tripfit.arrays import Int64s, Records
-from tripfit.fleet import Fleet
+from tripfit.fleet import Fleet, Schedules
 from tripfit.index import Roads, hub_arrays
+from tripfit.jit import entry
 from tripfit.messages import Message, ScheduleChanged, Visit
 from tripfit.motion import VISIT_COLUMNS, advance
-from tripfit.schedule import DROPOFF, KIND_NAMES, parked
+from tripfit.schedule import DROPOFF, KIND_NAMES, MOVE, TURN, UNDER_WAY, parked
 from tripfit.times import LONG_AGO_MS
+from tripfit_scheduler.editing import cut_move_short
 
 
 class Vehicle(NamedTuple):
@@ -66,12 +68,14 @@ class FleetState:
             self._unstarted.append(number)
 
     def refit(self, vehicle: Vehicle) -> ScheduleChanged:
-        """Change what a vehicle offers from now on. Its stops and their times stay."""
+        """Change what a vehicle offers from now on. Its riders stay; retired, it ends a move."""
         number = self.numbers[vehicle.vehicle_id]
         rows = self.fleet.rows(number).copy()
         before, self.vehicles[number] = self.vehicles[number].room, vehicle
         rows["free_seats"] += vehicle.room[0] - before[0]
         rows["free_wheelchairs"] += vehicle.room[1] - before[1]
+        if vehicle.retired and MOVE in rows["kind"]:
+            rows = cut_move_short(self._roads, rows, self._hubs)
         self.sizes = {each.room for each in self.vehicles if not each.retired}
         return self.put(number, rows)
 
@@ -81,6 +85,14 @@ class FleetState:
         self.version += 1
         self._changed_at[vehicle] = self.version
         return ScheduleChanged(self.version, vehicle, rows)
+
+    def replace(self, vehicle: int, rows: Records) -> list[Message]:
+        """Put a schedule edited from the present one, and tell if the vehicle turns for it."""
+        if not _mark_turn(self.fleet.schedules, vehicle, rows):
+            return [self.put(vehicle, rows)]
+        node, time_ms = rows["node"].item(0), rows["time_ms"].item(0)
+        turn = Visit(self.vehicles[vehicle].vehicle_id, "turn", None, node, time_ms)
+        return [turn, self.put(vehicle, rows)]
 
     def changed_since(self, version: int) -> Int64s:
         """Return the vehicles whose schedules are newer than that version of the fleet."""
@@ -94,7 +106,9 @@ class FleetState:
             self._visits = np.empty((len(schedules.pool), VISIT_COLUMNS), dtype=np.int64)
         count = advance(self._roads, schedules, now_ms, self._live, self._hubs, self._visits)
         for vehicle, kind, booking, node, time_ms in self._visits[:count].tolist():
-            rider = self.request_ids.pop(booking) if kind == DROPOFF else self.request_ids[booking]
+            rider = (
+                self.request_ids.pop(booking) if kind == DROPOFF else self.request_ids.get(booking)
+            )
             vehicle_id = self.vehicles[vehicle].vehicle_id
             messages.append(Visit(vehicle_id, KIND_NAMES[kind], rider, node, time_ms))
         return messages
@@ -107,3 +121,15 @@ class FleetState:
             messages.append(self.put(number, parked(node, now_ms, *vehicle.room)))
         self._unstarted = []
         return messages
+
+
+@entry
+def _mark_turn(schedules: Schedules, vehicle: int, rows: Records) -> bool:
+    """Make row 0 a turn if the vehicle is under way, and no longer to the same stop."""
+    if rows[0].kind != UNDER_WAY:
+        return False
+    was = schedules.pool[schedules.blocks[vehicle].start + 1]
+    if len(rows) > 1 and (rows[1].booking, rows[1].node) == (was.booking, was.node):
+        return False
+    rows[0].kind = TURN
+    return True

@@ -1,20 +1,30 @@
 """Compiles or loads the scheduler's kernels, so that no request has to wait for that."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tripfit.clock import Clock
-from tripfit.index import Roads
+from tripfit.index import Roads, hub_arrays
 from tripfit.messages import Candidates
 from tripfit.rehearsal import rehearsed_request
+from tripfit.schedule import NO_BOOKING
 from tripfit.settings import Settings
+from tripfit_scheduler.editing import with_move, without
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.state import Vehicle
 
 
 def load_kernels(roads: Roads, settings: Settings) -> None:
     """Run every kernel that these settings need, on a made-up fleet."""
-    scheduler = Scheduler(roads, settings, Clock(replay=True, now_ms=0))
-    scheduler.add_vehicle(Vehicle("rehearsal", seats=1, wheelchair_places=0), node=0)
+    # The first vehicle takes the rider. The second is idle, and so is weighed for a move.
+    scheduler = Scheduler(roads, replace(settings, vehicle_cost_s=0), Clock(replay=True, now_ms=0))
+    for name in ("busy", "idle"):
+        scheduler.add_vehicle(Vehicle(name, seats=1, wheelchair_places=0), node=0)
     vehicles = np.zeros(1, dtype=np.int64)
     scheduler.on_candidates(Candidates(rehearsed_request(), scheduler.state.version, vehicles))
     scheduler.finish()
+    if settings.live:
+        hubs = hub_arrays(roads, 1)[0]
+        moving = with_move(roads, scheduler.state.fleet.rows(0), 0, 0, hubs)
+        without(roads, moving, NO_BOOKING, 0, hubs)

@@ -9,6 +9,7 @@ from tripfit.index import Roads, hub_arrays
 from tripfit.insertion import terms_at
 from tripfit.messages import Candidates, Feedback, Message, RoutedRequest, ScheduleChanged
 from tripfit.motion import VISIT_COLUMNS, advance
+from tripfit.reach import scan_for
 from tripfit.schedule import Trip
 from tripfit.settings import Settings
 from tripfit_sorter.direction import headings
@@ -99,18 +100,17 @@ class Sorter:
 
     def _shortlist(self, trip: Trip, vehicles: int) -> Int64s:
         fleet = self.fleet
-        if len(self._work.distance_m2) != fleet.size or len(self._work.drives) < fleet.longest:
+        if len(self._work.scan.distance_m2) != fleet.size or len(self._work.drives) < fleet.longest:
             self._work = self._workspace()
         terms = terms_at(self._clock.now_ms, self._settings)
         wanted = Wanted(vehicles, twins=len(self.in_flight))
-        count = shortlist(self._roads, fleet.schedules, trip, terms, wanted, self._work)
+        count, _ = shortlist(self._roads, fleet.schedules, trip, terms, wanted, self._work)
         return self._work.found[:, :count]
 
     def _workspace(self) -> Workspace:
         size = self.fleet.size
         return Workspace(
-            distance_m2=np.empty(size, dtype=np.float32),
-            ring=np.empty(size + 1, dtype=np.int64),
+            scan=scan_for(size),
             drives=np.empty((2 * self.fleet.longest, 4), dtype=np.int64),
             found=np.empty((2, size), dtype=np.int64),
         )

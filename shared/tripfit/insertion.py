@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from tripfit.arrays import Int64s, Records
 from tripfit.jit import inlined
-from tripfit.schedule import DROPOFF, START, Trip, has_room, leaves_ms
+from tripfit.schedule import DROPOFF, MOVE, PICKUP, START, Trip, has_room, leaves_ms, setting_off
 from tripfit.settings import Settings
-from tripfit.times import LONG_AGO_MS, MS_PER_S
+from tripfit.times import LONG_AGO_MS
 
 INFEASIBLE = 2**60
 
@@ -30,16 +30,16 @@ class Terms(NamedTuple):
 def terms_at(now_ms: int, settings: Settings) -> Terms:
     """Return the terms for a request handled at `now_ms`."""
     reacts_ms = now_ms if settings.booking == "live" else LONG_AGO_MS
-    return Terms(reacts_ms, float(settings.rider_weight), int(settings.vehicle_cost_s * MS_PER_S))
+    return Terms(reacts_ms, float(settings.rider_weight), settings.vehicle_cost_ms)
 
 
 @inlined
 def usable_rows(rows: Records, trip: Trip) -> tuple[int, int]:
     """Return the range of rows that the trip's stops could follow or directly precede."""
-    first = 0
+    first = int(len(rows) > 1 and rows[1].kind == MOVE)
     while first + 1 < len(rows) and rows[first + 1].due_ms < trip.wished_ms:
         first += 1
-    end = first + 1
+    end = min(first + 2, len(rows))
     while end < len(rows) and rows[end - 1].time_ms <= trip.dropoff_by_ms:
         end += 1
     return first, end
@@ -52,7 +52,7 @@ def can_pick_up(
     """Tell whether the pick-up alone fits anywhere. Most schedules fail this quick test."""
     fits = False
     for i in range(first, end):
-        pickup_ms = max(leaves_ms(rows[i], now_ms) + drives[i, TO_PICKUP], trip.wished_ms)
+        pickup_ms = _pickup_ms(rows, i, trip, drives, now_ms)
         after = min(i + 1, end - 1)
         on_time = pickup_ms + trip.boarding_ms + drives[after, FROM_PICKUP] <= rows[after].due_ms
         fits |= (pickup_ms <= trip.pickup_by_ms) & (on_time | (after == i))
@@ -66,16 +66,36 @@ def cheapest_insertion(
     """Return the cost in ms, or INFEASIBLE, and the rows that pick-up and drop-off would follow."""
     best = (INFEASIBLE, 0, 0)
     for i in range(first, end):
-        pickup_ms = max(leaves_ms(rows[i], terms.now_ms) + drives[i, TO_PICKUP], trip.wished_ms)
+        pickup_ms = _pickup_ms(rows, i, trip, drives, terms.now_ms)
         if pickup_ms > trip.pickup_by_ms:
             break  # From a later stop it is later still.
         if has_room(rows[i], trip):
             cost, j = _cheapest_dropoff(rows, i, end, pickup_ms, trip, drives, terms)
-            if cost < best[0]:
+            if cost <= best[0]:  # Of equals the last, so that at one stop alighting comes first.
                 best = (cost, i, j)
     if best[0] < INFEASIBLE and len(rows) == 1 and rows[0].kind == START:
         return best[0] + terms.vehicle_cost_ms, best[1], best[2]
     return best
+
+
+@inlined
+def schedule_cost_ms(rows: Records, terms: Terms) -> int:
+    """Return what insertions add to. Only differences mean anything, and a move is free."""
+    driving_ms = riders_ms = 0
+    for stop in rows[1:]:
+        if stop.kind != MOVE:
+            driving_ms += stop.leg_ms
+        if stop.kind == DROPOFF:
+            riders_ms += stop.time_ms - terms.now_ms
+        elif stop.kind == PICKUP:
+            riders_ms -= stop.earliest_ms - terms.now_ms
+    put_to_work = len(rows) > 1 and rows[0].kind == START
+    return _cost(driving_ms, riders_ms, terms) + put_to_work * terms.vehicle_cost_ms
+
+
+@inlined
+def _pickup_ms(rows: Records, i: int, trip: Trip, drives: Int64s, now_ms: int) -> int:
+    return int(max(leaves_ms(setting_off(rows, i), now_ms) + drives[i, TO_PICKUP], trip.wished_ms))
 
 
 @inlined

@@ -6,7 +6,7 @@ from tripfit.arrays import Int32s, Int64s, Records
 from tripfit.fleet import Schedules
 from tripfit.index import IN, Roads, next_edge, spread, unspread
 from tripfit.jit import entry, inlined
-from tripfit.schedule import NO_BOOKING, UNDER_WAY
+from tripfit.schedule import MOVE, NO_BOOKING, TURN, UNDER_WAY
 from tripfit.times import NEVER_MS
 
 VISIT_COLUMNS = 5  # vehicle, kind, booking, node, time_ms
@@ -53,6 +53,8 @@ def _pass_stops(
         if (stop.time_ms if live else stop.due_ms + 1) > now_ms:
             break
         block.start += 1
+        if stop.kind == MOVE:
+            stop.kind = TURN
         if len(visits):
             visit = visits[count]
             visit[0], visit[1], visit[2] = vehicle, stop.kind, stop.booking

@@ -3,6 +3,9 @@
 Row 0 is where the vehicle can next change its plan: the stop it last served or, under way, the
 next junction. The other rows are still to come. A vehicle with time to spare waits where it is,
 and sets off just in time.
+
+Row 1 may be a move: an empty drive towards expected demand. It delays no later stop, and is given
+up for a pick-up that would follow it.
 """
 
 from typing import NamedTuple
@@ -13,8 +16,8 @@ from tripfit.arrays import Record, Records
 from tripfit.jit import inlined, kernel
 from tripfit.times import NEVER_MS
 
-START, PICKUP, DROPOFF, TURN, UNDER_WAY = range(5)
-KIND_NAMES = ("start", "pickup", "dropoff", "turn", "under_way")
+START, PICKUP, DROPOFF, TURN, UNDER_WAY, MOVE = range(6)
+KIND_NAMES = ("start", "pickup", "dropoff", "turn", "under_way", "move")
 NO_BOOKING = -1
 
 STOP = np.dtype(
@@ -62,6 +65,12 @@ def parked(node: int, from_ms: int, seats: int, wheelchair_places: int) -> Recor
 def leaves_ms(stop: Record, now_ms: int) -> int:
     """Return the earliest time at which the vehicle can drive on from a stop."""
     return int(max(stop.time_ms + stop.dwell_ms, now_ms))
+
+
+@inlined
+def setting_off(rows: Records, k: int) -> Record:
+    """Return the row that a pick-up after row `k` is driven to from: a move is not completed."""
+    return rows[k - (rows[k].kind == MOVE)]
 
 
 @inlined

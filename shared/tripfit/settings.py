@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from tripfit.errors import InputError
+from tripfit.times import s_to_ms
 
 Strategy = Literal["fitness", "direction", "exact"]
 Booking = Literal["live", "prebooked"]
@@ -30,13 +31,15 @@ class Settings:
     cutoff: bool = True
     batch: int = 8
     rider_weight: float = 1.0
-    vehicle_cost_s: float = 0.0
+    vehicle_cost_s: float | None = None
     rebalance: bool = True
     reoptimise: bool = True
+    lock_s: float = 60.0
 
     def __post_init__(self) -> None:
-        for name in ("window_s", "boarding_s", "wheelchair_boarding_s", "vehicle_cost_s"):
+        for name in ("window_s", "boarding_s", "wheelchair_boarding_s", "lock_s"):
             require_range(name, getattr(self, name), 0, MAX_DURATION_S)
+        require_range("vehicle_cost_s", self.vehicle_cost_s or 0, 0, MAX_DURATION_S)
         require_range("max_snap_m", self.max_snap_m, 0, 10_000)
         require_range("rider_weight", self.rider_weight, 0, 100)
         require_count("batch", self.batch, 1, MAX_VEHICLES)
@@ -50,6 +53,13 @@ class Settings:
     def live(self) -> bool:
         """Whether vehicles move while requests come in."""
         return self.booking == "live"
+
+    @property
+    def vehicle_cost_ms(self) -> int:
+        """The cost of one more vehicle. Unless given: live, a third of the window; else none."""
+        if self.vehicle_cost_s is None:
+            return s_to_ms(self.window_s / 3) if self.live else 0
+        return s_to_ms(self.vehicle_cost_s)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -55,7 +55,6 @@ def test_two_leave_and_two_board_a_full_vehicle_at_one_stop(dispatch):
     assert max(accumulate(1 if stop.kind == "pickup" else -1 for stop in stops)) == 2
 
 
-@pytest.mark.xfail(strict=True, reason="of equally cheap places, the pick-up takes the first")
 @pytest.mark.parametrize("seats", [2, 4])
 def test_at_one_stop_alighting_comes_first(seats):
     driver = Driver(line(), [Van(0, seats)], window_s=120)

@@ -111,7 +111,6 @@ def test_a_drive_that_ends_in_a_turn_is_counted(tmp_path):
     assert (summary["driven_km"], summary["empty_km"]) == (6.5, 0)
 
 
-@pytest.mark.xfail(strict=True, reason="of equally cheap places, the pick-up takes the first")
 def test_one_who_boards_where_another_leaves_has_not_shared(tmp_path):
     summary = run_rides(tmp_path, line(), [Ride("a", 0, 2), Ride("b", 2, 4)], FLEET)
     assert (summary["shared_pct"], summary["capacity_util_pct"]) == (0, 25)
