@@ -4,7 +4,7 @@ Each kernel leaves the `old` rows alone, fills the start of `rows`, and returns 
 Kernels call them as they are; Python calls the functions at the end, which make the arrays.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from tripfit.index import Roads, drive_ms
 from tripfit.jit import entry, inlined, kernel
 from tripfit.schedule import DROPOFF, MOVE, NO_BOOKING, PICKUP, STOP, Trip, replan
 from tripfit.times import LONG_AGO_MS, NEVER_MS
+
+_int64: Any = np.int64  # Kernels compile once for each type, and `int` does not widen.
 
 
 class Placing(NamedTuple):
@@ -99,15 +101,15 @@ def row_of(rows: Records, booking: int, kind: int) -> int:
 def trip_between(pickup: Record, dropoff: Record, direct_ms: int) -> Trip:
     """Return the trip that two stops stand for, with its promises."""
     return Trip(
-        np.int64(pickup.node),
-        np.int64(dropoff.node),
-        np.int64(direct_ms),
+        _int64(pickup.node),
+        _int64(dropoff.node),
+        _int64(direct_ms),
         pickup.earliest_ms,
         pickup.latest_ms,
         dropoff.latest_ms,
-        np.int64(pickup.dwell_ms),
-        np.int64(pickup.seats),
-        np.int64(pickup.wheelchairs),
+        _int64(pickup.dwell_ms),
+        _int64(pickup.seats),
+        _int64(pickup.wheelchairs),
     )
 
 
@@ -138,7 +140,9 @@ def planned_ms(rows: Records, booking: int) -> tuple[int, int]:
     return rows[pickup].time_ms, rows[dropoff].time_ms
 
 
-_insert_trip, _remove_booking, _insert_move = map(entry, (insert_trip, remove_booking, insert_move))
+_insert_trip = entry(insert_trip)
+_remove_booking = entry(remove_booking)
+_insert_move = entry(insert_move)
 
 
 def with_trip(roads: Roads, old: Records, trip: Trip, placing: Placing, hubs: Int32s) -> Records:

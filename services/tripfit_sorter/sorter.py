@@ -1,5 +1,7 @@
 """The sorter's handlers."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tripfit.arrays import Floats, Int64s
@@ -18,9 +20,19 @@ from tripfit_sorter.ranking import cheapest_first, fittest_first
 from tripfit_sorter.shortlist import BOUND_MS, VEHICLE, Wanted, Workspace, shortlist
 
 SHORTLIST = 24  # The nearest vehicles that might serve a trip; the best is nearly always there.
+_NARROWING = 0.998  # A rejection doubles it, and about 350 successes undo that.
 
 _NOBODY = np.zeros(0, dtype=np.int64)
 _NO_VISITS = np.zeros((0, VISIT_COLUMNS), dtype=np.int64)
+
+
+class Ranking(NamedTuple):
+    """What is kept of a list of candidates until its feedback comes."""
+
+    order: Int64s
+    columns: Int64s  # Where each of those vehicles is in `values`.
+    values: Floats
+    shortened: bool  # Whether the search stopped short of some vehicles in reach.
 
 
 class Sorter:
@@ -30,10 +42,11 @@ class Sorter:
         self.fleet = Fleet()
         self.version = 0
         self.fitness = Fitness(roads, settings)
-        self.in_flight: dict[str, tuple[Int64s, Floats] | None] = {}  # With what was measured.
+        self.in_flight: dict[str, Ranking | None] = {}
         self._roads, self._settings, self._clock = roads, settings, clock
         self._hubs = hub_arrays(roads, 1)[0]
         self._work = self._workspace()
+        self._shortlist_size = float(SHORTLIST)
         self._rank = {
             "fitness": self._by_fitness,
             "direction": self._by_direction,
@@ -52,11 +65,18 @@ class Sorter:
 
     def on_feedback(self, feedback: Feedback) -> None:
         """Learn from the scheduler's answer."""
-        ranked = self.in_flight.pop(feedback.request_id, None)
+        ranking = self.in_flight.pop(feedback.request_id, None)
         if feedback.failed:
             self.fitness.learner.on_failure()
-        elif ranked is not None and feedback.vehicle is not None and feedback.index is not None:
-            self.fitness.learner.on_success(*ranked, feedback.vehicle, feedback.index)
+            if ranking and ranking.shortened:
+                self._shortlist_size = min(2 * self._shortlist_size, self.fleet.size)
+        elif ranking and feedback.vehicle is not None and feedback.index is not None:
+            # The winner beat only those that were tried. Judged against all, whichever measure
+            # picked the first batch would look right.
+            tried = (feedback.index // self._settings.batch + 1) * self._settings.batch
+            values = ranking.values.take(ranking.columns[:tried], axis=1)
+            self.fitness.learner.on_success(ranking.order, values, feedback.vehicle, feedback.index)
+            self._shortlist_size = max(_NARROWING * self._shortlist_size, SHORTLIST)
 
     def on_schedule(self, change: ScheduleChanged) -> None:
         """Keep the copy of the fleet up to date."""
@@ -75,18 +95,22 @@ class Sorter:
         return min(self.fitness.learner.cutoff(size, self._settings.batch), size)
 
     def _by_fitness(self, routed: RoutedRequest, trip: Trip) -> Candidates:
-        size = self.fleet.size
+        size, shortened = self.fleet.size, False
         if self.fitness.needs_bounds:
-            found = self._shortlist(trip, SHORTLIST).copy()
+            wanted = int(self._shortlist_size) if self._settings.cutoff else size
+            found, shortened = self._shortlist(trip, wanted)
             vehicles, bounds_ms = found[VEHICLE], found[BOUND_MS]
             if not len(vehicles):
                 return Candidates(routed, self.version, _NOBODY)
         else:
             vehicles, bounds_ms = np.arange(size), np.zeros(size, dtype=np.int64)
         values = self.fitness.measure(self.fleet.schedules, trip, vehicles, bounds_ms)
-        order = fittest_first(self.fitness.weigh(values), vehicles, self._cutoff())
-        self.in_flight[routed.request.request_id] = (vehicles, values)
-        return Candidates(routed, self.version, order, cut_off=len(order) < len(vehicles))
+        fitness = self.fitness.weigh(values)
+        columns = fittest_first(fitness, np.arange(len(vehicles)), self._cutoff())
+        order = vehicles[columns]
+        self.in_flight[routed.request.request_id] = Ranking(order, columns, values, shortened)
+        cut_off = shortened or len(order) < len(vehicles)
+        return Candidates(routed, self.version, order, cut_off=cut_off)
 
     def _by_direction(self, routed: RoutedRequest, trip: Trip) -> Candidates:
         size = self.fleet.size
@@ -95,17 +119,17 @@ class Sorter:
         return Candidates(routed, self.version, fittest_first(cosines, np.arange(size), size))
 
     def _by_bound(self, routed: RoutedRequest, trip: Trip) -> Candidates:
-        found = self._shortlist(trip, self.fleet.size)
+        found, _ = self._shortlist(trip, self.fleet.size)
         return Candidates(routed, self.version, *cheapest_first(found[BOUND_MS], found[VEHICLE]))
 
-    def _shortlist(self, trip: Trip, vehicles: int) -> Int64s:
+    def _shortlist(self, trip: Trip, vehicles: int) -> tuple[Int64s, bool]:
         fleet = self.fleet
         if len(self._work.scan.distance_m2) != fleet.size or len(self._work.drives) < fleet.longest:
             self._work = self._workspace()
         terms = terms_at(self._clock.now_ms, self._settings)
         wanted = Wanted(vehicles, twins=len(self.in_flight))
-        count, _ = shortlist(self._roads, fleet.schedules, trip, terms, wanted, self._work)
-        return self._work.found[:, :count]
+        count, shortened = shortlist(self._roads, fleet.schedules, trip, terms, wanted, self._work)
+        return self._work.found[:, :count], shortened
 
     def _workspace(self) -> Workspace:
         size = self.fleet.size

@@ -59,7 +59,6 @@ def test_none_within_the_cutoff_until_a_rejection_relaxes_it():
     assert driver.request(Ride("b", 9, 8, at_s=60_000)).vehicle == 1
 
 
-@pytest.mark.xfail(strict=True, reason="the shortlist leaves vehicles out and does not say so")
 @pytest.mark.parametrize(("cutoff", "also_right"), [(True, "none_within_cutoff"), (False, None)])
 def test_a_vehicle_beyond_many_near_misses_is_not_reported_as_absent(cutoff, also_right):
     # 100 vans stand 200 m from the pick-up, but 1 ms too far. One is 3 km off, on a fast road.

@@ -136,7 +136,6 @@ def test_in_a_run_a_measure_that_predicts_well_gains_weight_and_noise_loses_it()
     assert 0 < weights["noise"] < 0.2
 
 
-@pytest.mark.xfail(strict=True, reason="whichever measure picks the first batch looks right")
 def test_noise_loses_weight_when_a_large_fleet_starts_at_one_depot():
     # Noise breaks the ties at the depot, so it takes the lead, and then chooses who can win.
     assert weights_after_a_morning(nodes=[700] * 1000, window_s=600)["noise"] < 0.2
