@@ -1,9 +1,13 @@
 """Tells the user why a first run is silent for so long."""
 
+import logging
+
 import click
 from numba.core import event
 
-_NOTICE = "tripfit: compiling for this machine. This can take a minute; later runs skip it."
+_NOTICE = "compiling for this machine. This can take a minute; later runs skip it."
+
+_log = logging.getLogger(__name__)
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -15,7 +19,10 @@ class _Notice(event.Listener):  # type: ignore[misc]
         ours = compilation.data["dispatcher"].py_func.__module__.startswith("tripfit")
         if ours and not self._given:
             self._given = True
-            click.echo(_NOTICE, err=True)
+            if _log.hasHandlers():  # A service, whose lines are all JSON.
+                _log.info(_NOTICE)
+            else:
+                click.echo(f"tripfit: {_NOTICE}", err=True)
 
     def on_end(self, compilation: event.Event) -> None:
         """Say nothing: more kernels may follow."""

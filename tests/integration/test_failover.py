@@ -1,3 +1,6 @@
+import psycopg
+import pytest
+
 from tests.support.deployed import DEMO
 from tests.support.live import eventually, point, ride
 from tests.support.networks import network, two_way
@@ -9,23 +12,30 @@ def schedulers(system):
     return [area["workers"]["scheduler"] for area in system.api.read("/v1/areas")]
 
 
-def test_a_paused_scheduler_that_wakes_after_its_standby_took_over_cannot_write(deploy):
-    system = deploy(**DEMO)
+@pytest.mark.parametrize(
+    ("lock", "complaint"),
+    [
+        pytest.param("requests IN ACCESS EXCLUSIVE MODE", "taken over", id="before deciding"),
+        pytest.param("vehicles IN SHARE MODE", "Trying again", id="inside its transaction"),
+    ],
+)
+def test_a_paused_scheduler_that_wakes_after_its_standby_took_over_cannot_write(
+    deploy, database_url, lock, complaint
+):
+    system, rides = deploy(**DEMO), [ride(f"r{number}", at_s=number) for number in range(20)]
     paused = system.parts["scheduler"]
     before = system.api.book(ride("before"))
-    paused.pause()
-    # These reach its socket while it sleeps, so it wakes with work in hand.
-    system.produce("requests", [ride(f"r{number}", at_s=number) for number in range(20)])
+    with psycopg.connect(database_url) as holder:  # The lock stops it with a batch in hand.
+        holder.execute(f"LOCK TABLE {lock}")
+        system.produce("requests", rides)
+        waiting = "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = %s::regclass"
+        eventually(lambda: holder.execute(waiting, lock.split()[:1]).fetchone())
+        paused.pause()
     system.start("scheduler")
-    decisions = [system.api.book(ride(f"r{number}", at_s=number)) for number in range(20)]
+    decisions = [system.api.book(request) for request in rides]
+    earlier = len(paused.log.read_text())
     paused.resume()
-    # The store's fence or the group may be first to tell it. Either way it begins afresh.
-    eventually(
-        lambda: (
-            paused.log.read_text().count("Took an area") > 1
-            or "taken over" in paused.log.read_text()
-        )
-    )
+    eventually(lambda: complaint in paused.log.read_text()[earlier:])
     assert paused.log.read_text().count('"accepted"') == 1
     after = system.api.book(ride("after", at_s=30))
     seen = system.consume("assignments")
