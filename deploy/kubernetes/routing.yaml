@@ -66,7 +66,7 @@ spec:
   ports:
     - {name: http, port: 8000, targetPort: http}
 ---
-# Routing asks for no key, so only the other services may reach it.
+# Routing's port is for the other services alone.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
