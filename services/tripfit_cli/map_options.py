@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from tripfit.cache import cache_dir, written_whole
+from tripfit.coverage import read_coverage
 from tripfit_routing.maps import Place, save_map
 
 
@@ -49,6 +50,22 @@ def map_options(command: Callable[..., Any], *, required: bool = True) -> Callab
         return command(*args, map_choice=choice, **rest)
 
     return with_map
+
+
+def coverage_option(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--service-area`, and pass what its file holds on as `coverage`, or None."""
+
+    @click.option(
+        "--service-area",
+        type=Path,
+        metavar="FILE",
+        help="A GeoJSON polygon, with opening hours if any. Other trips are rejected.",
+    )
+    @wraps(command)
+    def with_coverage(*args: object, service_area: Path | None, **rest: object) -> object:
+        return command(*args, coverage=service_area and read_coverage(service_area), **rest)
+
+    return with_coverage
 
 
 def map_path(name: str, folder: Path = Path()) -> Path:

@@ -4,10 +4,12 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from tripfit.clock import Clock
+from tripfit.coverage import Coverage
 from tripfit.messages import Point
 from tripfit.settings import Settings, UniformFleet
 from tripfit.store.areas import DEFAULT_AREA, Area
 from tripfit_routing.maps import MapSource, load_map
+from tripfit_routing.outline import outline
 from tripfit_routing.router import Router
 from tripfit_routing.snapping import NO_NODE
 
@@ -21,6 +23,7 @@ class AreaPlan:
     speed_factor: float = 1.0
     settings: Settings = Settings()  # noqa: RUF009 - it is frozen
     fleet: UniformFleet | None = None
+    coverage: Coverage | None = None
 
 
 @dataclass(slots=True)
@@ -47,12 +50,24 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         depot_node=depot,
         first_fleet=plan.fleet and replace(plan.fleet, depot=None),
         rules=asdict(plan.settings),
+        coverage=plan.coverage,
+        outline=() if plan.coverage else outline(router.network, plan.settings.max_snap_m),
     )
     return RoutedArea(area, router, Clock(replay=True))
 
 
 def area_at(areas: list[RoutedArea], place: Point) -> RoutedArea:
-    """Return the first area with a road near a place; failing that the first, to say no."""
+    """Return the first of the areas with the best claim to a place, even if it will say no."""
     if len(areas) == 1:
         return areas[0]
-    return next((it for it in areas if it.router.snap(place.lat, place.lon) != NO_NODE), areas[0])
+    return max(areas, key=lambda routed: _claim(routed, place))
+
+
+def _claim(routed: RoutedArea, place: Point) -> tuple[bool, bool, bool]:
+    """Rank by a road nearby, then by a polygon around the place, then by having no polygon."""
+    coverage = routed.area.coverage
+    return (
+        routed.router.snap(place.lat, place.lon) != NO_NODE,
+        coverage is not None and coverage.contains(place.lat, place.lon),
+        coverage is None,
+    )

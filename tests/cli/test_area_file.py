@@ -18,6 +18,13 @@ def test_an_area_has_the_usual_settings_unless_it_gives_its_own(tmp_path):
     assert (b.settings.window_s, b.fleet) == (9, UniformFleet(vehicles=2, capacity=3, depot=(1, 2)))
 
 
+def test_a_service_area_is_found_beside_the_file(tmp_path):
+    (tmp_path / "a.json").write_text('{"type": "Polygon", "coordinates": [[[0,0], [2,0], [0,2]]]}')
+    a, b = read(tmp_path, '[a]\nmap = "x"\nservice_area = "a.json"\n[b]\nmap = "x"')
+    assert a.coverage.contains(0.5, 0.5)
+    assert b.coverage is None
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -29,6 +36,8 @@ def test_an_area_has_the_usual_settings_unless_it_gives_its_own(tmp_path):
         ('[a]\nmap = "x"\nwindow_s = "long"', "window_s is 'long'"),
         ('[a]\nmap = "x"\nwindow_s = -1', "window_s is -1"),
         ('[a]\nmap = "x"\nvehicles = 2', "capacity"),
+        ('[a]\nmap = "x"\nservice_area = 5', "service_area is 5"),
+        ('[a]\nmap = "x"\nservice_area = "none.json"', "area a: .*none.json: No such file"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, text, words):

@@ -1,0 +1,29 @@
+import json
+from dataclasses import replace
+
+from tests.support.coverage import around
+from tests.support.live import on_a_line, ride, serving
+from tripfit.coverage import read_coverage
+
+
+def area(name, coverage):
+    return replace(on_a_line(window_s=900), name=name, coverage=coverage)
+
+
+def test_the_polygon_around_a_pickup_chooses_among_areas_on_one_map(tmp_path):
+    plans = area("rest", None), area("south", around((0, 3))), area("north", around((6, 9)))
+    with serving(tmp_path, *plans) as api:
+        for name, pickup, dropoff in [("south", 1, 3), ("rest", 4, 5), ("north", 6, 9)]:
+            assert api.book(ride(name, pickup, dropoff))["status"] == "accepted"
+            assert api.read(f"/v1/requests/{name}")["area"] == name
+
+
+def test_the_api_shows_a_service_area_as_a_file_that_can_be_used_again(tmp_path):
+    coverage = around((0, 3), opening_hours="Mo 06:00-22:00", timezone="Europe/Berlin")
+    with serving(tmp_path, area("south", coverage), area("rest", None)) as api:
+        south, rest = api.read("/v1/areas")
+    (tmp_path / "shown.json").write_text(json.dumps(south["service_area"]))
+    shown = read_coverage(tmp_path / "shown.json")
+    assert shown.shape.equals(coverage.shape)
+    assert (shown.opening_hours, shown.timezone) == ("Mo 06:00-22:00", "Europe/Berlin")
+    assert rest["service_area"] is None
