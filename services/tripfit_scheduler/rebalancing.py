@@ -30,13 +30,12 @@ _MOST_VEHICLES = 96
 _SOON = 0.6  # A busy vehicle counts in part where its schedule ends, from this long before.
 _BUFFER = 0.25  # The reserve is called on until free vehicles match this much demand.
 _WORTH = 10.0  # The drive that a sure request is worth, when many are refused.
-_WORTH_AT_EASE = 10.0  # The same when none is.
-_LEAST_GAIN = 0.1
+_WORTH_AT_EASE = 1.5  # The same when none is: empty driving then buys only shorter waits.
+_LEAST_GAIN = 0.1  # So that vehicles do not chase noise.
 
 _MANY_REFUSED = 0.02
 _FEWEST_SHARED = 30  # In a fleet with none to spare, zones are still ranked as for this many.
-_H = 1.3
-_POWER = 1.0
+_REQUESTS_PER_VEHICLE = 1.3  # How far ahead to look: until each free vehicle could have this many.
 
 
 class Rebalancer:
@@ -75,8 +74,8 @@ class Rebalancer:
         if not (len(idle) or len(called)) or not self._demand.asked.any():
             return []
         fewest = min(_FEWEST_SHARED, self._state.fleet.size)
-        need = (self._demand.asked + self._demand.refused) ** _POWER
-        need *= _H * max(supply.sum() + len(called), fewest) / need.sum()
+        need = self._demand.asked + self._demand.refused
+        need *= _REQUESTS_PER_VEHICLE * max(supply.sum() + len(called), fewest) / need.sum()
         pressure = min(self._demand.refused_share / _MANY_REFUSED, 1.0)
         sure_ms = self._window_ms * (_WORTH_AT_EASE + pressure * (_WORTH - _WORTH_AT_EASE))
 
