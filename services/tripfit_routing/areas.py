@@ -6,6 +6,7 @@ from pathlib import Path
 from tripfit.clock import Clock
 from tripfit.coverage import Coverage
 from tripfit.messages import Point
+from tripfit.publication import Publication
 from tripfit.settings import Settings, UniformFleet
 from tripfit.store.areas import DEFAULT_AREA, Area
 from tripfit_routing.maps import MapSource, load_map
@@ -24,6 +25,7 @@ class AreaPlan:
     settings: Settings = Settings()  # noqa: RUF009 - it is frozen
     fleet: UniformFleet | None = None
     coverage: Coverage | None = None
+    publication: Publication | None = None
 
 
 @dataclass(slots=True)
@@ -41,7 +43,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
     depot = router.depot(plan.fleet.depot if plan.fleet else None)
     router.snap(0.0, 0.0)  # These two load the kernels.
     router.routes.between(depot, depot)
-    source = plan.map_source
+    source, outlined = plan.map_source, plan.publication and not plan.coverage
     area = Area(
         name=plan.name,
         map_source=str(source.absolute()) if isinstance(source, Path) else None,
@@ -51,7 +53,8 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         first_fleet=plan.fleet and replace(plan.fleet, depot=None),
         rules=asdict(plan.settings),
         coverage=plan.coverage,
-        outline=() if plan.coverage else outline(router.network, plan.settings.max_snap_m),
+        outline=outline(router.network, plan.settings.max_snap_m) if outlined else (),
+        publication=plan.publication,
     )
     return RoutedArea(area, router, Clock(replay=True))
 

@@ -1,0 +1,63 @@
+"""The feeds of the published areas, kept for a while so that callers cannot load the store."""
+
+import asyncio
+import math
+import time
+from dataclasses import dataclass
+from http import HTTPStatus
+
+from fastapi import HTTPException
+from sqlalchemy import Connection
+
+from tripfit.coverage import Coverage
+from tripfit.store import areas, vehicles
+from tripfit.store.database import Database
+from tripfit.times import wall_ms
+from tripfit_api.gofs.files import feed_files
+
+_FRESH_S = 10.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Feed:
+    """All that is needed to answer for one area."""
+
+    coverage: Coverage
+    window_s: float
+    files: dict[str, bytes]
+
+
+class Feeds:
+    """One for each running API."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._feeds: dict[str, Feed] = {}
+        self._read_s = -math.inf
+        self._reading = asyncio.Lock()
+
+    async def of(self, area: str) -> Feed:
+        """Return an area's feed. One that is not published looks like one that does not exist."""
+        async with self._reading:
+            if time.monotonic() - self._read_s > _FRESH_S:
+                self._feeds = await self._database.read(_published)
+                self._read_s = time.monotonic()
+        if area not in self._feeds:
+            detail = "No such feed is published. An operator publishes one with --gofs."
+            raise HTTPException(HTTPStatus.NOT_FOUND, detail)
+        return self._feeds[area]
+
+
+def _published(connection: Connection) -> dict[str, Feed]:
+    feeds = {}
+    for area in areas.so_far(connection):
+        if told := area.publication:
+            coverage = area.coverage or Coverage(polygons=area.outline)
+            fleet = vehicles.of_area(connection, area.slot)
+            places = {vehicle.wheelchair_places for vehicle in fleet if not vehicle.retired}
+            feeds[area.name] = Feed(
+                coverage=coverage,
+                window_s=area.settings.window_s,
+                files=feed_files(area.name, told, coverage, places, wall_ms()),
+            )
+    return feeds

@@ -1,0 +1,69 @@
+"""The feeds' routes. They need no key, so all their callers share one allowance."""
+
+import math
+from http import HTTPStatus
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
+
+from tripfit.errors import InputError
+from tripfit.geo import MAX_LAT, MAX_LON
+from tripfit.messages import Point
+from tripfit.times import wall_ms
+from tripfit_api.door import Door
+from tripfit_api.gofs.feeds import Feeds
+from tripfit_api.gofs.files import BRAND_ID, TTL_S, document
+
+Lat = Annotated[float, Query(ge=-MAX_LAT, le=MAX_LAT)]
+Lon = Annotated[float, Query(ge=-MAX_LON, le=MAX_LON)]
+OptionalLat = Annotated[float | None, Query(ge=-MAX_LAT, le=MAX_LAT)]
+OptionalLon = Annotated[float | None, Query(ge=-MAX_LON, le=MAX_LON)]
+
+
+async def _places(
+    pickup_lat: Lat,
+    pickup_lon: Lon,
+    drop_off_lat: OptionalLat = None,
+    drop_off_lon: OptionalLon = None,
+) -> list[Point]:
+    places = [Point(pickup_lat, pickup_lon)]
+    if drop_off_lat is not None and drop_off_lon is not None:
+        places.append(Point(drop_off_lat, drop_off_lon))
+    elif drop_off_lat is not None or drop_off_lon is not None:
+        msg = "Only one of drop_off_lat and drop_off_lon is given. Give both, or neither."
+        raise InputError(msg)
+    return places
+
+
+def gofs_routes(door: Door) -> APIRouter:
+    """Return the routes under /gofs."""
+    feeds = Feeds(door.database)
+
+    async def charge() -> None:
+        door.limit.charge("gofs")
+
+    router = APIRouter(prefix="/gofs/{area}", dependencies=[Depends(charge)])
+
+    @router.get("/{file}.json", include_in_schema=False)
+    async def gofs_file(area: str, file: str) -> Response:
+        files = (await feeds.of(area)).files
+        if file not in files:
+            raise HTTPException(HTTPStatus.NOT_FOUND, "There is no such file. gofs.json lists all.")
+        return _public(files[file], TTL_S)
+
+    @router.get("/wait_time", include_in_schema=False)
+    async def gofs_wait_time(
+        area: str, places: Annotated[list[Point], Depends(_places)], brand_id: str = BRAND_ID
+    ) -> Response:
+        feed, now_ms, waits = await feeds.of(area), wall_ms(), []
+        inside = all(feed.coverage.contains(place.lat, place.lon) for place in places)
+        if inside and feed.coverage.is_open(now_ms) and BRAND_ID in brand_id.split(","):
+            waits = [{"brand_id": BRAND_ID, "wait_time": math.ceil(feed.window_s)}]
+        return _public(document({"wait_times": waits}, now_ms, 0), 0)
+
+    return router
+
+
+def _public(content: bytes, ttl_s: int) -> Response:
+    headers = {"Access-Control-Allow-Origin": "*", "Cache-Control": f"max-age={ttl_s}"}
+    return Response(content, media_type="application/json", headers=headers)
