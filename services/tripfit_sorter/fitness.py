@@ -13,6 +13,9 @@ from tripfit_sorter.combining import SAMPLE, combine
 from tripfit_sorter.learning import Learner
 from tripfit_sorter.measures import cost, named_measures
 
+_DECISIVE = 0.9  # A measure with this much of the weight leaves the others next to no say.
+_MEASURE_EVERY = 16
+
 
 class Fitness:
     """The measures, with all that has been learned about them."""
@@ -24,6 +27,22 @@ class Fitness:
         self.old_paths = pockets.no_old_paths()
         self._roads = roads
         self._sample = np.empty(SAMPLE)
+        self._cost_row = list(self.measures.values()).index(cost) if self.needs_bounds else None
+        self._asked = 0
+
+    def cost_will_do(self) -> bool:
+        """Tell whether to rank the next request by `cost` alone, which needs no measuring.
+
+        So it is while feedback favours that measure. Some requests are still measured in full, so
+        that another can overtake it.
+        """
+        self._asked += 1
+        return (
+            self._cost_row is not None
+            and self._asked % _MEASURE_EVERY != 0
+            and self.learner.learn_weights
+            and self.learner.weights.item(self._cost_row) >= _DECISIVE
+        )
 
     def measure(
         self, schedules: Schedules, trip: Trip, vehicles: Int64s, bounds_ms: Int64s

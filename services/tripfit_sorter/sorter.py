@@ -19,7 +19,7 @@ from tripfit_sorter.fitness import Fitness
 from tripfit_sorter.ranking import cheapest_first, fittest_first
 from tripfit_sorter.shortlist import BOUND_MS, VEHICLE, Wanted, Workspace, shortlist
 
-SHORTLIST = 24  # The nearest vehicles that might serve a trip; the best is nearly always there.
+SHORTLIST = 12  # The nearest vehicles that might serve a trip; the best is nearly always there.
 _NARROWING = 0.998  # A rejection doubles it, and about 350 successes undo that.
 
 _NOBODY = np.zeros(0, dtype=np.int64)
@@ -30,9 +30,9 @@ class Ranking(NamedTuple):
     """What is kept of a list of candidates until its feedback comes."""
 
     order: Int64s
-    columns: Int64s  # Where each of those vehicles is in `values`.
-    values: Floats
     shortened: bool  # Whether the search stopped short of some vehicles in reach.
+    values: Floats | None = None  # What was measured, if anything.
+    columns: Int64s = _NOBODY  # Where each vehicle of `order` is in there.
 
 
 class Sorter:
@@ -70,13 +70,14 @@ class Sorter:
             self.fitness.learner.on_failure()
             if ranking and ranking.shortened:
                 self._shortlist_size = min(2 * self._shortlist_size, self.fleet.size)
-        elif ranking and feedback.vehicle is not None and feedback.index is not None:
-            # The winner beat only those that were tried. Judged against all, whichever measure
-            # picked the first batch would look right.
-            tried = (feedback.index // self._settings.batch + 1) * self._settings.batch
-            values = ranking.values.take(ranking.columns[:tried], axis=1)
-            self.fitness.learner.on_success(ranking.order, values, feedback.vehicle, feedback.index)
+        elif ranking and feedback.vehicle is not None and (index := feedback.index) is not None:
             self._shortlist_size = max(_NARROWING * self._shortlist_size, SHORTLIST)
+            if ranking.values is not None:
+                # The winner beat only those that were tried. Judged against all, whichever
+                # measure picked the first batch would look right.
+                tried = (index // self._settings.batch + 1) * self._settings.batch
+                values = ranking.values.take(ranking.columns[:tried], axis=1)
+                self.fitness.learner.on_success(ranking.order, values, feedback.vehicle, index)
 
     def on_schedule(self, change: ScheduleChanged) -> None:
         """Keep the copy of the fleet up to date."""
@@ -104,13 +105,19 @@ class Sorter:
                 return Candidates(routed, self.version, _NOBODY)
         else:
             vehicles, bounds_ms = np.arange(size), np.zeros(size, dtype=np.int64)
-        values = self.fitness.measure(self.fleet.schedules, trip, vehicles, bounds_ms)
-        fitness = self.fitness.weigh(values)
-        columns = fittest_first(fitness, np.arange(len(vehicles)), self._cutoff())
-        order = vehicles[columns]
-        self.in_flight[routed.request.request_id] = Ranking(order, columns, values, shortened)
-        cut_off = shortened or len(order) < len(vehicles)
-        return Candidates(routed, self.version, order, cut_off=cut_off)
+        cutoff, least_ms = self._cutoff(), None
+        if self.fitness.cost_will_do():
+            order, least_ms = cheapest_first(bounds_ms, vehicles)  # The scheduler can stop early.
+            if cutoff < len(order):
+                order, least_ms = order[:cutoff], least_ms[:cutoff]
+            ranking = Ranking(order, shortened)
+        else:
+            values = self.fitness.measure(self.fleet.schedules, trip, vehicles, bounds_ms)
+            columns = fittest_first(self.fitness.weigh(values), np.arange(len(vehicles)), cutoff)
+            ranking = Ranking(vehicles[columns], shortened, values, columns)
+        self.in_flight[routed.request.request_id] = ranking
+        cut_off = shortened or len(ranking.order) < len(vehicles)
+        return Candidates(routed, self.version, ranking.order, least_ms, cut_off)
 
     def _by_direction(self, routed: RoutedRequest, trip: Trip) -> Candidates:
         size = self.fleet.size
