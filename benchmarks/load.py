@@ -5,6 +5,7 @@ import json
 import time
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
+from itertools import chain
 
 import numpy as np
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
@@ -33,9 +34,12 @@ class Load:
 
         async def listen() -> None:
             while len(answered_s) < len(requests):
-                record = await asyncio.wait_for(self._consumer.getone(), _PATIENCE_S)
-                answered_s[json.loads(record.value)["request_id"]] = time.perf_counter()
-                room.release()
+                if not (fetched := await self._consumer.getmany(timeout_ms=1000 * _PATIENCE_S)):
+                    msg = f"No answer came for {_PATIENCE_S} s"
+                    raise TimeoutError(msg)
+                for record in chain.from_iterable(fetched.values()):
+                    answered_s[json.loads(record.value)["request_id"]] = time.perf_counter()
+                    room.release()
 
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(listen())

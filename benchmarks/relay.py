@@ -9,9 +9,10 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 async def relay(servers: str, source: str, target: str) -> None:
     """Copy as safely as the services send: idempotent, and confirmed before the next batch."""
     reading = {"group_id": source, "auto_offset_reset": "earliest"}
+    writing = {"enable_idempotence": True, "max_batch_size": 2**18}
     async with (
         AIOKafkaConsumer(source, bootstrap_servers=servers, **reading) as consumer,
-        AIOKafkaProducer(bootstrap_servers=servers, enable_idempotence=True) as producer,
+        AIOKafkaProducer(bootstrap_servers=servers, **writing) as producer,
     ):
         while True:
             for records in (await consumer.getmany(timeout_ms=1000)).values():
