@@ -2,16 +2,19 @@
 
 import secrets
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query
 from fastapi.responses import FileResponse, Response
 
+from tripfit.arrays import Floats
 from tripfit.snapshot import snapshot_path
 from tripfit.wire import encode
 from tripfit_routing.areas import RoutedArea
-from tripfit_routing.routes import geometry
+from tripfit_routing.router import Router
+from tripfit_routing.routes import Route, geometry
 
 
 def routes(areas: list[RoutedArea], token: Callable[[], str]) -> APIRouter:
@@ -22,24 +25,68 @@ def routes(areas: list[RoutedArea], token: Callable[[], str]) -> APIRouter:
         if not token() or not secrets.compare_digest(authorization.encode(), expected):
             raise HTTPException(401, "This port is for tripfit's own services. Use the API.")
 
-    router = APIRouter(dependencies=[Depends(services_only)])
+    router, road_map = APIRouter(dependencies=[Depends(services_only)]), cache(_road_map)
 
     @router.get("/snapshots/{name}")
     def snapshot(name: str) -> FileResponse:
-        if name not in {it.area.snapshot for it in areas}:
-            raise HTTPException(404, "No area of this routing service has that snapshot.")
-        return FileResponse(snapshot_path(name))
+        return FileResponse(snapshot_path(_router_of(areas, name).snapshot.name))
+
+    @router.get("/snapshots/{name}/roads")
+    def roads(name: str) -> Response:
+        return Response(road_map(_router_of(areas, name)), media_type="application/json")
+
+    @router.post("/snapshots/{name}/ways")
+    async def ways(name: str, tours: list[list[int]]) -> Response:
+        found = _router_of(areas, name)
+        edges = [[leg.edges for leg in _legs(found, nodes)] for nodes in tours]
+        return Response(encode(edges), media_type="application/json")
 
     @router.get("/areas/{name}/route")
     async def route(name: str, node: Annotated[list[int], Query()]) -> Response:
         found = next((it.router for it in areas if it.area.name == name), None)
-        if not found or not all(0 <= each < len(found.network.lat) for each in node):
-            raise HTTPException(404, "This routing service has no such area or node.")
+        if not found:
+            raise HTTPException(404, "This routing service has no such area.")
         legs = []
-        for origin, destination in pairwise(node):
-            leg = found.routes.between(origin, destination)
+        for origin, leg in zip(node, _legs(found, node), strict=False):
             points = geometry(found.network, origin, leg)
             legs.append({"time_ms": leg.time_ms, "length_m": leg.length_m, "points": points})
         return Response(encode(legs), media_type="application/json")
 
     return router
+
+
+def _router_of(areas: list[RoutedArea], snapshot: str) -> Router:
+    for routed in areas:
+        if routed.area.snapshot == snapshot:
+            return routed.router
+    raise HTTPException(404, "No area of this routing service has that snapshot.")
+
+
+def _legs(router: Router, nodes: list[int]) -> list[Route]:
+    if not all(0 <= node < len(router.network.lat) for node in nodes):
+        raise HTTPException(404, "This map has no such node.")
+    return [router.routes.between(*ends) for ends in pairwise(nodes)]
+
+
+def _road_map(router: Router) -> bytes:
+    network = router.network
+    nodes = _rounded(network.lat, network.lon)
+    bends = _rounded(network.shape_lat, network.shape_lon)
+    roads = [
+        {
+            "time_ms": network.edge_ms.item(edge),
+            "length_m": round(network.edge_m.item(edge), 1),
+            "points": [
+                nodes[network.edge_from[edge]],
+                *bends[first:last],
+                nodes[network.edge_to[edge]],
+            ],
+        }
+        for edge, (first, last) in enumerate(pairwise(network.shape_start.tolist()))
+    ]
+    credit = "© OpenStreetMap contributors" if len(network.boarding_edges) else None
+    return encode({"map_hash": router.snapshot.name, "credit": credit, "roads": roads})
+
+
+def _rounded(lat: Floats, lon: Floats) -> list[tuple[float, float]]:
+    return list(zip(lat.round(6).tolist(), lon.round(6).tolist(), strict=True))

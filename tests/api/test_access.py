@@ -23,8 +23,9 @@ def walk(api, caller):
 def test_no_route_but_these_is_undocumented(shared_api):
     routes = shared_api.services["api"].app.routes
     hidden = {it.path for it in routes if not getattr(it, "include_in_schema", True)}
-    assert hidden == {"/healthz", "/readyz", "/openapi.json"}
-    assert all(Api(shared_api.base_url, None).get(path).is_success for path in hidden)
+    assert hidden == {"/healthz", "/readyz", "/openapi.json", "/", "/console/{name:path}"}
+    paths = [path.replace("{name:path}", "main.js") for path in hidden]
+    assert all(Api(shared_api.base_url, None).get(path).is_success for path in paths)
 
 
 @pytest.mark.parametrize("key", [None, "a guess", "revoked"])

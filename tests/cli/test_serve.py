@@ -1,5 +1,4 @@
 import json
-import re
 
 import pytest
 
@@ -27,7 +26,7 @@ def test_killing_it_loses_doubles_and_delays_nobody(service, tmp_path):
 def test_a_first_start_makes_a_key_and_logs_each_decision(service, tmp_path, capsys):
     serve = service("serve", "--data", str(tmp_path), **DEMO)
     serve.start().wait_ready(900)
-    key = re.search(r"shown this once: (\S+)", serve.log.read_text())[1]
+    key = (tmp_path / "operator.key").read_text().strip()
     assert Api(serve.url, key).book(ride("r1", at_s=None))["status"] == "accepted"
     assert run(["serve", "--map", "demo", "--data", str(tmp_path)]) == 2
     assert "Another tripfit serve is using" in capsys.readouterr().err

@@ -1,0 +1,95 @@
+// What the console knows of one area.
+
+import { Clock } from "./clock.js";
+import { Vehicle } from "./vehicle.js";
+
+export const ACTIVE = ["scheduled", "on_board"];
+export const REJECTION_SHOWN_MS = 30_000;
+
+const LATEST = 40;
+const AHEAD_MS = 60_000;
+
+export class Area {
+  clock = new Clock();
+  map = null;
+  vehicles = new Map();
+  rides = new Map(); // The active ones, the latest, and the one that is being looked at.
+  waiting = new Map(); // Where riders stand.
+  rejections = []; // Where they stood, for a little while.
+  latest = []; // Ids, the newest first.
+  watchedId = null;
+  figures = null;
+  statistics = null;
+
+  constructor(name) {
+    this.name = name;
+  }
+
+  /** Replace all that is known of vehicles and rides. */
+  reset(map, fleet, rides, latest) {
+    this.map = map;
+    for (const known of [this.vehicles, this.rides, this.waiting]) known.clear();
+    this.latest = latest.slice(0, LATEST).map((ride) => ride.request_id);
+    this.takeFleet(fleet);
+    for (const ride of [...rides, ...latest]) this.takeRide(ride);
+  }
+
+  takeFleet({ time, clock, vehicles }) {
+    this.clock.set(time, clock === "replay");
+    for (const plan of vehicles) {
+      if (!this.vehicles.has(plan.vehicle_id)) this.vehicles.set(plan.vehicle_id, new Vehicle());
+      this.vehicles.get(plan.vehicle_id).replan(plan, this.map, this.clock.now());
+    }
+  }
+
+  /** Take a notice. That of an unknown ride is the decision on a new request. */
+  hear(ride) {
+    if (ride.area !== this.name) return;
+    if (!this.rides.get(ride.request_id)?.version) {
+      this.latest = [...new Set([ride.request_id, ...this.latest])];
+      if (this.latest.length > LATEST) this.#forgetIfDone(this.latest.pop());
+      if (ride.state === "rejected") this.#markRejection(ride);
+    }
+    this.takeRide(ride);
+  }
+
+  takeRide(ride) {
+    const id = ride.request_id;
+    if ((ride.version ?? 0) < (this.rides.get(id)?.version ?? 0)) return;
+    this.rides.set(id, ride);
+    if (ride.state === "scheduled") {
+      const place = this.map.project(ride.request.pickup);
+      this.waiting.set(id, { ...place, id, wishedMs: Date.parse(ride.wished_time), atRisk: ride.at_risk });
+    } else {
+      this.waiting.delete(id);
+    }
+    this.#forgetIfDone(id);
+  }
+
+  /** Keep one ride, or none, even after it has ended. */
+  watch(id) {
+    const before = this.watchedId;
+    this.watchedId = id;
+    this.#forgetIfDone(before);
+  }
+
+  atRisk() {
+    return [...this.rides.values()].filter((ride) => ride.at_risk && ACTIVE.includes(ride.state));
+  }
+
+  #forgetIfDone(id) {
+    const isActive = ACTIVE.includes(this.rides.get(id)?.state);
+    if (!isActive && id !== this.watchedId && !this.latest.includes(id)) this.rides.delete(id);
+  }
+
+  #markRejection({ request_id: id, request }) {
+    const at = performance.now();
+    this.rejections = this.rejections.slice(-200).filter((it) => at - it.at < REJECTION_SHOWN_MS);
+    this.rejections.push({ ...this.map.project(request.pickup), id, at });
+  }
+}
+
+export function riderState({ atRisk, wishedMs }, nowMs) {
+  if (atRisk) return "risk";
+  return wishedMs > nowMs + AHEAD_MS ? "ahead" : "waiting";
+}

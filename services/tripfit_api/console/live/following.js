@@ -1,0 +1,95 @@
+// Keeps an area up to date. After any trouble it starts again, and reads everything afresh.
+
+import { ApiError, get, getAll, path } from "../api.js";
+import { ACTIVE } from "./area.js";
+import { RoadMap } from "./roads.js";
+import { openStream } from "./stream.js";
+
+const FLEET_MS = 1000;
+const FIGURES_MS = 2000;
+const RETRY_MS = [500, 1000, 2000, 3000];
+const REST_FACTOR = 4; // A busy server gets this many times as long to rest as it took to answer.
+
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Follow until `signal` says stop. `report` gets null when all is well, and else the error. */
+export async function follow(area, signal, report) {
+  for (let failures = 0; !signal.aborted; failures++) {
+    const attempt = new AbortController();
+    const during = AbortSignal.any([signal, attempt.signal]);
+    try {
+      const notices = await openStream(during);
+      const version = await load(area, during);
+      failures = 0;
+      report(null);
+      await Promise.all([
+        hear(area, notices),
+        followFleet(area, version, during),
+        every(FIGURES_MS, during, () => loadFigures(area, during)),
+      ]);
+    } catch (error) {
+      if (!signal.aborted) report(error);
+    }
+    attempt.abort();
+    await sleep(RETRY_MS[failures] ?? RETRY_MS.at(-1));
+  }
+}
+
+async function load(area, signal) {
+  const requests = path`v1/requests?area=${area.name}`;
+  const fleet = await get(path`v1/fleet?area=${area.name}`, signal);
+  const [map, latest, ...rides] = await Promise.all([
+    roadsFor(area, fleet, signal),
+    get(requests, signal),
+    ...ACTIVE.map((state) => getAll(`${requests}&state=${state}`, signal)),
+    area.watchedId ? get(path`v1/requests/${area.watchedId}`, signal).catch(() => []) : [],
+  ]);
+  area.reset(map, fleet, rides.flat(), latest.items);
+  await loadFigures(area, signal);
+  return fleet.version;
+}
+
+async function roadsFor(area, fleet, signal) {
+  if (area.map?.hash === fleet.map_hash) return area.map;
+  const map = new RoadMap(await get(path`v1/roads?area=${area.name}`, signal));
+  checkSameMap(map, fleet);
+  return map;
+}
+
+function checkSameMap(map, fleet) {
+  if (map.hash !== fleet.map_hash) throw new ApiError(503, "The area is moving to a new map.");
+}
+
+async function hear(area, notices) {
+  for await (const [kind, notice] of notices) if (kind === "ride") area.hear(notice);
+}
+
+// A notice of new stops does not say where the vehicle is, nor by which roads it will go.
+function followFleet(area, version, signal) {
+  return every(FLEET_MS, signal, async () => {
+    const fleet = await get(path`v1/fleet?area=${area.name}&after=${version}`, signal);
+    checkSameMap(area.map, fleet);
+    area.takeFleet(fleet);
+    version = fleet.version;
+  });
+}
+
+async function loadFigures(area, signal) {
+  const midnight = new Date(new Date().setHours(0, 0, 0, 0)).toISOString();
+  const [figures, statistics] = await Promise.all([
+    get(path`v1/figures?area=${area.name}&since=${midnight}`, signal),
+    get("v1/statistics", signal),
+  ]);
+  area.figures = figures;
+  area.statistics = { ...statistics, ...statistics.areas.find((it) => it.area === area.name) };
+}
+
+async function every(periodMs, signal, work) {
+  for (let tookMs = 0; !signal.aborted; ) {
+    await sleep(Math.min(Math.max(periodMs - tookMs, REST_FACTOR * tookMs), 5 * periodMs));
+    if (document.hidden) continue;
+    const began = performance.now();
+    await work();
+    tookMs = performance.now() - began;
+  }
+}

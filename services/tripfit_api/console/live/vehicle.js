@@ -1,0 +1,75 @@
+// A vehicle, and where its plan puts it at any time.
+
+const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+
+export class Vehicle {
+  x = 0;
+  y = 0;
+  east = 0; // Its heading, as a unit vector.
+  south = -1;
+  track = []; // Each junction and bend, with the time at which it is passed.
+  #passed = 0;
+
+  /** Take a new plan. The old one still leads up to where that begins. */
+  replan(plan, map, nowMs) {
+    const start = { ...map.project(plan.position), ms: Date.parse(plan.position_time) || 0 };
+    const leadingUp = this.track.slice(this.#passed).filter((point) => point.ms < start.ms);
+    const isOnTime = this.track.some((point) => point.ms >= start.ms - 1 && apart(point, start) < 1);
+    // A vehicle that turns up somewhere unplanned jumps there, rather than fly over the houses.
+    const track = isOnTime ? [...leadingUp, start] : [start];
+    plan.drives.forEach((drive, k) => {
+      const roads = drive.roads.map((number) => map.roads[number]);
+      extend(track, roads, Date.parse(drive.sets_off), Date.parse(plan.stops[k].time));
+    });
+    [this.id, this.plan, this.track, this.#passed] = [plan.vehicle_id, plan, track, 0];
+    this.aboard = plan.stops.reduce((sum, stop) => sum - boarding(stop), 0);
+    this.state = stateOf(plan, this.aboard);
+    this.moveTo(nowMs);
+  }
+
+  moveTo(nowMs) {
+    const track = this.track;
+    while (this.#passed + 1 < track.length && track[this.#passed + 1].ms <= nowMs) this.#passed++;
+    const from = track[this.#passed];
+    const to = track[this.#passed + 1] ?? from;
+    const share = nowMs > from.ms && to.ms > from.ms ? (nowMs - from.ms) / (to.ms - from.ms) : 0;
+    const dx = to.x - from.x;
+    const dy = to.y - from.y;
+    this.x = from.x + share * dx;
+    this.y = from.y + share * dy;
+    const metres = Math.sqrt(dx * dx + dy * dy);
+    if (metres > 0) {
+      this.east = dx / metres;
+      this.south = dy / metres;
+    }
+  }
+
+  /** The points still to be driven, up to a time. */
+  ahead(untilMs = Infinity) {
+    return [this, ...this.track.slice(this.#passed + 1).filter((point) => point.ms <= untilMs + 1)];
+  }
+}
+
+function extend(track, roads, setsOffMs, arrivesMs) {
+  const pace = (arrivesMs - setsOffMs) / roads.reduce((sum, road) => sum + road.ms, 0);
+  let ms = setsOffMs;
+  track.push({ ...track.at(-1), ms });
+  for (const road of roads) {
+    const steps = road.points.slice(1).map((point, k) => apart(point, road.points[k]) + 1e-6);
+    const msPerM = (pace * road.ms) / steps.reduce((sum, metres) => sum + metres);
+    steps.forEach((metres, k) => {
+      const { x, y } = road.points[k + 1];
+      ms += metres * msPerM;
+      track.push({ x, y, ms });
+    });
+  }
+}
+
+export const partyOf = ({ passengers = 0, wheelchairs = 0 }) => passengers + wheelchairs;
+
+const boarding = (stop) => (stop.kind === "dropoff" ? -partyOf(stop) : partyOf(stop));
+
+function stateOf({ activity }, aboard) {
+  if (activity === "serving") return aboard > 0 ? "carrying" : "fetching";
+  return activity === "moving" || activity === "idle" ? activity : "retired";
+}

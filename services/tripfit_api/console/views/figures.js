@@ -1,0 +1,68 @@
+// The left panel: today's figures, promises at risk, rejections, and the sorter.
+
+import { el } from "../dom.js";
+import { facts, note, rideList, section } from "./parts.js";
+import { duration, number, percent, words } from "./words.js";
+
+const RISKS_SHOWN = 20;
+
+export function figuresView(area) {
+  if (!area?.figures) return section("Today", note("No figures yet."));
+  return [today(area.figures), risks(area), rejections(area.figures), sorter(area.statistics.sorter)];
+}
+
+function today({ requests, by_state: states }) {
+  const counted = (state) => [words(state), number(states[state] ?? 0)];
+  const accepted = requests ? percent(1 - (states.rejected ?? 0) / requests) : "–";
+  const tiles = [["Requests", number(requests)], ["Accepted", accepted], counted("on_board"), counted("completed")];
+  return section(
+    "Today",
+    facts(tiles, "dl.tiles"),
+    facts(["scheduled", "cancelled", "no_show", "failed"].map(counted)),
+  );
+}
+
+function risks(area) {
+  const late = area.atRisk().sort((a, b) => lateMs(b) - lateMs(a));
+  const remark = (ride) => `${duration(lateMs(ride))} late · ${ride.vehicle_id}`;
+  return section(
+    late.length ? `Promises at risk · ${number(late.length)}` : "Promises at risk",
+    late.length ? rideList(late.slice(0, RISKS_SHOWN), remark) : note("None. Every rider is on time."),
+    late.length > RISKS_SHOWN && note(`These are the ${RISKS_SHOWN} latest.`),
+    facts([["Broken, all days", number(area.statistics.promises_broken ?? 0)]]),
+  );
+}
+
+function lateMs(ride) {
+  const late = (stop) => Date.parse(ride[`${stop}_time`]) - Date.parse(ride[`${stop}_by`]) || 0;
+  return Math.max(late("pickup"), late("dropoff"));
+}
+
+function rejections({ rejected_by_reason: reasons, by_state: states }) {
+  const counts = Object.entries(reasons).sort(([, a], [, b]) => b - a);
+  return section(
+    "Rejections today",
+    counts.length ? bars("rejected", counts, states.rejected, number) : note("Nobody has been turned down."),
+  );
+}
+
+function sorter(tuning) {
+  if (!tuning) return section("Sorter's weights", note("No sorter has run on this area yet."));
+  const weights = Object.entries(tuning.weights);
+  const how = (isFixed) => (isFixed ? "fixed" : "learned");
+  return section(
+    "Sorter's weights",
+    weights.length > 0 && bars("fetching", weights, 1, percent),
+    facts([
+      ["Strategy", tuning.strategy],
+      ["Weights", weights.length ? how(tuning.weights_fixed) : "none"],
+      ["Cut-off", `${number(tuning.cutoff)}, ${how(tuning.cutoff_fixed)}`],
+    ]),
+  );
+}
+
+function bars(tone, values, max, format) {
+  const bar = ([name, value]) =>
+    el("li", el("span", words(name)), el("b", format(value)), el("progress", { value, max, "aria-hidden": true }));
+  return el(`ul.bars.${tone}`, values.map(bar));
+}

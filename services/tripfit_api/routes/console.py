@@ -1,0 +1,126 @@
+"""What a live map needs: an area's roads, its fleet with every plan, and the day's figures."""
+
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import Query, Response
+from msgspec import Struct
+from pydantic import AwareDatetime
+
+from tripfit.messages import Point
+from tripfit.notices import PlannedStop
+from tripfit.service.routing_client import routing_for
+from tripfit.store import watching
+from tripfit.store.deployment import ClockKind
+from tripfit.store.vehicles import Activity, StoredVehicle
+from tripfit.store.watching import Changes, Figures
+from tripfit.times import LONG_AGO_MS, to_datetime, to_ms, wall_ms
+from tripfit.wire import decode
+from tripfit_api.declaring import Routes, reply
+from tripfit_api.door import Door, TheDoor
+from tripfit_api.paging import Name
+from tripfit_api.routes.areas import area_named
+from tripfit_api.routes.vehicles import Leg
+
+routes = Routes("console")
+
+_ROADS_TIMEOUT_S = 60.0
+
+Version = Annotated[int, Query(ge=0, description="`version` of the reply before.")]
+
+
+class RoadMap(Struct):
+    """Each road runs one way, from a junction to the next. Show `credit` with the map."""
+
+    map_hash: str
+    credit: str | None
+    roads: list[Leg]
+
+
+class Drive(Struct):
+    """The way to a stop. Each road is a place in the `roads` of the map with the fleet's hash."""
+
+    sets_off: datetime
+    roads: list[int]
+
+
+class VehiclePlan(Struct):
+    """A vehicle, with a drive to each stop. Under way, `position` may lie a junction ahead."""
+
+    vehicle_id: str
+    capacity: int
+    wheelchair_places: int
+    retired: bool
+    activity: Activity
+    position: Point
+    position_time: datetime | None
+    stops: list[PlannedStop]
+    drives: list[Drive]
+
+
+class FleetPlan(Struct):
+    """An area's vehicles and its clock. A replay has no time until its first request."""
+
+    version: int
+    map_hash: str
+    clock: ClockKind
+    time: datetime | None
+    vehicles: list[VehiclePlan]
+
+
+@routes.on("GET /v1/roads", replies={200: RoadMap})
+async def get_roads(door: TheDoor, area: Name = None) -> Response:
+    """Give all of an area's roads. They stay the same for as long as its `map_hash` does."""
+    found = await area_named(door, area)
+    async with routing_for(door.service, found.name) as client:
+        answer = await client.get(f"/snapshots/{found.snapshot}/roads", timeout=_ROADS_TIMEOUT_S)
+        return Response(answer.raise_for_status().content, media_type="application/json")
+
+
+@routes.on("GET /v1/fleet", replies={200: FleetPlan})
+async def get_fleet(door: TheDoor, area: Name = None, after: Version = 0) -> Response:
+    """Give every vehicle's plan, or only those that have changed after a version."""
+    found = await area_named(door, area)
+    changes = await door.database.read(watching.fleet_changes, found.slot, after)
+    progress, replay = changes.progress, door.service.replay
+    plans = await _plans(door, found.name, changes) if changes.vehicles else []
+    time = _time(progress.clock_ms if replay else wall_ms())
+    map_hash = progress.snapshot or found.snapshot
+    return reply(FleetPlan(progress.batch, map_hash, "replay" if replay else "wall", time, plans))
+
+
+@routes.on("GET /v1/figures", replies={200: Figures})
+async def get_figures(door: TheDoor, since: AwareDatetime, area: Name = None) -> Response:
+    """Count the requests received since a time, such as midnight, by what has become of them."""
+    name = (await area_named(door, area)).name
+    return reply(await door.database.read(watching.figures_since, name, to_ms(since)))
+
+
+async def _plans(door: Door, area: str, changes: Changes) -> list[VehiclePlan]:
+    tours = [[row["node"] for row in vehicle.rows] for vehicle in changes.vehicles]
+    async with routing_for(door.service, area) as client:
+        answer = await client.post(f"/snapshots/{changes.progress.snapshot}/ways", json=tours)
+        ways = decode(answer.raise_for_status().content, list[list[list[int]]])
+    return [_plan(*pair) for pair in zip(changes.vehicles, ways, strict=True)]
+
+
+def _plan(stored: StoredVehicle, ways: list[list[int]]) -> VehiclePlan:
+    here, *ahead = stored.rows
+    return VehiclePlan(
+        stored.vehicle_id,
+        stored.capacity,
+        stored.wheelchair_places,
+        stored.retired,
+        stored.activity,
+        Point(here["lat"], here["lon"]),
+        _time(here["time_ms"]),
+        stored.stop_list().stops,
+        [
+            Drive(to_datetime(row["time_ms"] - row["leg_ms"]), roads)
+            for row, roads in zip(ahead, ways, strict=True)
+        ],
+    )
+
+
+def _time(time_ms: int) -> datetime | None:
+    return to_datetime(time_ms) if time_ms > LONG_AGO_MS else None

@@ -1,0 +1,60 @@
+"""Generated requests in real time, so that a new system has something to show."""
+
+import asyncio
+import secrets
+from contextlib import suppress
+
+import numpy as np
+
+from tripfit.messages import Point, TripRequest
+from tripfit.store import areas, vehicles
+from tripfit.times import to_datetime, wall_ms
+from tripfit_api.door import Door
+from tripfit_routing.areas import AreaPlan
+from tripfit_routing.maps import load_map
+from tripfit_routing.network import RoadNetwork
+from tripfit_simulator.demo import generate_demand
+
+APP = "demo-traffic"
+
+_PER_VEHICLE_HOUR = 16
+_ROUND_S = 120.0
+# A rush at the start, for a fleet that would otherwise take many minutes to leave its depot.
+_RUSH_PER_VEHICLE, _RUSH_S = 0.8, 5.0
+_PARTY_SIZES, _PARTY_SHARES = (1, 2, 3), (0.8, 0.15, 0.05)
+
+
+async def send_demo_traffic(door: Door, plan: AreaPlan) -> None:
+    """Keep an area's fleet busy, whatever its size, until cancelled."""
+    network = await asyncio.to_thread(load_map, plan.map_source, speed_factor=plan.speed_factor)
+    slot = areas.choose(await door.database.read(areas.every), plan.name).slot
+    fleet = await door.database.read(vehicles.count_by_activity, slot)
+    await _send(door, network, _RUSH_PER_VEHICLE * fleet.get("idle", 0), _RUSH_S)
+    while True:
+        fleet = await door.database.read(vehicles.count_by_activity, slot)
+        in_service = sum(fleet.values()) - fleet.get("retired", 0)
+        await _send(door, network, in_service * _PER_VEHICLE_HOUR * _ROUND_S / 3600, _ROUND_S)
+
+
+async def _send(door: Door, network: RoadNetwork, count: float, over_s: float) -> None:
+    requests = await asyncio.to_thread(_requests, network, max(round(count), 1))
+    for request in requests:
+        with suppress(ConnectionError):  # Nobody misses a made-up rider.
+            await door.publish(request, request.request_id)
+        await asyncio.sleep(over_s / len(requests))
+
+
+def _requests(network: RoadNetwork, count: int) -> list[TripRequest]:
+    seed, now = secrets.randbits(32), to_datetime(wall_ms()).astimezone()
+    demand = generate_demand(network, requests=count, start=now, hours=_ROUND_S / 3600, seed=seed)
+    parties = np.random.default_rng(seed).choice(_PARTY_SIZES, count, p=_PARTY_SHARES)
+    return [
+        TripRequest(
+            f"demo-{secrets.token_hex(5)}",
+            Point(demand.pickup_lat.item(k), demand.pickup_lon.item(k)),
+            Point(demand.dropoff_lat.item(k), demand.dropoff_lon.item(k)),
+            passengers=parties.item(k),
+            app=APP,
+        )
+        for k in range(count)
+    ]
