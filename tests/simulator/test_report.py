@@ -97,6 +97,12 @@ def test_nobody_rejected(run_of, page_of):
     assert "No request was rejected." in page_of(run_of(RIDES[:2])).text
 
 
+@pytest.mark.parametrize(("booking", "answer"), [("live", "yes"), ("prebooked", "no")])
+def test_only_a_live_run_is_said_to_rebalance(run_of, page_of, booking, answer):
+    page = page_of(run_of(booking=booking, rebalance=True))
+    assert f"Idle vehicles move towards demand {answer}" in page.text
+
+
 def test_a_replay_knows_only_how_long_it_took(run_of, page_of):
     run = run_of()
     run.effort = Effort(loop_s=0.3)
