@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from tripfit.clock import Clock
+from tripfit.commands import AddVehicle
 from tripfit.coverage import Coverage
 from tripfit.messages import Point
 from tripfit.publication import Publication
@@ -26,6 +27,7 @@ class AreaPlan:
     fleet: UniformFleet | None = None
     coverage: Coverage | None = None
     publication: Publication | None = None
+    listed: tuple[AddVehicle, ...] = ()  # The vehicles of a fleet file.
 
 
 @dataclass(slots=True)
@@ -39,7 +41,9 @@ class RoutedArea:
 
 def load_area(plan: AreaPlan) -> RoutedArea:
     """Read the map, and build or open its index."""
-    router = Router(load_map(plan.map_source, speed_factor=plan.speed_factor), plan.settings)
+    router = Router(
+        load_map(plan.map_source, speed_factor=plan.speed_factor), plan.settings, plan.coverage
+    )
     depot = router.depot(plan.fleet.depot if plan.fleet else None)
     router.snap(0.0, 0.0)  # These two load the kernels.
     router.routes.between(depot, depot)

@@ -1,44 +1,63 @@
 """Routing's handler: puts a request on the map."""
 
-import numpy as np
+from typing import TYPE_CHECKING
 
+import numpy as np
+from msgspec.structs import asdict
+
+from tripfit.commands import Command, Refusal, RoutedCommand
 from tripfit.errors import InputError
-from tripfit.messages import Reason, RoutedRequest, TripRequest
+from tripfit.messages import Point, Reason, RoutedRequest, TripRequest
 from tripfit.schedule import Trip
 from tripfit.settings import Settings
-from tripfit.times import s_to_ms, to_ms
+from tripfit.times import LONG_AGO_MS, NEVER_MS, s_to_ms, to_ms
 from tripfit_routing.indexing import snapshot_of
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.routes import RouteCache
 from tripfit_routing.snapping import NO_NODE, Snapper
 
+if TYPE_CHECKING:
+    from tripfit.coverage import Coverage
+
 
 class Router:
     """Owns one area's index and route cache."""
 
-    def __init__(self, network: RoadNetwork, settings: Settings) -> None:
+    def __init__(
+        self,
+        network: RoadNetwork,
+        settings: Settings,
+        coverage: "Coverage | None" = None,
+        *,
+        local_times: bool = False,
+    ) -> None:
+        """`local_times` says that all times are the local clock's, held as if UTC."""
+        if coverage:
+            coverage.check_on_map(network.lat, network.lon)
         self.network = network
         self.snapshot = snapshot_of(network)
         self.routes = RouteCache(self.snapshot.roads)
         self._snapper = Snapper(network)
-        self._settings = settings
+        self._settings, self._coverage, self._local_times = settings, coverage, local_times
         self._window_ms = s_to_ms(settings.window_s)
-        self._boarding_ms = s_to_ms(settings.boarding_s)
-        self._wheelchair_boarding_ms = max(
-            s_to_ms(settings.wheelchair_boarding_s), self._boarding_ms
-        )
+        self._boarding_ms = (settings.boarding_ms(0), settings.boarding_ms(1))
 
     def snap(self, lat: float, lon: float) -> int:
         """Return the node that serves a point, or NO_NODE if every road is too far."""
         return self._snapper.snap(lat, lon, self._settings.max_snap_m)
 
     def depot(self, place: tuple[float, float] | None) -> int:
-        """Return the node at a depot; without one, the stop nearest the middle of the map."""
+        """Return the node at a depot; without one, the served stop nearest the map's middle."""
         if place is None:
             stops = self.network.edge_from[self.network.boarding_edges]
             if not len(stops):
                 stops = np.arange(len(self.network.lat), dtype=np.int32)
-            return int(stops[np.linalg.norm(self.snapshot.roads.xyz_m[stops], axis=1).argmin()])
+            stops = stops[
+                np.linalg.norm(self.snapshot.roads.xyz_m[stops], axis=1).argsort(kind="stable")
+            ]
+            lat, lon, coverage = self.network.lat, self.network.lon, self._coverage
+            inside = (it for it in stops if not coverage or coverage.contains(lat[it], lon[it]))
+            return int(next(inside, stops[0]))
         if (node := self.snap(*place)) == NO_NODE:
             msg = (
                 f"The depot {place[0]},{place[1]} is over {self._settings.max_snap_m:g} m from any "
@@ -50,24 +69,66 @@ class Router:
     def on_request(self, request: TripRequest, now_ms: int = 0) -> list[RoutedRequest]:
         """Snap both ends, and add the direct route and the windows that follow from it."""
         wished_ms = known_ms = now_ms if request.pickup_time is None else to_ms(request.pickup_time)
-        if request.booked_at is not None and self._settings.live:
+        trip, direct_m = self._trip(request, wished_ms)
+        if request.quote:
+            known_ms = LONG_AGO_MS  # It moves no clock.
+        elif request.booked_at is not None and self._settings.live:
             known_ms = to_ms(request.booked_at)
-        name = self.snapshot.name
-        if (origin := self.snap(request.pickup.lat, request.pickup.lon)) == NO_NODE:
-            return [RoutedRequest(request, name, known_ms, Reason.PICKUP_TOO_FAR_FROM_ROAD)]
-        if (destination := self.snap(request.dropoff.lat, request.dropoff.lon)) == NO_NODE:
-            return [RoutedRequest(request, name, known_ms, Reason.DROPOFF_TOO_FAR_FROM_ROAD)]
-        route = self.routes.between(origin, destination)
-        boarding_ms = self._wheelchair_boarding_ms if request.wheelchairs else self._boarding_ms
+        elif request.arrive_by and isinstance(trip, Trip) and not self._settings.live:
+            known_ms = trip.wished_ms
+        return [RoutedRequest(request, self.snapshot.name, known_ms, trip, direct_m)]
+
+    def on_command(self, command: Command, command_id: str, depot: int) -> RoutedCommand:
+        """Snap the places that a command names. A vehicle with no start begins at `depot`."""
+        nodes, refusal = {"start": depot}, None
+        for name, place in asdict(command).items():
+            if isinstance(place, Point):
+                nodes[name] = self.snap(place.lat, place.lon)
+                if nodes[name] == NO_NODE:
+                    detail = (
+                        f"{name} is {place.lat},{place.lon}, too far from any usable road. "
+                        "Give a place on the map."
+                    )
+                    refusal = Refusal("invalid", detail)
+        return RoutedCommand(command_id, command, self.snapshot.name, nodes, refusal)
+
+    def _trip(self, request: TripRequest, wished_ms: int) -> tuple[Trip | Reason, float]:
+        pickup, dropoff, coverage = request.pickup, request.dropoff, self._coverage
+        if coverage and not all(coverage.contains(it.lat, it.lon) for it in (pickup, dropoff)):
+            return Reason.OUTSIDE_SERVICE_AREA, 0.0
+        if (origin := self.snap(pickup.lat, pickup.lon)) == NO_NODE:
+            return Reason.PICKUP_TOO_FAR_FROM_ROAD, 0.0
+        if (destination := self.snap(dropoff.lat, dropoff.lon)) == NO_NODE:
+            return Reason.DROPOFF_TOO_FAR_FROM_ROAD, 0.0
+        route, boarding_ms = (
+            self.routes.between(origin, destination),
+            self._boarding_ms[request.wheelchairs > 0],
+        )
+        window_ms = self._window_ms if request.window_s is None else s_to_ms(request.window_s)
+        late_ms = (
+            window_ms if request.dropoff_window_s is None else s_to_ms(request.dropoff_window_s)
+        )
+        if request.arrive_by:
+            wished_ms = to_ms(request.arrive_by) - route.time_ms - late_ms - boarding_ms
+        max_ride_ms = NEVER_MS if request.max_ride_s is None else s_to_ms(request.max_ride_s)
+        if max_ride_ms < route.time_ms:
+            return Reason.RIDE_LIMIT_TOO_SHORT, route.length_m
+        if coverage and not coverage.is_open(wished_ms, local=self._is_local(request)):
+            return Reason.OUTSIDE_OPENING_HOURS, route.length_m
         trip = Trip(
             pickup_node=origin,
             dropoff_node=destination,
             direct_ms=route.time_ms,
             wished_ms=wished_ms,
-            pickup_by_ms=wished_ms + self._window_ms,
-            dropoff_by_ms=wished_ms + route.time_ms + self._window_ms + boarding_ms,
+            pickup_by_ms=wished_ms + window_ms,
+            dropoff_by_ms=wished_ms + route.time_ms + late_ms + boarding_ms,
             boarding_ms=boarding_ms,
             seats=request.passengers,
             wheelchairs=request.wheelchairs,
+            max_ride_ms=max_ride_ms,
         )
-        return [RoutedRequest(request, name, known_ms, trip, route.length_m)]
+        return trip, route.length_m
+
+    def _is_local(self, request: TripRequest) -> bool:
+        time = request.pickup_time or request.arrive_by
+        return self._local_times or (time is not None and time.tzinfo is None)

@@ -11,7 +11,7 @@ import numpy as np
 from tripfit.arrays import Int32s, Record, Records
 from tripfit.index import Roads, drive_ms
 from tripfit.jit import entry, inlined, kernel
-from tripfit.schedule import DROPOFF, MOVE, NO_BOOKING, PICKUP, STOP, Trip, replan
+from tripfit.schedule import DROPOFF, END, GOING_HOME, MOVE, NO_BOOKING, PICKUP, STOP, Trip, replan
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 _int64: Any = np.int64  # Kernels compile once for each type, and `int` does not widen.
@@ -88,6 +88,14 @@ def insert_move(
     return len(old) + 1
 
 
+@entry
+def relink(roads: Roads, rows: Records, now_ms: int, hubs: Int32s) -> None:
+    """Work out every leg and time again, in place, after rows were edited by hand."""
+    for k in range(1, len(rows)):
+        rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
+    replan(rows, now_ms)
+
+
 @inlined
 def row_of(rows: Records, booking: int, kind: int) -> int:
     """Return the row where a booking's pick-up or drop-off is still to come, or 0."""
@@ -110,6 +118,7 @@ def trip_between(pickup: Record, dropoff: Record, direct_ms: int) -> Trip:
         _int64(pickup.dwell_ms),
         _int64(pickup.seats),
         _int64(pickup.wheelchairs),
+        _int64(NEVER_MS),  # A booked ride's limit is part of its times: see `Scheduler._draft`.
     )
 
 
@@ -122,7 +131,7 @@ def waiting_trip(roads: Roads, rows: Records, booking: int, hubs: Int32s) -> Tri
 
 @inlined
 def _write_stop(stop: Record, kind: int, trip: Trip, booking: int) -> None:
-    stop.kind, stop.booking = kind, booking
+    stop.kind, stop.booking, stop.pinned = kind, booking, 0
     if kind == PICKUP:
         stop.node, stop.dwell_ms = trip.pickup_node, trip.boarding_ms
         stop.earliest_ms, stop.latest_ms = trip.wished_ms, trip.pickup_by_ms
@@ -168,3 +177,15 @@ def cut_move_short(roads: Roads, old: Records, hubs: Int32s) -> Records:
     leaves_ms = old["time_ms"].item(1) - old["leg_ms"].item(1)
     rest = without(roads, old, NO_BOOKING, leaves_ms, hubs)
     return with_move(roads, rest, old["node"].item(0), leaves_ms, hubs)
+
+
+def with_shift_end(old: Records, end_ms: int, home_node: int | None) -> Records:
+    """Return a schedule that ends by `end_ms`, at home if there is one. It needs `relink`."""
+    rows = np.concatenate([old[:1], old[1:][old["kind"][1:] != END], np.zeros(1, STOP)])
+    rows["latest_ms"][0] = end_ms
+    if home_node is None or end_ms == NEVER_MS:
+        return rows[:-1]
+    home = rows[-1]
+    home["kind"], home["booking"], home["node"] = END, GOING_HOME, home_node
+    home["earliest_ms"] = home["latest_ms"] = end_ms
+    return rows

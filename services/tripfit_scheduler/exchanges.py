@@ -75,7 +75,7 @@ def find_change(
 
 @inlined
 def _movable(stop: Record, rules: Rules) -> bool:
-    return bool(stop.kind == PICKUP and stop.time_ms > rules.locked_until_ms)
+    return bool(stop.kind == PICKUP and stop.time_ms > rules.locked_until_ms and not stop.pinned)
 
 
 @kernel

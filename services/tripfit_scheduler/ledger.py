@@ -1,16 +1,26 @@
 """Collects what an area's scheduler does into batches, each to be stored and then announced."""
 
 from collections.abc import Iterable
+from typing import cast
 
 from tripfit.clock import Clock
-from tripfit.commands import Refusal, RoutedCommand
-from tripfit.messages import Assignment, Candidates, Feedback, Message, ScheduleChanged, Visit
-from tripfit.notices import Outcome
+from tripfit.commands import Report, RoutedCommand
+from tripfit.messages import (
+    Assignment,
+    Candidates,
+    Feedback,
+    Message,
+    Reason,
+    RideEnded,
+    ScheduleChanged,
+    TripRequest,
+    Visit,
+)
+from tripfit.notices import Outcome, Quote, Ride
 from tripfit.snapshot import Snapshot
 from tripfit.store.areas import DEFAULT_AREA, Area
 from tripfit.store.batches import Batch, StoredArea
 from tripfit.transport import Record, as_record
-from tripfit_scheduler.commands import carry_out
 from tripfit_scheduler.rides import Rides
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.state import Vehicle
@@ -24,7 +34,7 @@ class Ledger:
         self.scheduler = Scheduler(snapshot.roads, area.settings, clock)
         self.progress = stored.progress
         self._area, self._snapshot, self._clock = area, snapshot, clock
-        self._rides = Rides(area.name, stored.rides, stored.progress.totals)
+        self.rides = Rides(area.name, stored.rides, stored.progress.totals)
         self._begin_batch()
         clock.tick(stored.progress.clock_ms)
         restore(self.scheduler.state, stored, snapshot)
@@ -41,22 +51,43 @@ class Ledger:
         messages = self.scheduler.on_candidates(candidates)
         (decision,) = (message for message in messages if isinstance(message, Assignment))
         self._decisions[decision.request_id] = decision
-        self._rides.on_decision(candidates.routed, decision)
+        self.rides.on_decision(candidates.routed, decision)
         self.note(messages)
         return decision
 
-    def on_command(self, routed: RoutedCommand) -> Outcome:
-        """Carry out a command that has no outcome yet."""
-        self.note(self.scheduler.state.advance(self._clock.now_ms))
-        result = carry_out(self.scheduler, routed)
-        if isinstance(result, Refusal):
-            outcome = Outcome(routed.command_id, "refused", result)
-        else:
-            outcome = Outcome(routed.command_id, "done")
-            self.note(result)
-        self._batch.commands.append((routed.command, outcome))
-        self.note([outcome])
+    def on_command(self, routed: RoutedCommand, outcome: Outcome | None = None) -> Outcome:
+        """Carry out a command that has no outcome yet, or just note the outcome given."""
+        if outcome is None:
+            *messages, last = self.scheduler.on_command(routed)
+            self.note(messages)
+            outcome = cast("Outcome", last)
+        command = routed.command
+        # Positions come in floods, and a repeat does no harm. So only a named one is kept.
+        if command.command_id or not (isinstance(command, Report) and command.kind == "position"):
+            self._batch.commands.append((command, outcome))
+            self.note([outcome])
         return outcome
+
+    def cancel_undecided(
+        self, request_id: str, request: TripRequest | None, app: str | None
+    ) -> Assignment:
+        """Decide a request that has yet to come: it is cancelled."""
+        decision = self._decisions[request_id] = Assignment(
+            request_id, "rejected", reason=Reason.CANCELLED
+        )
+        self.rides.on_early_cancel(
+            Ride(
+                request_id,
+                "rejected",
+                "cancelled",
+                request,
+                app,
+                self._area.name,
+                reason=Reason.CANCELLED,
+            )
+        )
+        self.note([decision])
+        return decision
 
     def note(self, messages: Iterable[Message]) -> None:
         """Take messages into the batch."""
@@ -66,13 +97,15 @@ class Ledger:
                 case Visit():
                     self._batch.visits.append(message)
                     self._moved.add(self.scheduler.state.numbers[message.vehicle_id])
-                    self._rides.on_visit(message)
+                    self.rides.on_visit(message)
                 case ScheduleChanged():
                     self._replanned.add(message.vehicle)
                     outgoing.append(as_record(message, area.name, area.slot))
                 case Feedback():
                     self._feedback.append(as_record(message, area.name, area.slot))
-                case Assignment():
+                case RideEnded():
+                    self.rides.on_ending(message)
+                case Assignment() | Quote():
                     outgoing.append(as_record(message, message.request_id))
                 case Outcome():
                     outgoing.append(as_record(message, message.command_id))
@@ -84,7 +117,7 @@ class Ledger:
     def close_batch(self) -> Batch:
         """Return all that has happened since the last call, with the notices that tell of it."""
         state, progress, batch = self.scheduler.state, self.progress, self._batch
-        self.note(state.advance(self._clock.now_ms))
+        self.note(self.scheduler.catch_up())
         progress.snapshot, progress.batch = self._snapshot.name, progress.batch + 1
         progress.version, progress.clock_ms = state.version, self._clock.now_ms
         # Feedback follows the changes, so that a sorter that has all feedback is up to date.
@@ -93,9 +126,9 @@ class Ledger:
             vehicle = as_stored(state, number, self._snapshot, self._area.name, progress.batch)
             batch.vehicles.append(vehicle)
             if number in self._replanned:
-                self._rides.on_stop_list(plan := vehicle.stop_list())
+                self.rides.on_stop_list(plan := vehicle.stop_list())
                 self.send(as_record(plan, plan.vehicle_id))
-        for ride in self._rides.take_changed(progress.batch):
+        for ride in self.rides.take_changed(progress.batch):
             if decision := self._decisions.get(ride.request_id):
                 batch.decided.append((ride, decision))
             else:

@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from tripfit.messages import Assignment, RoutedRequest, Visit
+from tripfit.messages import Assignment, RideEnded, RoutedRequest, Visit
 from tripfit.notices import FINISHED, Ride, StopList
 from tripfit.schedule import Trip
 from tripfit.store.batches import Totals
@@ -27,6 +27,7 @@ class Rides:
             decision.status,
             "rejected" if decision.reason else "scheduled",
             routed.request,
+            routed.request.app,
             self._area,
             vehicle_id=decision.vehicle_id,
             wished_time=to_datetime(wished_ms),
@@ -42,27 +43,58 @@ class Rides:
         else:
             self._totals.accepted += 1
 
+    def on_early_cancel(self, cancelled: Ride) -> None:
+        """Note a ride that is cancelled before its decision."""
+        self._rides[cancelled.request_id] = cancelled
+        self._changed[cancelled.request_id] = None
+        self._totals.cancelled += 1
+
     def on_visit(self, visit: Visit) -> None:
         """Note that a rider got on or off."""
         if visit.request_id is None:
             return
-        time, vehicle_id = to_datetime(visit.time_ms), visit.vehicle_id
-        if visit.kind == "pickup":
-            self._set(visit.request_id, state="on_board", pickup_time=time, vehicle_id=vehicle_id)
-            self._totals.picked_up += 1
-            self._totals.wait_ms += visit.time_ms - to_ms(
-                self._rides[visit.request_id].wished_time or time
-            )
-        else:
-            self._set(visit.request_id, state="completed", dropoff_time=time)
+        ride, time = self._rides[visit.request_id], to_datetime(visit.time_ms)
+        if visit.kind == "stranded":
+            self._set(ride, state="stranded")
+        elif visit.kind == "dropoff":
+            self._judge(ride, late=time > (ride.dropoff_by or time))
+            self._set(ride, state="completed", dropoff_time=time, at_risk=False)
             self._totals.completed += 1
+        elif ride.state == "stranded":
+            self._set(ride, state="on_board", vehicle_id=visit.vehicle_id)
+        else:
+            self._judge(ride, late=time > (ride.pickup_by or time))
+            self._set(ride, state="on_board", pickup_time=time, vehicle_id=visit.vehicle_id)
+            self._set(ride, at_risk=(ride.dropoff_time or time) > (ride.dropoff_by or time))
+            self._totals.picked_up += 1
+            self._totals.wait_ms += max(visit.time_ms - to_ms(ride.wished_time or time), 0)
+
+    def on_ending(self, ending: RideEnded) -> None:
+        """End a ride early."""
+        ride, totals = self._rides[ending.request_id], self._totals
+        self._judge(ride, late=ending.state == "failed")
+        self._set(ride, state=ending.state, dropoff_time=None, at_risk=False)
+        if ride.state != "stranded":
+            self._set(ride, pickup_time=None)
+        totals.cancelled += ending.state == "cancelled"
+        totals.no_shows += ending.state == "no_show"
+        totals.failed += ending.state == "failed"
 
     def on_stop_list(self, plan: StopList) -> None:
-        """Take the riders' estimates from a vehicle's new plan."""
+        """Take the riders' estimates from a vehicle's plan."""
+        at_risk = {it.request_id for it in plan.stops if it.latest and it.time > it.latest}
         for stop in plan.stops:
             if stop.request_id is not None:
-                estimate = {f"{stop.kind}_time": stop.time}
-                self._set(stop.request_id, vehicle_id=plan.vehicle_id, **estimate)
+                ride = self._rides[stop.request_id]
+                first = stop.kind == "dropoff" or ride.state == "scheduled"  # Not a fetch.
+                estimate = {f"{stop.kind}_time": stop.time} if first else {}
+                self._set(
+                    ride, vehicle_id=plan.vehicle_id, at_risk=ride.request_id in at_risk, **estimate
+                )
+
+    def state_of(self, request_id: str) -> Ride | None:
+        """Return a ride that is not finished, or has finished in this batch."""
+        return self._rides.get(request_id)
 
     def take_changed(self, version: int) -> list[Ride]:
         """Return the rides that have changed since the last call, and forget the finished."""
@@ -73,8 +105,13 @@ class Rides:
                 del self._rides[ride.request_id]
         return changed
 
-    def _set(self, request_id: str, **fields: Any) -> None:  # noqa: ANN401
-        before = self._rides[request_id]
+    def _judge(self, ride: Ride, *, late: bool) -> None:
+        if late and not ride.promise_broken:
+            self._set(ride, promise_broken=True)
+            self._totals.promises_broken += 1
+
+    def _set(self, ride: Ride, **fields: Any) -> None:  # noqa: ANN401
+        before = self._rides[ride.request_id]
         if (after := replace(before, **fields)) != before:
-            self._rides[request_id] = after
-            self._changed[request_id] = None
+            self._rides[ride.request_id] = after
+            self._changed[ride.request_id] = None

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from tripfit.arrays import Records
 from tripfit.clock import Clock
+from tripfit.commands import RoutedCommand
 from tripfit.index import Roads
 from tripfit.insertion import INFEASIBLE, terms_at
 from tripfit.messages import (
@@ -11,16 +13,21 @@ from tripfit.messages import (
     Feedback,
     Message,
     Reason,
+    TripRequest,
 )
+from tripfit.notices import Outcome, Quote
 from tripfit.schedule import Trip
 from tripfit.settings import Settings
-from tripfit.times import NEVER_MS, s_to_ms, to_datetime
+from tripfit.times import LONG_AGO_MS, NEVER_MS, s_to_ms, to_datetime, to_ms
+from tripfit_scheduler.commands import carry_out
 from tripfit_scheduler.demand import Demand
 from tripfit_scheduler.editing import Placing, planned_ms, with_trip
+from tripfit_scheduler.planner import Planner, RefusedError
 from tripfit_scheduler.rebalancing import Rebalancer
 from tripfit_scheduler.reoptimising import Reoptimiser
 from tripfit_scheduler.search import Advice, Workbench, best_insertion
 from tripfit_scheduler.state import FleetState, Vehicle
+from tripfit_scheduler.tracking import Tracker
 
 _NONE = np.zeros(0, dtype=np.int64)
 
@@ -32,7 +39,10 @@ class Scheduler:
         self.state = FleetState(roads, live=settings.live)
         self._roads, self._settings, self._clock = roads, settings, clock
         self._bench = Workbench(roads)
-        window_ms = s_to_ms(settings.window_s)
+        self._planner = Planner(roads, self.state, self._bench, settings, clock)
+        self._tracker = Tracker(self._planner)
+        self._horizon_ms = s_to_ms(settings.horizon_days * 86_400)
+        window_ms = self._window_ms = s_to_ms(settings.window_s)
         self._demand = Demand(roads, window_ms)
         self._rebalancer = self._reoptimiser = None
         if settings.live and settings.rebalance:
@@ -56,40 +66,67 @@ class Scheduler:
     def on_tick(self, now_ms: int) -> list[Message]:
         """Let time pass. In a replay, only requests lead to decisions."""
         self._clock.tick(now_ms)
-        messages = self.state.advance(self._clock.now_ms)
+        messages = self.catch_up()
         if self._rebalancer and not self._clock.replay:
             messages += self._rebalancer.rebalance(terms_at(self._clock.now_ms, self._settings))
         return messages
+
+    def catch_up(self) -> list[Message]:
+        """Bring the fleet up to the clock."""
+        if self.state.tracked:
+            return self._tracker.hold() + self.state.advance(self._clock.now_ms)
+        return self.state.advance(self._clock.now_ms)
+
+    def on_command(self, routed: RoutedCommand) -> list[Message]:
+        """Carry out a command, or refuse it. The last message is its outcome."""
+        if routed.command.time:
+            self._clock.hear(to_ms(routed.command.time))
+        messages = self.catch_up()
+        try:
+            messages += carry_out(self._planner, self._tracker, routed)
+        except RefusedError as error:
+            return [*messages, Outcome(routed.command_id, "refused", error.refusal)]
+        return [*messages, *self.catch_up(), Outcome(routed.command_id, "done")]
 
     def finish(self) -> list[Message]:
         """Let every vehicle drive to the end of its schedule, and decide nothing more."""
         return self.state.advance(NEVER_MS - 1)
 
     def on_candidates(self, candidates: Candidates) -> list[Message]:
-        """Decide a request."""
+        """Decide a request, or quote for it."""
         now_ms = self._clock.hear(candidates.routed.known_ms)
-        messages = self.state.advance(now_ms)
-        request_id, trip = candidates.routed.request.request_id, candidates.routed.trip
+        messages = self.catch_up()
+        request, trip = candidates.routed.request, candidates.routed.trip
         if not isinstance(trip, Trip):
-            return messages + _rejection(request_id, trip)
+            return messages + _rejection(request, trip)
         if reason := self._hopeless(trip, now_ms):
-            return messages + _rejection(request_id, reason)
+            return messages + _rejection(request, reason)
         terms, fleet = terms_at(now_ms, self._settings), self.state.fleet
         advice, work = self._advice(candidates), self._bench.fitting(fleet)
         (cost_ms, vehicle, i, j), index = best_insertion(
             self._roads, fleet.schedules, trip, terms, advice, work
         )
-        self._note(trip, refused=cost_ms == INFEASIBLE)
         if cost_ms == INFEASIBLE:
             reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
-            messages += _rejection(request_id, reason, searched=True)
+            messages += _rejection(request, reason, searched=True)
         else:
             # The version that a booking brings about is as good a number for it as any.
             placing = Placing(self.state.version, i, j, terms.now_ms)
-            messages += self._book(request_id, trip, vehicle, placing)
-            messages.append(Feedback(request_id, vehicle, index if index >= 0 else None))
-            if self._reoptimiser:
-                messages += self._reoptimiser.improve(vehicle, terms)
+            rows, assignment = self._draft(request.request_id, trip, vehicle, placing)
+            if request.quote:
+                return [*messages, Quote.of(assignment), Feedback(request.request_id)]
+            self.state.request_ids[placing.booking] = request.request_id
+            messages += self.state.replace(vehicle, rows)
+            messages += (
+                assignment,
+                Feedback(request.request_id, vehicle, index if index >= 0 else None),
+            )
+        if request.quote:
+            return messages
+        if trip.wished_ms <= now_ms + self._window_ms:  # A booking ahead is no sign of demand now.
+            self._note(trip, refused=cost_ms == INFEASIBLE)
+        if self._reoptimiser and cost_ms < INFEASIBLE:
+            messages += self._reoptimiser.improve(vehicle, terms)
         if self._rebalancer:
             messages += self._rebalancer.rebalance(terms)
         return messages
@@ -104,6 +141,8 @@ class Scheduler:
     def _hopeless(self, trip: Trip, now_ms: int) -> Reason | None:
         if self._settings.live and trip.pickup_by_ms < now_ms:
             return Reason.WINDOW_PASSED
+        if LONG_AGO_MS < now_ms < trip.wished_ms - self._horizon_ms:
+            return Reason.TOO_FAR_AHEAD
         for seats, wheelchair_places in self.state.sizes:
             if trip.seats <= seats and trip.wheelchairs <= wheelchair_places:
                 return None
@@ -116,11 +155,17 @@ class Scheduler:
         bounds_ms = _NONE if candidates.bounds_ms is None else candidates.bounds_ms
         return Advice(candidates.vehicles, bounds_ms, self._settings.batch, changed)
 
-    def _book(self, request_id: str, trip: Trip, vehicle: int, placing: Placing) -> list[Message]:
-        self.state.request_ids[placing.booking] = request_id
+    def _draft(
+        self, request_id: str, trip: Trip, vehicle: int, placing: Placing
+    ) -> tuple[Records, Assignment]:
         old = self.state.fleet.rows(vehicle)
         rows = with_trip(self._roads, old, trip, placing, self._bench.hubs)
         pickup_ms, dropoff_ms = planned_ms(rows, placing.booking)
+        if trip.max_ride_ms < NEVER_MS:
+            # With no earlier pick-up and no later drop-off than these, the limit holds for good.
+            by_ms = min(trip.dropoff_by_ms, pickup_ms + trip.boarding_ms + trip.max_ride_ms)
+            trip = trip._replace(wished_ms=pickup_ms, dropoff_by_ms=by_ms)
+            rows = with_trip(self._roads, old, trip, placing, self._bench.hubs)
         assignment = Assignment(
             request_id,
             "accepted",
@@ -130,11 +175,11 @@ class Scheduler:
             pickup_by=to_datetime(trip.pickup_by_ms),
             dropoff_by=to_datetime(trip.dropoff_by_ms),
         )
-        return [*self.state.replace(vehicle, rows), assignment]
+        return rows, assignment
 
 
-def _rejection(request_id: str, reason: Reason, *, searched: bool = False) -> list[Message]:
-    return [
-        Assignment(request_id, "rejected", reason=reason),
-        Feedback(request_id, failed=searched),
-    ]
+def _rejection(request: TripRequest, reason: Reason, *, searched: bool = False) -> list[Message]:
+    rejection = Assignment(request.request_id, "rejected", reason=reason)
+    if request.quote:
+        return [Quote.of(rejection), Feedback(request.request_id)]
+    return [rejection, Feedback(request.request_id, failed=searched)]

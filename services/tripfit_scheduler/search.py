@@ -179,7 +179,7 @@ def _price_rows(
         return INFEASIBLE, 0, 0
     work.drives[first, TO_PICKUP] = to_pickup_ms
     measure_drives(roads, rows, first + 1, end, work)
-    return cheapest_insertion(rows, first, end, trip, work.drives, terms)
+    return cheapest_insertion(rows, first, end, trip, work.drives, terms, trip.max_ride_ms)
 
 
 @kernel

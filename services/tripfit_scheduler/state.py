@@ -11,17 +11,25 @@ from tripfit.jit import entry
 from tripfit.messages import Message, ScheduleChanged, Visit
 from tripfit.motion import VISIT_COLUMNS, advance
 from tripfit.schedule import DROPOFF, KIND_NAMES, MOVE, TURN, UNDER_WAY, parked
-from tripfit.times import LONG_AGO_MS
-from tripfit_scheduler.editing import cut_move_short
+from tripfit.times import LONG_AGO_MS, NEVER_MS
+from tripfit_scheduler.editing import cut_move_short, relink, with_shift_end
 
 
 class Vehicle(NamedTuple):
-    """What does not change as a vehicle drives."""
+    """All about a vehicle but its schedule."""
 
     vehicle_id: str
     seats: int
     wheelchair_places: int
     retired: bool = False
+    shift_start_ms: int = LONG_AGO_MS
+    shift_end_ms: int = NEVER_MS
+    home_node: int | None = None  # Where it must be when its shift ends.
+    seen_ms: int = LONG_AGO_MS  # The time of the latest report that told where it was.
+    delayed_ms: int = LONG_AGO_MS  # The same for a delay.
+    arrived: tuple[int, int] | None = (
+        None  # The node of the stop that it stands at, and since when.
+    )
 
     @property
     def room(self) -> tuple[int, int]:
@@ -38,6 +46,7 @@ class FleetState:
         self.numbers: dict[str, int] = {}
         self.request_ids: dict[int, str] = {}  # By booking, until the rider is set down.
         self.sizes: set[tuple[int, int]] = set()  # Of the vehicles in service.
+        self.tracked: set[int] = set()  # Those that may have been seen lately.
         self.version = 0
         self._roads, self._live = roads, live
         self._changed_at = np.zeros(0, dtype=np.int64)
@@ -47,7 +56,8 @@ class FleetState:
 
     def add(self, vehicle: Vehicle, node: int, from_ms: int) -> list[Message]:
         """Put a vehicle in service. Before the clock is set, it starts when the clock does."""
-        rows = parked(node, from_ms, *vehicle.room)
+        from_ms = max(from_ms, vehicle.shift_start_ms)
+        rows = self._parked(vehicle, node, from_ms)
         self.restore(vehicle, rows, self.version)
         change = self.put(self.fleet.size - 1, rows)
         if from_ms == LONG_AGO_MS:
@@ -61,23 +71,24 @@ class FleetState:
         self.fleet.put(number, rows)
         if not vehicle.retired:
             self.sizes.add(vehicle.room)
+        if vehicle.seen_ms > LONG_AGO_MS:
+            self.tracked.add(number)
         if number == len(self._changed_at):
             self._changed_at = np.pad(self._changed_at, (0, number + 1))
         self._changed_at[number] = changed_at
         if rows["time_ms"][0] == LONG_AGO_MS:
             self._unstarted.append(number)
 
-    def refit(self, vehicle: Vehicle) -> ScheduleChanged:
-        """Change what a vehicle offers from now on. Its riders stay; retired, it ends a move."""
+    def refit(self, vehicle: Vehicle, rows: Records) -> list[Message]:
+        """Change what a vehicle offers, with a schedule edited from its present one."""
         number = self.numbers[vehicle.vehicle_id]
-        rows = self.fleet.rows(number).copy()
         before, self.vehicles[number] = self.vehicles[number].room, vehicle
         rows["free_seats"] += vehicle.room[0] - before[0]
         rows["free_wheelchairs"] += vehicle.room[1] - before[1]
         if vehicle.retired and MOVE in rows["kind"]:
             rows = cut_move_short(self._roads, rows, self._hubs)
         self.sizes = {each.room for each in self.vehicles if not each.retired}
-        return self.put(number, rows)
+        return self.replace(number, rows)
 
     def put(self, vehicle: int, rows: Records) -> ScheduleChanged:
         """Replace a schedule. The message keeps `rows`, so they must not change afterwards."""
@@ -113,12 +124,20 @@ class FleetState:
             messages.append(Visit(vehicle_id, KIND_NAMES[kind], rider, node, time_ms))
         return messages
 
+    def _parked(self, vehicle: Vehicle, node: int, from_ms: int) -> Records:
+        rows = parked(node, from_ms, *vehicle.room)
+        if vehicle.shift_end_ms < NEVER_MS:
+            rows = with_shift_end(rows, vehicle.shift_end_ms, vehicle.home_node)
+            relink(self._roads, rows, from_ms, self._hubs)
+        return rows
+
     def _start(self, now_ms: int) -> list[Message]:
         messages: list[Message] = []
         for number in self._unstarted:
             vehicle, node = self.vehicles[number], self.fleet.rows(number)["node"].item(0)
-            messages.append(Visit(vehicle.vehicle_id, "start", None, node, now_ms))
-            messages.append(self.put(number, parked(node, now_ms, *vehicle.room)))
+            from_ms = max(now_ms, vehicle.shift_start_ms)
+            messages.append(Visit(vehicle.vehicle_id, "start", None, node, from_ms))
+            messages.append(self.put(number, self._parked(vehicle, node, from_ms)))
         self._unstarted = []
         return messages
 

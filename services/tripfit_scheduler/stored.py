@@ -4,12 +4,12 @@ import numpy as np
 
 from tripfit.arrays import Records
 from tripfit.geo import to_xyz_m
-from tripfit.index import drive_ms, hub_arrays
-from tripfit.schedule import replan
+from tripfit.index import hub_arrays
 from tripfit.snapshot import Snapshot
 from tripfit.store.batches import StoredArea
 from tripfit.store.vehicles import StoredVehicle
 from tripfit.wire import stops_as_dicts, stops_from_dicts
+from tripfit_scheduler.editing import relink
 from tripfit_scheduler.state import FleetState, Vehicle
 
 
@@ -22,6 +22,7 @@ def as_stored(
         row["lat"], row["lon"] = snapshot.lat.item(row["node"]), snapshot.lon.item(row["node"])
         row["request_id"] = state.request_ids.get(row["booking"])
     rows[0]["request_id"] = None  # That stop is past.
+    home = vehicle.home_node
     return StoredVehicle(
         vehicle_id=vehicle.vehicle_id,
         area=area,
@@ -30,6 +31,12 @@ def as_stored(
         capacity=vehicle.seats,
         wheelchair_places=vehicle.wheelchair_places,
         retired=vehicle.retired,
+        shift_start_ms=vehicle.shift_start_ms,
+        shift_end_ms=vehicle.shift_end_ms,
+        home=None if home is None else (home, snapshot.lat.item(home), snapshot.lon.item(home)),
+        seen_ms=vehicle.seen_ms,
+        delayed_ms=vehicle.delayed_ms,
+        arrived=vehicle.arrived,
         rows=rows,
     )
 
@@ -39,9 +46,22 @@ def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot) -> None:
     state.version = stored.progress.version
     for each in stored.vehicles:
         rows = stops_from_dicts(each.rows)
+        vehicle = Vehicle(
+            vehicle_id=each.vehicle_id,
+            seats=each.capacity,
+            wheelchair_places=each.wheelchair_places,
+            retired=each.retired,
+            shift_start_ms=each.shift_start_ms,
+            shift_end_ms=each.shift_end_ms,
+            home_node=each.home[0] if each.home else None,
+            seen_ms=each.seen_ms,
+            delayed_ms=each.delayed_ms,
+            arrived=each.arrived,
+        )
         if stored.progress.snapshot != snapshot.name:
             _move_to_map(rows, each, snapshot)
-        vehicle = Vehicle(each.vehicle_id, each.capacity, each.wheelchair_places, each.retired)
+            home_node = _nearest_node(snapshot, *each.home[1:]) if each.home else None
+            vehicle = vehicle._replace(home_node=home_node, arrived=None)
         state.restore(vehicle, rows, state.version)
         state.request_ids |= {
             it["booking"]: it["request_id"] for it in each.rows if it["request_id"]
@@ -50,16 +70,15 @@ def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot) -> None:
 
 def _move_to_map(rows: Records, stored: StoredVehicle, snapshot: Snapshot) -> None:
     """Put each stop on the nearest node of a new map, and drive by that map's times."""
-    roads = snapshot.roads
-    # The index's places are shifted by a constant, which any one node tells.
-    shift_m = to_xyz_m(snapshot.lat[0], snapshot.lon[0]) - roads.xyz_m[0]
-    for k, row in enumerate(stored.rows):
-        apart_m = roads.xyz_m - (to_xyz_m(row["lat"], row["lon"]) - shift_m)
-        rows["node"][k] = np.einsum("ij,ij->i", apart_m, apart_m).argmin()
+    rows["node"] = [_nearest_node(snapshot, row["lat"], row["lon"]) for row in stored.rows]
     if len(rows) > 1:
-        sets_off_ms, hubs = int(rows["time_ms"][1] - rows["leg_ms"][1]), hub_arrays(roads, 1)[0]
-        for k in range(1, len(rows)):
-            rows["leg_ms"][k] = drive_ms(
-                roads, rows["node"].item(k - 1), rows["node"].item(k), hubs
-            )
-        replan(rows, sets_off_ms)
+        sets_off_ms = int(rows["time_ms"][1] - rows["leg_ms"][1])
+        relink(snapshot.roads, rows, sets_off_ms, hub_arrays(snapshot.roads, 1)[0])
+
+
+def _nearest_node(snapshot: Snapshot, lat: float, lon: float) -> int:
+    # The index's places are shifted by a constant, which any one node tells.
+    xyz_m = snapshot.roads.xyz_m
+    shift_m = to_xyz_m(snapshot.lat[0], snapshot.lon[0]) - xyz_m[0]
+    apart_m = xyz_m - (to_xyz_m(lat, lon) - shift_m)
+    return int(np.einsum("ij,ij->i", apart_m, apart_m).argmin())

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from tripfit.arrays import Floats, Int32s, Int64s, Records
+from tripfit.arrays import Floats, Int32s, Int64s, Record, Records
 from tripfit.fleet import Schedules
 from tripfit.index import IN, OUT, Roads, drive_ms, spread, through_hubs_ms, unspread
 from tripfit.insertion import Terms
 from tripfit.jit import entry, inlined, kernel
-from tripfit.schedule import MOVE, PICKUP, START, leaves_ms
+from tripfit.schedule import DROPOFF, MOVE, START, is_unused, leaves_ms
 
 PLACES_PER_ZONE = 8  # The most vehicles that one round sends to a zone.
 
@@ -38,9 +38,9 @@ def take_stock(
         block = schedules.blocks[vehicle]
         rows = schedules.pool[block.start : block.end]
         last = rows[-1]
-        if last.free_seats < 0:
-            continue  # Retired.
-        if last.kind == START and terms.vehicle_cost_ms:
+        if last.free_seats < 0 or not _on_duty(rows[0], terms.now_ms, soon_ms):
+            continue  # Retired, or off shift.
+        if is_unused(rows) and terms.vehicle_cost_ms:
             survey.reserve[reserve] = vehicle
             reserve += 1
         elif len(rows) > 1 and rows[1].kind == MOVE:
@@ -55,12 +55,18 @@ def take_stock(
 
 
 @inlined
+def _on_duty(here: Record, now_ms: int, soon_ms: int) -> bool:
+    ready_ms = now_ms if here.kind == START else now_ms + soon_ms
+    return bool(here.time_ms <= ready_ms and now_ms + soon_ms < here.latest_ms)
+
+
+@inlined
 def _has_time_to_spare(rows: Records, now_ms: int, spare_ms: int) -> bool:
     if len(rows) == 1:
         return True
     here, stop, last = rows[0], rows[1], rows[-1]
     return bool(
-        stop.kind == PICKUP
+        stop.kind != DROPOFF
         and stop.time_ms - stop.leg_ms - leaves_ms(here, now_ms) > spare_ms
         and (here.free_seats, here.free_wheelchairs) == (last.free_seats, last.free_wheelchairs)
     )
@@ -128,8 +134,8 @@ def net_gains(
 def _back_in_time(
     roads: Roads, rows: Records, node: int, there_ms: int, now_ms: int, hubs: Int32s
 ) -> bool:
-    """Tell whether a move to `node` leaves the next pick-up as it is planned."""
+    """Tell whether a move to `node` leaves the next stop as it is planned, and fits the shift."""
     if len(rows) == 1:
-        return True
+        return bool(leaves_ms(rows[0], now_ms) + there_ms <= rows[0].latest_ms)
     back_ms = drive_ms(roads, node, rows[1].node, hubs)
     return bool(leaves_ms(rows[0], now_ms) + there_ms + back_ms <= rows[1].time_ms)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from tripfit.clock import Clock
+from tripfit.commands import Breakdown, MoveRider, RoutedCommand
 from tripfit.index import Roads, hub_arrays
 from tripfit.messages import Candidates
 from tripfit.rehearsal import rehearsed_request
-from tripfit.schedule import NO_BOOKING
+from tripfit.schedule import NO_BOOKING, Trip
 from tripfit.settings import Settings
 from tripfit_scheduler.editing import with_move, without
 from tripfit_scheduler.scheduler import Scheduler
@@ -28,3 +30,19 @@ def load_kernels(roads: Roads, settings: Settings) -> None:
         hubs = hub_arrays(roads, 1)[0]
         moving = with_move(roads, scheduler.state.fleet.rows(0), 0, 0, hubs)
         without(roads, moving, NO_BOOKING, 0, hubs)
+
+
+def load_command_kernels(roads: Roads, settings: Settings) -> None:
+    """Run the kernels that only commands need."""
+    scheduler = Scheduler(roads, settings, Clock(replay=True, now_ms=0))
+    for name in ("a", "b", "c"):
+        scheduler.add_vehicle(Vehicle(name, 1, 0, shift_end_ms=2000, home_node=0), node=0)
+    routed = rehearsed_request()
+    assert isinstance(routed.trip, Trip)  # noqa: S101
+    later = routed.trip._replace(wished_ms=1000, pickup_by_ms=1000, dropoff_by_ms=1000)
+    candidates = Candidates(
+        structs.replace(routed, trip=later), scheduler.state.version, np.zeros(1, np.int64)
+    )
+    scheduler.on_candidates(candidates)
+    for command in (MoveRider("rehearsal", "b"), Breakdown("b")):
+        scheduler.on_command(RoutedCommand("", command, ""))

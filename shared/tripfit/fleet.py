@@ -106,7 +106,7 @@ def _are_twins(schedules: Schedules, first: Record, second: Record) -> bool:
     a, b = schedules.pool[first.start], schedules.pool[second.start]
     return bool(
         a.kind == b.kind == START
-        and (a.node, a.time_ms) == (b.node, b.time_ms)
+        and (a.node, a.time_ms, a.latest_ms) == (b.node, b.time_ms, b.latest_ms)
         and (a.free_seats, a.free_wheelchairs) == (b.free_seats, b.free_wheelchairs)
     )
 

@@ -2,14 +2,25 @@
 
 The caller supplies the drives between the trip's two stops and the schedule's. The scheduler gives
 true ones and gets the true cost. The sorter gives lower bounds and gets a lower bound, because no
-cost falls and no window opens when a drive gets longer.
+cost falls and no window opens when a drive gets longer. A ride limit would break that, as a later
+pick-up eases it, so the sorter leaves it out.
 """
 
 from typing import NamedTuple
 
 from tripfit.arrays import Int64s, Records
 from tripfit.jit import inlined
-from tripfit.schedule import DROPOFF, MOVE, PICKUP, START, Trip, has_room, leaves_ms, setting_off
+from tripfit.schedule import (
+    DROPOFF,
+    MOVE,
+    PICKUP,
+    START,
+    Trip,
+    has_room,
+    is_unused,
+    leaves_ms,
+    setting_off,
+)
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
 
@@ -61,7 +72,7 @@ def can_pick_up(
 
 @inlined
 def cheapest_insertion(
-    rows: Records, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms
+    rows: Records, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms, max_ride_ms: int
 ) -> tuple[int, int, int]:
     """Return the cost in ms, or INFEASIBLE, and the rows that pick-up and drop-off would follow."""
     best = (INFEASIBLE, 0, 0)
@@ -70,10 +81,12 @@ def cheapest_insertion(
         if pickup_ms > trip.pickup_by_ms:
             break  # From a later stop it is later still.
         if has_room(rows[i], trip):
-            cost, j = _cheapest_dropoff(rows, i, end, pickup_ms, trip, drives, terms)
+            by_ms = min(trip.dropoff_by_ms, rows[0].latest_ms)
+            span_ms = (pickup_ms, min(by_ms, pickup_ms + trip.boarding_ms + max_ride_ms))
+            cost, j = _cheapest_dropoff(rows, i, end, span_ms, trip, drives, terms)
             if cost <= best[0]:  # Of equals the last, so that at one stop alighting comes first.
                 best = (cost, i, j)
-    if best[0] < INFEASIBLE and len(rows) == 1 and rows[0].kind == START:
+    if best[0] < INFEASIBLE and is_unused(rows):
         return best[0] + terms.vehicle_cost_ms, best[1], best[2]
     return best
 
@@ -89,7 +102,7 @@ def schedule_cost_ms(rows: Records, terms: Terms) -> int:
             riders_ms += stop.time_ms - terms.now_ms
         elif stop.kind == PICKUP:
             riders_ms -= stop.earliest_ms - terms.now_ms
-    put_to_work = len(rows) > 1 and rows[0].kind == START
+    put_to_work = rows[0].kind == START and not is_unused(rows)
     return _cost(driving_ms, riders_ms, terms) + put_to_work * terms.vehicle_cost_ms
 
 
@@ -100,12 +113,19 @@ def _pickup_ms(rows: Records, i: int, trip: Trip, drives: Int64s, now_ms: int) -
 
 @inlined
 def _cheapest_dropoff(
-    rows: Records, i: int, end: int, pickup_ms: int, trip: Trip, drives: Int64s, terms: Terms
+    rows: Records,
+    i: int,
+    end: int,
+    span_ms: tuple[int, int],
+    trip: Trip,
+    drives: Int64s,
+    terms: Terms,
 ) -> tuple[int, int]:
     """Carry the rider past one more stop at a time, and try setting them down after each."""
+    pickup_ms, by_ms = span_ms
     leave_ms = pickup_ms + trip.boarding_ms
     detour_ms = _detour_ms(rows, i, drives[i, TO_PICKUP] + trip.direct_ms, drives, FROM_DROPOFF)
-    riders_ms = _riders_from_dropoff_ms(rows, i, leave_ms + trip.direct_ms, trip, drives)
+    riders_ms = _riders_from_dropoff_ms(rows, i, leave_ms + trip.direct_ms, by_ms, trip, drives)
     best, best_j = _cost(detour_ms, riders_ms, terms), i
     if i + 1 == end:
         return best, best_j
@@ -122,7 +142,7 @@ def _cheapest_dropoff(
             delays_ms += at_ms - stop.time_ms
         leave_ms = at_ms + stop.dwell_ms
         to_ms = drives[j, TO_DROPOFF]
-        riders_ms = _riders_from_dropoff_ms(rows, j, leave_ms + to_ms, trip, drives)
+        riders_ms = _riders_from_dropoff_ms(rows, j, leave_ms + to_ms, by_ms, trip, drives)
         if riders_ms < INFEASIBLE:
             detour_ms = pickup_detour_ms + _detour_ms(rows, j, to_ms, drives, FROM_DROPOFF)
             cost = _cost(detour_ms, delays_ms + riders_ms, terms)
@@ -141,10 +161,10 @@ def _detour_ms(rows: Records, k: int, there_ms: int, drives: Int64s, back: int) 
 
 @inlined
 def _riders_from_dropoff_ms(
-    rows: Records, j: int, dropoff_ms: int, trip: Trip, drives: Int64s
+    rows: Records, j: int, dropoff_ms: int, by_ms: int, trip: Trip, drives: Int64s
 ) -> int:
     """Return the new rider's wait and ride, plus the delay to those who leave after them."""
-    if dropoff_ms > trip.dropoff_by_ms:
+    if dropoff_ms > by_ms:
         return INFEASIBLE
     total_ms = dropoff_ms - trip.wished_ms
     if j + 1 == len(rows):

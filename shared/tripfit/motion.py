@@ -52,6 +52,7 @@ def _pass_stops(
         stop = schedules.pool[block.start + 1]
         if (stop.time_ms if live else stop.due_ms + 1) > now_ms:
             break
+        stop.latest_ms = schedules.pool[block.start].latest_ms  # The end of the shift.
         block.start += 1
         if stop.kind == MOVE:
             stop.kind = TURN

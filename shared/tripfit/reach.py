@@ -22,6 +22,7 @@ from tripfit.insertion import (
 )
 from tripfit.jit import inlined, kernel
 from tripfit.schedule import Trip, leaves_ms, setting_off
+from tripfit.times import NEVER_MS
 
 FIRST_RING_M = 300.0
 RING_GROWTH = 1.5
@@ -114,4 +115,4 @@ def cost_bound_ms(roads: Roads, rows: Records, trip: Trip, terms: Terms, drives:
     for k in range(first + 1, end):
         there_and_back_ms = least_drives_ms(roads, rows[k].node, trip.dropoff_node)
         drives[k, TO_DROPOFF], drives[k, FROM_DROPOFF] = there_and_back_ms
-    return cheapest_insertion(rows, first, end, trip, drives, terms)[0]
+    return cheapest_insertion(rows, first, end, trip, drives, terms, NEVER_MS)[0]

@@ -6,6 +6,9 @@ and sets off just in time.
 
 Row 1 may be a move: an empty drive towards expected demand. It delays no later stop, and is given
 up for a pick-up that would follow it.
+
+Row 0's `latest_ms` is when the shift ends. If the vehicle must be back by then, its last row is
+the end, at that place and time.
 """
 
 from typing import NamedTuple
@@ -16,9 +19,9 @@ from tripfit.arrays import Record, Records
 from tripfit.jit import inlined, kernel
 from tripfit.times import NEVER_MS
 
-START, PICKUP, DROPOFF, TURN, UNDER_WAY, MOVE = range(6)
-KIND_NAMES = ("start", "pickup", "dropoff", "turn", "under_way", "move")
-NO_BOOKING = -1
+START, PICKUP, DROPOFF, TURN, UNDER_WAY, MOVE, END = range(7)
+KIND_NAMES = ("start", "pickup", "dropoff", "turn", "under_way", "move", "end")
+NO_BOOKING, GOING_HOME = -1, -2
 
 STOP = np.dtype(
     [
@@ -30,7 +33,8 @@ STOP = np.dtype(
         ("node", "<i4"),
         ("leg_ms", "<i4"),  # The drive from the row before.
         ("dwell_ms", "<i4"),
-        ("kind", "<i4"),
+        ("kind", "<i2"),
+        ("pinned", "<i2"),  # An operator chose this vehicle, so re-optimisation leaves it there.
         ("seats", "<i2"),  # How many board here; negative at a drop-off.
         ("wheelchairs", "<i2"),
         ("free_seats", "<i2"),  # On leaving.
@@ -51,6 +55,7 @@ class Trip(NamedTuple):
     boarding_ms: int
     seats: int
     wheelchairs: int
+    max_ride_ms: int = NEVER_MS  # From the end of boarding to the drop-off.
 
 
 def parked(node: int, from_ms: int, seats: int, wheelchair_places: int) -> Records:
@@ -58,7 +63,14 @@ def parked(node: int, from_ms: int, seats: int, wheelchair_places: int) -> Recor
     rows = np.zeros(1, dtype=STOP)
     rows["kind"], rows["booking"], rows["node"], rows["time_ms"] = START, NO_BOOKING, node, from_ms
     rows["free_seats"], rows["free_wheelchairs"] = seats, wheelchair_places
+    rows["latest_ms"] = NEVER_MS
     return rows
+
+
+@inlined
+def is_unused(rows: Records) -> bool:
+    """Tell whether a vehicle has yet to be given any work."""
+    return bool(rows[0].kind == START and (len(rows) == 1 or rows[1].kind == END))
 
 
 @inlined
@@ -87,7 +99,7 @@ def replan(rows: Records, now_ms: int) -> None:
         stop.time_ms = max(leaves_ms(before, now_ms) + stop.leg_ms, stop.earliest_ms)
         stop.free_seats = before.free_seats - stop.seats
         stop.free_wheelchairs = before.free_wheelchairs - stop.wheelchairs
-    leave_by_ms = NEVER_MS
+    leave_by_ms = rows[0].latest_ms
     for k in range(len(rows) - 1, 0, -1):
         stop = rows[k]
         stop.due_ms = min(stop.latest_ms, leave_by_ms - stop.dwell_ms)

@@ -35,11 +35,13 @@ class Settings:
     rebalance: bool = True
     reoptimise: bool = True
     lock_s: float = 60.0
+    horizon_days: float = 90.0
 
     def __post_init__(self) -> None:
         for name in ("window_s", "boarding_s", "wheelchair_boarding_s", "lock_s"):
             require_range(name, getattr(self, name), 0, MAX_DURATION_S)
         require_range("vehicle_cost_s", self.vehicle_cost_s or 0, 0, MAX_DURATION_S)
+        require_range("horizon_days", self.horizon_days, 0, 3660)
         require_range("max_snap_m", self.max_snap_m, 0, 10_000)
         require_range("rider_weight", self.rider_weight, 0, 100)
         require_count("batch", self.batch, 1, MAX_VEHICLES)
@@ -53,6 +55,10 @@ class Settings:
     def live(self) -> bool:
         """Whether vehicles move while requests come in."""
         return self.booking == "live"
+
+    def boarding_ms(self, wheelchairs: int) -> int:
+        """Return how long a party takes to board."""
+        return s_to_ms(max(self.boarding_s, self.wheelchair_boarding_s if wheelchairs else 0))
 
     @property
     def vehicle_cost_ms(self) -> int:

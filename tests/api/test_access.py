@@ -5,8 +5,22 @@ import pytest
 from tests.support.live import Api, ride, serving
 
 OPEN_TO = {
-    "app": {"submit_request", "list_requests", "get_request", "stream_events"},
-    "driver": {"get_vehicle", "get_schedule", "get_route", "stream_events"},
+    "app": {
+        "submit_request",
+        "list_requests",
+        "get_request",
+        "cancel_request",
+        "get_quote",
+        "stream_events",
+    },
+    "driver": {
+        "get_vehicle",
+        "get_schedule",
+        "get_route",
+        "send_report",
+        "report_breakdown",
+        "stream_events",
+    },
 }
 
 

@@ -27,7 +27,8 @@ class Watcher(Driver):
 
     def retire(self, van):
         state = self.scheduler.state
-        self._bus.publish(state.refit(state.vehicles[van]._replace(retired=True)))
+        retired = state.vehicles[van]._replace(retired=True)
+        self._bus.publish(*state.refit(retired, state.fleet.rows(van).copy()))
 
     def announced(self, van):
         """Return the (kind, node, booking) of each stop in a van's latest announced schedule."""

@@ -1,0 +1,181 @@
+"""A service day without a bus: the three handlers, the scheduler's ledger, and a real store.
+
+Times are seconds from noon, and places are nodes.
+"""
+
+from datetime import timedelta
+from itertools import count
+
+from sqlalchemy import create_engine
+
+from tests.support.driver import router_for
+from tests.support.live import NOON
+from tripfit.clock import Clock
+from tripfit.commands import AddVehicle, Report
+from tripfit.messages import (
+    Assignment,
+    DeadLetter,
+    Feedback,
+    Point,
+    ScheduleChanged,
+    Topic,
+    TripRequest,
+)
+from tripfit.notices import Notice, Outcome, Ride
+from tripfit.settings import Settings
+from tripfit.store import areas, batches, fencing, requests, schema, vehicles
+from tripfit.times import to_ms
+from tripfit.transport import as_record
+from tripfit.wire import decode
+from tripfit_scheduler.intake import Intake, look_up
+from tripfit_scheduler.ledger import Ledger
+from tripfit_sorter.sorter import Sorter
+
+_KINDS = {
+    Topic.ASSIGNMENTS: Assignment,
+    Topic.NOTIFICATIONS: Notice,
+    Topic.FEEDBACK: Feedback | ScheduleChanged,
+    Topic.DEAD_LETTERS: DeadLetter,
+}
+
+
+def when(seconds):
+    return None if seconds is None else NOON + timedelta(seconds=seconds)
+
+
+def seconds(time):
+    return None if time is None else (time - NOON).total_seconds()
+
+
+class Day:
+    """By default there is no rebalancing or re-optimisation, and the search is exact."""
+
+    def __init__(self, network, **settings):
+        plain = {"strategy": "exact", "rebalance": False, "reoptimise": False, "vehicle_cost_s": 0}
+        self.now_s, self.heard = 0, []
+        self._network, self._rules, self._ids = network, plain | settings, count()
+        self._router = router_for(network, Settings(**self._rules))
+        self._store = create_engine("sqlite://").connect()
+        schema.metadata.create_all(self._store)
+        area = areas.Area(
+            name="town",
+            map_source=None,
+            speed_factor=1,
+            snapshot=self._router.snapshot.name,
+            depot_node=0,
+            first_fleet=None,
+            rules=self._rules,
+        )
+        (self._area,) = areas.define(self._store, [area])
+        self._sorter_clock = Clock(replay=False)
+        self._sorter = Sorter(self._router.snapshot.roads, area.settings, self._sorter_clock)
+        self.restart()
+
+    def close(self):
+        self._store.close()
+        self._store.engine.dispose()
+
+    def restart(self):
+        """Replace the scheduler with one that knows only what is stored."""
+        self._claim = fencing.claim(self._store, schema.fleet_state, 0)
+        stored, clock = batches.load(self._store, self._area), Clock(False, to_ms(when(self.now_s)))
+        self._ledger = Ledger(self._area, self._router.snapshot, stored, clock)
+        self._commit()
+        self._sorter.version = self._ledger.progress.version
+
+    def until(self, now_s):
+        self.now_s = now_s
+        self._ledger.note(self._ledger.scheduler.on_tick(to_ms(when(now_s))))
+        self._commit()
+
+    def point(self, node):
+        return Point(self._network.lat.item(node), self._network.lon.item(node))
+
+    def add(self, name, node=0, seats=4, shift=(None, None), home=None, **more):
+        start, end = map(when, shift)
+        places = {
+            "start": self.point(node),
+            "return_to": None if home is None else self.point(home),
+        }
+        return self.tell(
+            AddVehicle(name, seats, shift_start=start, shift_end=end, **places, **more)
+        )
+
+    def request(self, name, origin, destination, at_s=None, by_s=None, **more):
+        ends = self.point(origin), self.point(destination)
+        return TripRequest(name, *ends, pickup_time=when(at_s), arrive_by=when(by_s), **more)
+
+    def book(self, *arguments, **more):
+        """Return the vehicle and the two planned times, or the reason for rejection."""
+        self.send(self.request(*arguments, **more))
+        it = self.of_kind(Assignment)[-1]
+        return it.reason or (it.vehicle_id, seconds(it.pickup_time), seconds(it.dropoff_time))
+
+    def tell(self, command):
+        """Return "done", or why not."""
+        self.send(command)
+        outcome = self.of_kind(Outcome)[-1]
+        return outcome.refusal.detail if outcome.refusal else outcome.status
+
+    def report(self, vehicle, kind, rider=None, node=None, at_s=None, delay_s=None):
+        position = None if node is None else self.point(node)
+        name = f"report {next(self._ids)}"
+        return self.tell(
+            Report(vehicle, kind, position, delay_s, rider, time=when(at_s), command_id=name)
+        )
+
+    def send(self, *messages):
+        """Handle requests and commands as one batch."""
+        self._sorter_clock.tick(now_ms := to_ms(when(self.now_s)))
+        incoming = [
+            self._sorter.on_routed(*self._router.on_request(it, now_ms))[0]
+            if isinstance(it, TripRequest)
+            else self._router.on_command(it, it.command_id or str(next(self._ids)), depot=0)
+            for it in messages
+        ]
+        intake = Intake(self._area, self._ledger, look_up(self._store, incoming))
+        for message in incoming:
+            intake.handle(as_record(message, None), message)
+        self._commit()
+
+    def of_kind(self, kind):
+        return [message for message in self.heard if isinstance(message, kind)]
+
+    def ride(self, name) -> Ride:
+        return requests.find(self._store, [name])[name].ride
+
+    def rides(self):
+        return [stored.ride for stored in requests.page(self._store, {}, None, 10_000)]
+
+    def vehicles(self):
+        return {it.vehicle_id: it for it in vehicles.of_area(self._store, 0)}
+
+    def stops(self, vehicle):
+        """Return (kind, rider, seconds) for each stop to come."""
+        plan = self.vehicles()[vehicle].stop_list()
+        return [(it.kind, it.request_id, seconds(it.time)) for it in plan.stops]
+
+    def visits(self):
+        return batches.visits_of(self._store, 0, 2**60)
+
+    def driven(self, vehicle):
+        """Return (kind, node, seconds) for all that a vehicle did after its start."""
+        own = [it for it in self.visits() if it.vehicle_id == vehicle and it.kind != "start"]
+        return [(it.kind, it.node, (it.time_ms - to_ms(NOON)) / 1000) for it in own]
+
+    @property
+    def totals(self):
+        return batches.progress_of(self._store, 0).totals
+
+    def _commit(self):
+        batch = self._ledger.close_batch()
+        batches.save(self._store, self._claim, self._ledger.progress, batch, 0)
+        for record in batch.outgoing:
+            message = decode(record.value, _KINDS[record.topic])
+            if isinstance(message, ScheduleChanged):
+                assert message.version == self._sorter.version + 1
+                self._sorter.on_schedule(message)
+            elif isinstance(message, Feedback):
+                self._sorter.on_feedback(message)
+            else:
+                self.heard.append(message)
