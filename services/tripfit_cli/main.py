@@ -57,7 +57,9 @@ def _fail(message: str) -> int:
 
 def main() -> None:
     """Start from the shell."""
-    from tripfit_cli.compiling import announce_compiling
-
+    try:
+        from tripfit_cli.compiling import announce_compiling
+    except KeyboardInterrupt:  # Loading numba takes long enough for that.
+        sys.exit(INTERRUPTED)
     announce_compiling()
     sys.exit(run(sys.argv[1:]))
