@@ -11,7 +11,7 @@ from tripfit_scheduler.exchanges import DRAFTS, OTHER, OWN, Desk, Rules, find_ch
 from tripfit_scheduler.search import NO_VEHICLE, Workbench
 from tripfit_scheduler.state import FleetState
 
-_NEIGHBOURS = 48
+_NEIGHBOURS = 96
 _LEAST_GAIN_MS = 5000  # Less is not worth telling riders and drivers about.
 
 # One try is one rider taken out and put back. Most are earned when the fleet is short.

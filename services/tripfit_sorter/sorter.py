@@ -20,7 +20,8 @@ from tripfit_sorter.ranking import cheapest_first, fittest_first
 from tripfit_sorter.shortlist import BOUND_MS, VEHICLE, Wanted, Workspace, shortlist
 
 SHORTLIST = 12  # The nearest vehicles that might serve a trip; the best is nearly always there.
-_NARROWING = 0.998  # A rejection doubles it, and about 350 successes undo that.
+_WHEN_SHORT = 32  # It grows to this while rejections are common, for each choice then counts.
+_NARROWING = 0.998  # With each success.
 
 _NOBODY = np.zeros(0, dtype=np.int64)
 _NO_VISITS = np.zeros((0, VISIT_COLUMNS), dtype=np.int64)
@@ -70,6 +71,8 @@ class Sorter:
             self.fitness.learner.on_failure()
             if ranking and ranking.shortened:
                 self._shortlist_size = min(2 * self._shortlist_size, self.fleet.size)
+            elif self._shortlist_size < _WHEN_SHORT:
+                self._shortlist_size += 1
         elif ranking and feedback.vehicle is not None and (index := feedback.index) is not None:
             self._shortlist_size = max(_NARROWING * self._shortlist_size, SHORTLIST)
             if ranking.values is not None:
