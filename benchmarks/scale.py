@@ -48,9 +48,9 @@ class Contender:
             self.took_ms.append(1000 * (time.thread_time() - began_s))
 
     def mean_ms(self, *, accepted: bool | None = None) -> float:
-        """Leave out the first half, in which kernels load and the vehicles fill up."""
+        """Leave out the first half, in which kernels load and the vehicles fill up. 0 if none."""
         later = list(zip(self.took_ms, self.accepted, strict=True))[len(self.took_ms) // 2 :]
-        return fmean(took_ms for took_ms, yes in later if accepted in {None, yes})
+        return fmean([took_ms for took_ms, yes in later if accepted in {None, yes}] or [0.0])
 
 
 def _race(contenders: Sequence[Contender]) -> None:
@@ -81,8 +81,9 @@ def _strategies(trips: str, vehicles: int, capacity: int) -> None:
     _race(list(contenders.values()))
     print(f"{trips}, {vehicles:,} x {capacity}")
     for name, it in contenders.items():
-        ratio = it.mean_ms(accepted=False) / it.mean_ms(accepted=True)
-        print(f"  {name:<8}{it.mean_ms():7.3f} ms; a rejection is {ratio:.2f} x an acceptance")
+        print(f"  {name:<8}{it.mean_ms():7.3f} ms")
+        if (ratio := it.mean_ms(accepted=False) / it.mean_ms(accepted=True)) > 0:
+            print(f"    a rejection takes {ratio:.2f} x an acceptance")
 
 
 def _fleet_sizes(plot: Path) -> None:
