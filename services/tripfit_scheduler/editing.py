@@ -172,13 +172,6 @@ def with_move(roads: Roads, old: Records, node: int, now_ms: int, hubs: Int32s) 
     return rows[: _insert_move(roads, old, rows, node, now_ms, hubs)]
 
 
-def cut_move_short(roads: Roads, old: Records, hubs: Int32s) -> Records:
-    """Return a schedule whose move ends at the next junction."""
-    leaves_ms = old["time_ms"].item(1) - old["leg_ms"].item(1)
-    rest = without(roads, old, NO_BOOKING, leaves_ms, hubs)
-    return with_move(roads, rest, old["node"].item(0), leaves_ms, hubs)
-
-
 def with_shift_end(old: Records, end_ms: int, home_node: int | None) -> Records:
     """Return a schedule that ends by `end_ms`, at home if there is one. It needs `relink`."""
     rows = np.concatenate([old[:1], old[1:][old["kind"][1:] != END], np.zeros(1, STOP)])

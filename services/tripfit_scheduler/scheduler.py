@@ -18,7 +18,7 @@ from tripfit.messages import (
 from tripfit.notices import Outcome, Quote
 from tripfit.schedule import Trip
 from tripfit.settings import Settings
-from tripfit.times import LONG_AGO_MS, NEVER_MS, s_to_ms, to_datetime, to_ms
+from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_datetime, to_ms
 from tripfit_scheduler.commands import carry_out
 from tripfit_scheduler.demand import Demand
 from tripfit_scheduler.editing import Placing, planned_ms, with_trip
@@ -41,7 +41,7 @@ class Scheduler:
         self._bench = Workbench(roads)
         self._planner = Planner(roads, self.state, self._bench, settings, clock)
         self._tracker = Tracker(self._planner)
-        self._horizon_ms = s_to_ms(settings.horizon_days * 86_400)
+        self._horizon_ms = round(settings.horizon_days * DAY_MS)
         window_ms = self._window_ms = s_to_ms(settings.window_s)
         self._demand = Demand(roads, window_ms)
         self._rebalancer = self._reoptimiser = None

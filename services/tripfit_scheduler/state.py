@@ -10,9 +10,9 @@ from tripfit.index import Roads, hub_arrays
 from tripfit.jit import entry
 from tripfit.messages import Message, ScheduleChanged, Visit
 from tripfit.motion import VISIT_COLUMNS, advance
-from tripfit.schedule import DROPOFF, KIND_NAMES, MOVE, TURN, UNDER_WAY, parked
+from tripfit.schedule import DROPOFF, KIND_NAMES, MOVE, NO_BOOKING, TURN, UNDER_WAY, parked
 from tripfit.times import LONG_AGO_MS, NEVER_MS
-from tripfit_scheduler.editing import cut_move_short, relink, with_shift_end
+from tripfit_scheduler.editing import relink, with_shift_end, without
 
 
 class Vehicle(NamedTuple):
@@ -80,13 +80,14 @@ class FleetState:
             self._unstarted.append(number)
 
     def refit(self, vehicle: Vehicle, rows: Records) -> list[Message]:
-        """Change what a vehicle offers, with a schedule edited from its present one."""
+        """Change what a vehicle offers, with an edited schedule. Retired, it ends a move."""
         number = self.numbers[vehicle.vehicle_id]
         before, self.vehicles[number] = self.vehicles[number].room, vehicle
         rows["free_seats"] += vehicle.room[0] - before[0]
         rows["free_wheelchairs"] += vehicle.room[1] - before[1]
         if vehicle.retired and MOVE in rows["kind"]:
-            rows = cut_move_short(self._roads, rows, self._hubs)
+            leaves_ms = rows["time_ms"].item(1) - rows["leg_ms"].item(1)
+            rows = without(self._roads, rows, NO_BOOKING, leaves_ms, self._hubs)
         self.sizes = {each.room for each in self.vehicles if not each.retired}
         return self.replace(number, rows)
 

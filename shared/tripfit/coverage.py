@@ -15,7 +15,7 @@ from tripfit.arrays import Floats
 from tripfit.errors import InputError
 from tripfit.opening_hours import OpeningHours, parse_opening_hours
 from tripfit.polygons import IN_DEGREES, Rings, polygons_of, united
-from tripfit.times import MS_PER_S, to_datetime
+from tripfit.times import MS_PER_S, check_timezone, to_datetime
 
 # WGS 84, and the datums within about two metres of it: ETRS89, NAD83, GDA94 and GDA2020.
 _DEGREES = re.compile(r"CRS:?84|\b(4326|4979|4258|4269|4283|7844)\b")
@@ -31,7 +31,7 @@ class Coverage(Struct, frozen=True, kw_only=True, dict=True):
 
     def __post_init__(self) -> None:
         if self.timezone is not None:
-            check_timezone(self.timezone)
+            check_timezone("timezone", self.timezone)
         if self.hours != OpeningHours() and self.timezone is None:
             msg = 'opening_hours needs a time zone. Add a property like "timezone": "Europe/Rome".'
             raise InputError(msg)
@@ -77,15 +77,6 @@ class Coverage(Struct, frozen=True, kw_only=True, dict=True):
             f"at [{lon[0]:g}, {lat[0]:g}]. {remedy}."
         )
         raise InputError(msg)
-
-
-def check_timezone(name: str) -> None:
-    """Refuse all but the names of the IANA database."""
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError) as error:
-        msg = f"timezone is {name!r}, which is unknown. Give a name such as Europe/Rome."
-        raise InputError(msg) from error
 
 
 def read_coverage(path: Path) -> Coverage:

@@ -5,8 +5,8 @@ import re
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from tripfit.coverage import check_timezone
 from tripfit.errors import InputError
+from tripfit.times import check_timezone
 
 _ESCAPED = r"[\w.~:/\[\]@!$&'()*+,;=%-]"
 _URL = (rf"https?://\w(?:{_ESCAPED}|[?#])*", "Give a whole, escaped address: https://example.org")
@@ -42,7 +42,7 @@ class Publication(Struct, frozen=True, kw_only=True):
     brand_text_color: str | None = None
 
     def __post_init__(self) -> None:
-        check_timezone(self.timezone)
+        check_timezone("timezone", self.timezone)
         given = asdict(self)
         for name, (form, remedy) in _FORMS.items():
             if given[name] is not None and not re.fullmatch(form, given[name], re.ASCII):

@@ -14,7 +14,7 @@ from tripfit.store import watching
 from tripfit.store.deployment import ClockKind
 from tripfit.store.vehicles import Activity, StoredVehicle
 from tripfit.store.watching import Changes, Figures
-from tripfit.times import LONG_AGO_MS, to_datetime, to_ms, wall_ms
+from tripfit.times import datetime_if_set, to_datetime, to_ms, wall_ms
 from tripfit.wire import decode
 from tripfit_api.declaring import Routes, reply
 from tripfit_api.door import Door, TheDoor
@@ -84,7 +84,7 @@ async def get_fleet(door: TheDoor, area: Name = None, after: Version = 0) -> Res
     changes = await door.database.read(watching.fleet_changes, found.slot, after)
     progress, replay = changes.progress, door.service.replay
     plans = await _plans(door, found.name, changes) if changes.vehicles else []
-    time = _time(progress.clock_ms if replay else wall_ms())
+    time = datetime_if_set(progress.clock_ms if replay else wall_ms())
     map_hash = progress.snapshot or found.snapshot
     return reply(FleetPlan(progress.batch, map_hash, "replay" if replay else "wall", time, plans))
 
@@ -113,14 +113,10 @@ def _plan(stored: StoredVehicle, ways: list[list[int]]) -> VehiclePlan:
         stored.retired,
         stored.activity,
         Point(here["lat"], here["lon"]),
-        _time(here["time_ms"]),
+        datetime_if_set(here["time_ms"]),
         stored.stop_list().stops,
         [
             Drive(to_datetime(row["time_ms"] - row["leg_ms"]), roads)
             for row, roads in zip(ahead, ways, strict=True)
         ],
     )
-
-
-def _time(time_ms: int) -> datetime | None:
-    return to_datetime(time_ms) if time_ms > LONG_AGO_MS else None

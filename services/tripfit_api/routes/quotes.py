@@ -2,36 +2,26 @@
 
 import secrets
 
-import msgspec
 from fastapi import Response
-from msgspec.structs import fields, replace
+from msgspec.structs import replace
 
 from tripfit.messages import TripRequest
 from tripfit.notices import Quote
-from tripfit.wire import checked_request, decode_input
+from tripfit.wire import checked_request
+from tripfit_api.bodies import BodyOf
 from tripfit_api.declaring import Routes, reply
 from tripfit_api.door import Door, TheDoor
 from tripfit_api.limits import Body
 
 routes = Routes("requests")
 
-_NOT_ASKED = ("request_id", "booked_at", "quote", "app")
-
-# A request, less what only a booking has.
-QuoteRequest = msgspec.defstruct(
-    "QuoteRequest",
-    [
-        (field.name, field.type) if field.required else (field.name, field.type, field.default)
-        for field in fields(TripRequest)
-        if field.name not in _NOT_ASKED
-    ],
-)
+_ASKING = BodyOf(TripRequest, "QuoteRequest", "request_id", "booked_at", "quote", "app")
 
 
-@routes.on("POST /v1/quotes", "app", body=QuoteRequest, replies={200: Quote})
+@routes.on("POST /v1/quotes", "app", body=_ASKING.schema, replies={200: Quote})
 async def get_quote(door: TheDoor, body: Body) -> Response:
     """Tell the times that a request would get now. Nothing is booked or held."""
-    request = TripRequest("quote", **msgspec.structs.asdict(decode_input(body, QuoteRequest)))
+    request = _ASKING.read(body, request_id="quote")
     return reply(await quote(door, checked_request(request, replay=door.service.replay)))
 
 

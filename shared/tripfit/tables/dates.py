@@ -4,10 +4,7 @@ import re
 from datetime import date
 
 from tripfit.tables.options import DateOrder
-
-MINUTE_MS = 60_000
-HOUR_MS = 60 * MINUTE_MS
-DAY_MS = 24 * HOUR_MS
+from tripfit.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 # Spelled out, because the calendar module's names follow the machine's locale.
 _MONTHS = (

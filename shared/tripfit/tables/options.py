@@ -4,9 +4,9 @@ import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
-from zoneinfo import ZoneInfo
 
 from tripfit.errors import InputError
+from tripfit.times import check_timezone
 
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
 RepeatedHour: TypeAlias = Literal["first", "second"]
@@ -43,7 +43,7 @@ class ReadOptions:
         _check_choice("--date-order", self.date_order, get_args(DateOrder))
         _check_choice("--repeated-hour", self.repeated_hour, get_args(RepeatedHour))
         if self.timezone is not None:
-            _check_timezone(self.timezone)
+            check_timezone("--timezone", self.timezone)
         if self.encoding is not None:
             _check_encoding(self.encoding)
 
@@ -52,14 +52,6 @@ def _check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> N
     if value is not None and value not in choices:
         msg = f"{option} is {value!r}. Use one of {', '.join(choices)}."
         raise InputError(msg)
-
-
-def _check_timezone(name: str) -> None:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        msg = f"--timezone is {name!r}, which is no known zone. Use a name like America/New_York."
-        raise InputError(msg) from None
 
 
 def _check_encoding(name: str) -> None:

@@ -1,17 +1,16 @@
 """Time zones over whole arrays, and writing times in them."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from tripfit.arrays import Int64s
-from tripfit.tables.dates import DAY_MS, MINUTE_MS, parse_offset_ms
+from tripfit.tables.dates import parse_offset_ms
+from tripfit.times import DAY_MS, MINUTE_MS, to_datetime
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MS = timedelta(milliseconds=1)
 _QUARTER_HOUR_MS = 15 * MINUTE_MS
 
 
@@ -26,7 +25,7 @@ class NamedZone:
         # Clocks change on the quarter hour, so one look-up serves all the times within one.
         quarters, rows = np.unique(utc_ms // _QUARTER_HOUR_MS, return_inverse=True)
         zone = ZoneInfo(self.name)
-        moments = (_EPOCH + quarter * _QUARTER_HOUR_MS * _MS for quarter in quarters.tolist())
+        moments = (to_datetime(quarter * _QUARTER_HOUR_MS) for quarter in quarters.tolist())
         return np.array([_offset_ms(moment.astimezone(zone)) for moment in moments], np.int64)[rows]
 
     def instants_ms(self, local_ms: Int64s) -> tuple[Int64s, Int64s]:
@@ -108,4 +107,4 @@ def _suffix(offset_ms: int) -> str:
 
 
 def _offset_ms(moment: datetime) -> int:
-    return (moment.utcoffset() or timedelta()) // _MS
+    return (moment.utcoffset() or timedelta()) // timedelta(milliseconds=1)

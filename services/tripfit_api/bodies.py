@@ -1,0 +1,29 @@
+"""A route's body is a message, less the fields that the route itself fills in."""
+
+from typing import Any, Generic, TypeVar
+
+from msgspec import NODEFAULT, defstruct
+from msgspec.structs import asdict, fields
+
+from tripfit.messages import Message
+from tripfit.wire import decode_input
+
+M = TypeVar("M", bound=Message)
+
+
+class BodyOf(Generic[M]):
+    """With `strict`, an unknown field is refused: a misspelt change must not look like success."""
+
+    def __init__(self, kind: type[M], name: str, *left_out: str, strict: bool = False) -> None:
+        self._kind = kind
+        kept = [it for it in fields(kind) if it.name not in (*left_out, "command_id")]
+        self.schema = defstruct(
+            name,
+            [(it.name, it.type, NODEFAULT if it.required else it.default) for it in kept],
+            namespace={"__doc__": kind.__doc__},
+            forbid_unknown_fields=strict,
+        )
+
+    def read(self, body: bytes, **others: Any) -> M:  # noqa: ANN401
+        """Return the message that a body and the other fields make."""
+        return self._kind(**asdict(decode_input(body, self.schema)), **others)
