@@ -3,6 +3,7 @@
 import json
 import subprocess
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import click
@@ -16,6 +17,11 @@ from tripfit_simulator.trips import Trips
 
 WINDOW_MS = 300_000
 CAPACITY = 10
+
+_MODES = {
+    "insertion only": {"rebalance": False, "reoptimise": False, "vehicle_cost_s": 0},
+    "default": {},
+}
 
 
 def _plain_inputs(router: Router, trips: Trips, vehicles: int) -> dict:
@@ -46,15 +52,16 @@ def _compare(router: Router, trips: Trips, vehicles: int, ridepy: Path | None) -
     for name, rival in rivals.items():
         print(f"  {name:<12}{rival.ms_per_request:9.3f} ms {rival.served_pct:6.1f}% served")
     fleet = UniformFleet(vehicles=vehicles, capacity=CAPACITY, depot=DEPOT)
-    for strategy in ("fitness", "exact"):
-        # The rivals only insert, so tripfit does the same work here.
-        settings = Settings(strategy=strategy, rebalance=False, reoptimise=False)
-        summary = simulate(router.network, trips, fleet, settings).summary
+    # The rivals only insert. By default tripfit also rebalances and re-optimises.
+    for (label, rules), strategy in product(_MODES.items(), ("fitness", "exact")):
+        summary = simulate(
+            router.network, trips, fleet, Settings(strategy=strategy, **rules)
+        ).summary
         took_ms = summary["ms_per_request"]
         ratios = (f"{it.ms_per_request / took_ms:.1f} x {name}" for name, it in rivals.items())
         print(
             f"  {strategy:<12}{took_ms:9.3f} ms {summary['served_pct']:6.1f}% served",
-            f"  speed: {', '.join(ratios)}",
+            f"  {label:<15} speed: {', '.join(ratios)}",
         )
 
 
