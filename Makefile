@@ -15,7 +15,7 @@ run: install  ## Dispatch a morning in a generated town.
 	$(BIN)/tripfit demo
 
 serve: install  ## The whole system in one process, on SQLite.
-	$(BIN)/tripfit serve --map demo --vehicles 80 --capacity 6
+	$(BIN)/tripfit serve --map demo --vehicles 80 --capacity 6 --demo-traffic --log-level warning
 
 stack: install  ## Kafka, Postgres and the four services as local processes. See docs/deploying.md.
 	$(BIN)/python -m stack $(ARGS)

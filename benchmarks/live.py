@@ -1,6 +1,7 @@
 """Times the four services on Kafka and Postgres, beside a bare relay with the same hops."""
 
 import asyncio
+import logging
 import secrets
 import subprocess
 import sys
@@ -111,6 +112,7 @@ async def _measure(
 @click.option("--seconds", type=click.IntRange(1, 300), default=40, help="Of the steady part.")
 def main(name: str, seconds: int) -> None:
     """Start a broker and a database, and run both systems on them in turn."""
+    logging.disable()  # aiokafka warns while new topics settle.
     trips, steady = read_trips(manhattan_trips(name)), seconds * STEADY_PER_S
     requests = list(as_requests(trips, dispatch_order(trips, Settings())))
     with tempfile.TemporaryDirectory() as logs, LocalKafka(Path(logs)) as kafka:

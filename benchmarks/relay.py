@@ -1,6 +1,7 @@
 """One hop of a bare relay: `python -m benchmarks.relay SERVERS FROM TO` copies each record."""
 
 import asyncio
+import logging
 import sys
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
@@ -20,4 +21,5 @@ async def relay(servers: str, source: str, target: str) -> None:
 
 
 if __name__ == "__main__":
+    logging.disable()  # aiokafka warns while a new group settles.
     asyncio.run(relay(*sys.argv[1:]))
