@@ -6,7 +6,10 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from tripfit.errors import InputError
+from tripfit.settings import require_range
 from tripfit.times import check_timezone
+
+_MAX_QUOTES_PER_S = 1000
 
 _ESCAPED = r"[\w.~:/\[\]@!$&'()*+,;=%-]"
 _URL = (rf"https?://\w(?:{_ESCAPED}|[?#])*", "Give a whole, escaped address: https://example.org")
@@ -40,9 +43,11 @@ class Publication(Struct, frozen=True, kw_only=True):
     email: str | None = None
     brand_color: str | None = None
     brand_text_color: str | None = None
+    quotes_per_s: float = 0.0
 
     def __post_init__(self) -> None:
         check_timezone("timezone", self.timezone)
+        require_range("quotes_per_s", self.quotes_per_s, 0, _MAX_QUOTES_PER_S)
         given = asdict(self)
         for name, (form, remedy) in _FORMS.items():
             if given[name] is not None and not re.fullmatch(form, given[name], re.ASCII):

@@ -142,3 +142,16 @@ def test_planners_that_call_too_often_do_not_shut_out_keys(tmp_path):
         assert api.get("/v1/areas").is_success
     assert statuses[:2] == [200, 200]
     assert 429 in statuses
+
+
+def test_a_live_wait_is_in_whole_minutes_and_books_nothing(tmp_path):
+    # The vehicle stands at node 0: 0, 120 and 420 s away, in a window of 300.
+    with serving(tmp_path, area("town", quotes_per_s=100), clock="wall") as api:
+        assert [waits(api, "town", node) for node in (0, 2, 7)] == [[60], [120], []]
+        assert api.read("/v1/requests")["items"] == []
+
+
+def test_live_waits_have_a_limit_of_their_own(tmp_path):
+    with serving(tmp_path, area("town", quotes_per_s=0.01), clock="wall") as api:
+        assert [ask(api, "town", 1).status_code for _ in range(2)] == [200, 429]
+        assert api.get("/gofs/town/zones.json").is_success

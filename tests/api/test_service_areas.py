@@ -18,6 +18,19 @@ def test_the_polygon_around_a_pickup_chooses_among_areas_on_one_map(tmp_path):
             assert api.read(f"/v1/requests/{name}")["area"] == name
 
 
+def test_requests_outside_the_polygon_or_the_hours_are_rejected(tmp_path):
+    # `ride` counts from noon UTC on a Saturday in May, which is 14:00 in Berlin.
+    coverage = around((0, 3), opening_hours="Sa 14:01-15:00", timezone="Europe/Berlin")
+    with serving(tmp_path, area("south", coverage)) as api:
+        assert api.book(ride("early", at_s=59))["reason"] == "outside_opening_hours"
+        assert api.book(ride("from", 4, 1, at_s=60))["reason"] == "outside_service_area"
+        assert api.book(ride("to", 1, 4, at_s=60))["reason"] == "outside_service_area"
+        assert api.book(ride("first", at_s=60))["status"] == "accepted"
+        # With no zone, a replayed time is Berlin's. In UTC this would be after closing.
+        local = ride("local", pickup_time="2030-05-04T14:30:00")
+        assert api.book(local)["status"] == "accepted"
+
+
 def test_the_api_shows_a_service_area_as_a_file_that_can_be_used_again(tmp_path):
     coverage = around((0, 3), opening_hours="Mo 06:00-22:00", timezone="Europe/Berlin")
     with serving(tmp_path, area("south", coverage), area("rest", None)) as api:

@@ -51,6 +51,7 @@ def test_nothing_is_made_up(tmp_path, key):
         ("phone_number", "030 123456"),
         ("email", "nobody"),
         ("brand_color", "#003366"),
+        ("quotes_per_s", -1),
         ("colour", "003366"),
     ],
 )

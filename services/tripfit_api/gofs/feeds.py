@@ -22,8 +22,10 @@ _FRESH_S = 10.0
 class Feed:
     """All that is needed to answer for one area."""
 
+    area: str
     coverage: Coverage
     window_s: float
+    quotes_per_s: float
     files: dict[str, bytes]
 
 
@@ -32,7 +34,7 @@ class Feeds:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._feeds: dict[str, Feed] = {}
+        self._feeds: dict[str, Feed] | None = None
         self._read_s = -math.inf
         self._reading = asyncio.Lock()
 
@@ -40,8 +42,11 @@ class Feeds:
         """Return an area's feed. One that is not published looks like one that does not exist."""
         async with self._reading:
             if time.monotonic() - self._read_s > _FRESH_S:
+                self._read_s = time.monotonic()  # First, lest all wait on a store that is down.
                 self._feeds = await self._database.read(_published)
-                self._read_s = time.monotonic()
+        if self._feeds is None:
+            msg = "The database does not answer"
+            raise ConnectionError(msg)
         if area not in self._feeds:
             detail = "No such feed is published. An operator publishes one with --gofs."
             raise HTTPException(HTTPStatus.NOT_FOUND, detail)
@@ -56,8 +61,10 @@ def _published(connection: Connection) -> dict[str, Feed]:
             fleet = vehicles.of_area(connection, area.slot)
             places = {vehicle.wheelchair_places for vehicle in fleet if not vehicle.retired}
             feeds[area.name] = Feed(
+                area=area.name,
                 coverage=coverage,
                 window_s=area.settings.window_s,
+                quotes_per_s=told.quotes_per_s,
                 files=feed_files(area.name, told, coverage, places, wall_ms()),
             )
     return feeds

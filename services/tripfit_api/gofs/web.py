@@ -1,6 +1,5 @@
 """The feeds' routes. They need no key, so all their callers share one allowance."""
 
-import math
 from http import HTTPStatus
 from typing import Annotated
 
@@ -13,6 +12,7 @@ from tripfit.times import wall_ms
 from tripfit_api.door import Door
 from tripfit_api.gofs.feeds import Feeds
 from tripfit_api.gofs.files import BRAND_ID, TTL_S, document
+from tripfit_api.gofs.wait_times import WaitTimes
 
 Lat = Annotated[float, Query(ge=-MAX_LAT, le=MAX_LAT)]
 Lon = Annotated[float, Query(ge=-MAX_LON, le=MAX_LON)]
@@ -37,7 +37,7 @@ async def _places(
 
 def gofs_routes(door: Door) -> APIRouter:
     """Return the routes under /gofs."""
-    feeds = Feeds(door.database)
+    feeds, wait_times = Feeds(door.database), WaitTimes(door)
 
     async def charge() -> None:
         door.limit.charge("gofs")
@@ -55,11 +55,10 @@ def gofs_routes(door: Door) -> APIRouter:
     async def gofs_wait_time(
         area: str, places: Annotated[list[Point], Depends(_places)], brand_id: str = BRAND_ID
     ) -> Response:
-        feed, now_ms, waits = await feeds.of(area), wall_ms(), []
-        inside = all(feed.coverage.contains(place.lat, place.lon) for place in places)
-        if inside and feed.coverage.is_open(now_ms) and BRAND_ID in brand_id.split(","):
-            waits = [{"brand_id": BRAND_ID, "wait_time": math.ceil(feed.window_s)}]
-        return _public(document({"wait_times": waits}, now_ms, 0), 0)
+        feed = await feeds.of(area)
+        wait_s = await wait_times.seconds(feed, places) if BRAND_ID in brand_id.split(",") else None
+        waits = [] if wait_s is None else [{"brand_id": BRAND_ID, "wait_time": wait_s}]
+        return _public(document({"wait_times": waits}, wall_ms(), 0), 0)
 
     return router
 

@@ -1,0 +1,38 @@
+"""How long a rider would wait, told coarsely enough for anyone to hear."""
+
+import math
+from datetime import timedelta
+from functools import cache
+
+from tripfit.messages import Point, TripRequest
+from tripfit.times import wall_ms
+from tripfit_api.door import Door
+from tripfit_api.gofs.feeds import Feed
+from tripfit_api.limits import RateLimit
+from tripfit_api.routes.quotes import quote
+
+_STEP_S = 60
+
+
+class WaitTimes:
+    """One for each running API."""
+
+    def __init__(self, door: Door) -> None:
+        self._door = door
+        self._limit = cache(RateLimit)
+
+    async def seconds(self, feed: Feed, places: list[Point]) -> int | None:
+        """Return the wait at the first of a trip's places, or None if it would not be served."""
+        inside = all(feed.coverage.contains(place.lat, place.lon) for place in places)
+        if not (inside and feed.coverage.is_open(wall_ms())):
+            return None
+        if not feed.quotes_per_s:
+            return math.ceil(feed.window_s)
+        self._limit(feed.quotes_per_s).charge(feed.area)
+        # A trip to nowhere: with real drop-offs, a caller could probe where riders are going.
+        request = TripRequest("gofs", places[0], places[0], window_s=feed.window_s)
+        offer = await quote(self._door, request)
+        if offer.pickup_time is None or offer.pickup_by is None:
+            return None
+        wait = offer.pickup_time - (offer.pickup_by - timedelta(seconds=feed.window_s))
+        return _STEP_S * max(1, round(wait.total_seconds() / _STEP_S))
