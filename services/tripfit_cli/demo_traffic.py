@@ -3,10 +3,14 @@
 import asyncio
 import secrets
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from tripfit.commands import AddVehicle
 from tripfit.messages import Point, TripRequest
+from tripfit.settings import UniformFleet
 from tripfit.store import areas, vehicles
 from tripfit.times import to_datetime, wall_ms
 from tripfit_api.door import Door
@@ -15,25 +19,46 @@ from tripfit_routing.maps import load_map
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.demo import generate_demand
 
-APP = "demo-traffic"
-
-_PER_VEHICLE_HOUR = 16
+_APP = "demo-traffic"
+_PER_VEHICLE_HOUR = 18
 _ROUND_S = 120.0
-# A rush at the start, for a fleet that would otherwise take many minutes to leave its depot.
-_RUSH_PER_VEHICLE, _RUSH_S = 0.8, 5.0
+_RUSH_PER_VEHICLE, _RUSH_S = 0.8, 5.0  # So that the map is lively from the start.
 _PARTY_SIZES, _PARTY_SHARES = (1, 2, 3), (0.8, 0.15, 0.05)
+
+
+def without_loose_fleet(plan: AreaPlan) -> AreaPlan:
+    """Leave a fleet that has no depot to `send_demo_traffic`, which spreads it over the map."""
+    return replace(plan, fleet=None) if _loose_fleet(plan) else plan
 
 
 async def send_demo_traffic(door: Door, plan: AreaPlan) -> None:
     """Keep an area's fleet busy, whatever its size, until cancelled."""
     network = await asyncio.to_thread(load_map, plan.map_source, speed_factor=plan.speed_factor)
     slot = areas.choose(await door.database.read(areas.every), plan.name).slot
-    fleet = await door.database.read(vehicles.count_by_activity, slot)
-    await _send(door, network, _RUSH_PER_VEHICLE * fleet.get("idle", 0), _RUSH_S)
+    counted = partial(door.database.read, vehicles.count_by_activity, slot)
+    if (loose := _loose_fleet(plan)) and not await counted():
+        await _spread(door, network, plan.name, loose)
+    await _send(door, network, _RUSH_PER_VEHICLE * (await counted()).get("idle", 0), _RUSH_S)
     while True:
-        fleet = await door.database.read(vehicles.count_by_activity, slot)
+        fleet = await counted()
         in_service = sum(fleet.values()) - fleet.get("retired", 0)
         await _send(door, network, in_service * _PER_VEHICLE_HOUR * _ROUND_S / 3600, _ROUND_S)
+
+
+def _loose_fleet(plan: AreaPlan) -> UniformFleet | None:
+    return plan.fleet if isinstance(plan.fleet, UniformFleet) and not plan.fleet.depot else None
+
+
+async def _spread(door: Door, network: RoadNetwork, area: str, fleet: UniformFleet) -> None:
+    """Start each vehicle where a rider might have got off."""
+    prefix = "" if area == areas.DEFAULT_AREA else f"{area}-"
+    for number, earlier in enumerate(await asyncio.to_thread(_requests, network, fleet.vehicles)):
+        command_id, size = secrets.token_hex(12), (fleet.capacity, fleet.wheelchair_places)
+        command = AddVehicle(
+            f"{prefix}v{number}", *size, start=earlier.dropoff, area=area, command_id=command_id
+        )
+        # Commands keep their order, so all are done once the last is.
+        await (door.ask if number + 1 == fleet.vehicles else door.publish)(command, command_id)
 
 
 async def _send(door: Door, network: RoadNetwork, count: float, over_s: float) -> None:
@@ -54,7 +79,7 @@ def _requests(network: RoadNetwork, count: int) -> list[TripRequest]:
             Point(demand.pickup_lat.item(k), demand.pickup_lon.item(k)),
             Point(demand.dropoff_lat.item(k), demand.dropoff_lon.item(k)),
             passengers=parties.item(k),
-            app=APP,
+            app=_APP,
         )
         for k in range(count)
     ]

@@ -35,6 +35,7 @@ export async function find(screen, _, { id }) {
   } catch (error) {
     throw error.status === 404 ? new Error(`This area has no vehicle or request ${id}.`) : error;
   }
+  byId("find").reset();
   byId("details").focus();
 }
 

@@ -51,7 +51,11 @@ async function load(area, signal) {
 
 async function roadsFor(area, fleet, signal) {
   if (area.map?.hash === fleet.map_hash) return area.map;
-  const map = new RoadMap(await get(path`v1/roads?area=${area.name}`, signal));
+  const [roads, areas] = await Promise.all([
+    get(path`v1/roads?area=${area.name}`, signal),
+    get("v1/areas", signal),
+  ]);
+  const map = new RoadMap(roads, areas.find((it) => it.name === area.name).service_area);
   checkSameMap(map, fleet);
   return map;
 }

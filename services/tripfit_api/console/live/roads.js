@@ -5,7 +5,8 @@ const M_PER_DEGREE = 111_195;
 const wrapped = (degrees) => ((degrees + 540) % 360) - 180;
 
 export class RoadMap {
-  constructor({ map_hash, credit, roads }) {
+  /** `serviceArea` is a GeoJSON feature, if the area has one. */
+  constructor({ map_hash, credit, roads }, serviceArea) {
     this.hash = map_hash;
     this.credit = credit;
     [this.lat, this.lon] = roads[roads.length >> 1]?.points[0] ?? [0, 0];
@@ -15,6 +16,8 @@ export class RoadMap {
       kmh: (length_m / time_ms) * 3600,
       points: points.map(([lat, lon]) => this.project({ lat, lon })),
     }));
+    const rings = serviceArea?.geometry.coordinates.flat() ?? [];
+    this.borders = rings.map((ring) => ring.map(([lon, lat]) => this.project({ lat, lon })));
   }
 
   project({ lat, lon }) {

@@ -62,5 +62,9 @@ export class RoadLayer {
         if (east > low.x && west < high.x && south > low.y && north < high.y) strokeLine(pen, view, points);
       }
     });
+    Object.assign(pen, { strokeStyle: colour("edge"), lineWidth: 1.5, lineCap: "butt" });
+    pen.setLineDash([7, 5]);
+    for (const border of this.map.borders) strokeLine(pen, view, border);
+    pen.setLineDash([]);
   }
 }

@@ -14,5 +14,6 @@ export function legendView(area) {
   return [
     KINDS.map((kind) => el("li", el(`i.${kind}`), words(kind), el("b", number(counts[kind])))),
     el("li", el("i.rejected"), "Just rejected"),
+    area.map.borders.length > 0 && el("li", el("i.border"), "Service area"),
   ];
 }

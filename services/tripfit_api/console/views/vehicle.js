@@ -29,7 +29,7 @@ export class VehiclePanel {
           plan.retired
             ? button("button", "bringBack", this.id, "Return to service")
             : button("button", "retire", this.id, "Take out of service"),
-          state !== "retired" && button("button.danger", "breakDown", this.id, "Broken down"),
+          state !== "retired" && button("button.danger", "breakDown", this.id, "Breakdown"),
         ),
       ),
       el("section", el("h3", "Schedule"), stops.length ? el("ol.stops", stops) : note("No stops are planned.")),
