@@ -2,6 +2,7 @@
 
 import asyncio
 import secrets
+import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -46,7 +47,7 @@ async def send_demo_traffic(door: Door, plan: AreaPlan) -> None:
 
 
 def _loose_fleet(plan: AreaPlan) -> UniformFleet | None:
-    return plan.fleet if isinstance(plan.fleet, UniformFleet) and not plan.fleet.depot else None
+    return plan.fleet if plan.fleet and not plan.fleet.depot else None
 
 
 async def _spread(door: Door, network: RoadNetwork, area: str, fleet: UniformFleet) -> None:
@@ -63,10 +64,11 @@ async def _spread(door: Door, network: RoadNetwork, area: str, fleet: UniformFle
 
 async def _send(door: Door, network: RoadNetwork, count: float, over_s: float) -> None:
     requests = await asyncio.to_thread(_requests, network, max(round(count), 1))
-    for request in requests:
+    began_s = time.monotonic()
+    for sent, request in enumerate(requests, start=1):
         with suppress(ConnectionError):  # Nobody misses a made-up rider.
             await door.publish(request, request.request_id)
-        await asyncio.sleep(over_s / len(requests))
+        await asyncio.sleep(began_s + over_s * sent / len(requests) - time.monotonic())
 
 
 def _requests(network: RoadNetwork, count: int) -> list[TripRequest]:

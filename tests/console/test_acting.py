@@ -1,14 +1,18 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.live import point, ride
+from tests.support.live import at, point, ride
 
 
 def test_two_clicks_book_a_ride(console, api):
     console.press("Book a ride")
     console.map.click(position=console.on_line(2))
     console.map.click(position=console.on_line(6))
-    console.page.get_by_label("Passengers").fill("2")
+    expect(console.details.get_by_role("status")).to_contain_text("Pick-up at about")
+    for passengers, words in (("3", "Party too large"), ("2", "Drop-off at about")):
+        console.page.get_by_label("Passengers").fill(passengers)
+        console.page.keyboard.press("Tab")
+        expect(console.details.get_by_role("status")).to_contain_text(words)
     console.press("Book")
     expect(console.details.locator(".pill")).to_have_text("Scheduled")
     expect(console.fact("Vehicle")).to_have_text("v0")
@@ -39,3 +43,55 @@ def test_a_vehicle_is_retired_and_brought_back(console, api):
     console.press("Return to service")
     expect(console.details.locator(".pill")).to_have_text("Idle")
     assert api.book(ride("r2"))["status"] == "accepted"
+
+
+def test_a_waiting_rider_is_cancelled(console, api):
+    awkward = "a/b?c#<i>%20"
+    api.book(ride(awkward, pickup=3, dropoff=5))
+    console.map.click(position=console.where("waiting"))
+    console.press("Cancel this ride")
+    console.press("Cancel the ride")
+    expect(console.details.locator(".pill")).to_have_text("Cancelled")
+    expect(console.fact("Cancelled")).to_have_text("1")
+    expect(console.fact("Rider waiting")).to_have_text("0")
+    assert [it["state"] for it in api.read("/v1/requests")["items"]] == ["cancelled"]
+
+
+def test_a_rider_is_moved_by_hand_and_a_refusal_is_explained(console, api):
+    api.book(ride("r1", passengers=2))
+    for vehicle_id, capacity in (("small", 1), ("large", 4)):
+        api.command("POST", "/v1/vehicles", json={"vehicle_id": vehicle_id, "capacity": capacity})
+    console.find("r1")
+    console.page.get_by_label("Move to vehicle").fill("small")
+    console.press("Move")
+    expect(console.page.locator("#toast.problem")).to_contain_text("small")
+    console.page.get_by_label("Move to vehicle").fill("large")
+    console.press("Move")
+    expect(console.fact("Vehicle")).to_have_text("large")
+
+
+def test_after_a_breakdown_a_rider_waits_where_the_vehicle_stands(console, api):
+    api.book(ride("r1", pickup=1, dropoff=6))
+    api.book(ride("moves the clock", at_s=180, passengers=9))  # The vehicle is now at node 3.
+    api.command("POST", "/v1/vehicles", json={"vehicle_id": "spare", "capacity": 2})
+    console.map.click(position=console.settled("carrying", console.on_line(3)))
+    console.press("Breakdown")
+    console.press("Report the breakdown")
+    expect(console.details.locator(".pill")).to_have_text("Out of service")
+    console.press("Close")
+    expect(console.details.get_by_role("button", name="r1")).to_contain_text("spare")
+    console.settled("waiting", console.on_line(3))
+
+
+def test_a_late_vehicles_rider_is_listed_as_at_risk(console, api):
+    api.book(ride("r1", pickup=2, dropoff=3))  # Due after 120 s, and promised by 300 s.
+    report = {"kind": "delay", "delay_s": 240, "time": at(0)}
+    assert api.command("POST", "/v1/vehicles/v0/reports", json=report).is_success
+    expect(console.figures.get_by_role("button", name="r1")).to_contain_text("60 s late")
+    console.settled("risk", console.on_line(2))
+
+
+def test_a_request_that_was_cancelled_before_it_came_can_be_looked_at(console, api):
+    api.command("DELETE", "/v1/requests/early")
+    console.find("early")
+    expect(console.details.locator(".pill")).to_have_text("Cancelled")

@@ -14,24 +14,20 @@ def pass_time(api, to_s):
     api.book(ride(f"at-{to_s}", 9, 8, at_s=to_s, passengers=9))
 
 
-def arrives(console, kind, place):
-    eventually(lambda: console.where(kind) == pytest.approx(place, abs=3), timeout_s=30)
-
-
 def test_a_ride_is_watched_from_its_booking_to_its_end(console, api):
     expect(console.details).to_contain_text("None yet")
-    arrives(console, "idle", console.on_line(0))
+    console.settled("idle", console.on_line(0))
     api.book(ride("r1", pickup=2, dropoff=5))  # Nodes are 60 s apart.
-    arrives(console, "waiting", console.on_line(2))
+    console.settled("waiting", console.on_line(2))
     expect(console.details.get_by_role("button", name="r1")).to_contain_text("Scheduled")
 
     pass_time(api, 90)
-    arrives(console, "fetching", console.on_line(1.5))
+    console.settled("fetching", console.on_line(1.5))
     pass_time(api, 210)
-    arrives(console, "carrying", console.on_line(3.5))
+    console.settled("carrying", console.on_line(3.5))
     expect(console.fact("On board")).to_have_text("1")
     pass_time(api, 400)
-    arrives(console, "idle", console.on_line(5))
+    console.settled("idle", console.on_line(5))
 
     expect(console.details.get_by_role("button", name="r1")).to_contain_text("Completed")
     expect(console.fact("Requests")).to_have_text("4")
@@ -70,10 +66,10 @@ def test_the_map_pans_and_zooms(console):
     mouse.down()
     mouse.move(box["x"] + 260, box["y"] + 300)
     mouse.up()
-    arrives(console, "idle", {"x": home["x"] + 60, "y": home["y"] - 100})
+    console.settled("idle", {"x": home["x"] + 60, "y": home["y"] - 100})
     console.press("Show the whole area")
     console.map.press("-")
-    arrives(console, "idle", console.on_line(1.5))  # 4.5 nodes from the middle, shrunk by 1.5.
+    console.settled("idle", console.on_line(1.5))  # 4.5 nodes from the middle, shrunk by 1.5.
 
 
 def test_ids_that_contain_html_show_as_text(console, api):

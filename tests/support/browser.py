@@ -3,6 +3,7 @@
 import shutil
 from contextlib import contextmanager
 
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.live import KEY, eventually
@@ -64,11 +65,16 @@ class Console:
 
     def fact(self, name):
         """The value beside a name, in either panel or the legend."""
-        return self.page.locator(f'dt:text-is("{name}") + dd, #legend li:text-is("{name}") b')
+        return self.page.locator(f'dt:text-is("{name}") + dd, #legend li:has-text("{name}") b')
 
     def where(self, kind):
         """Where the map shows the only thing of a kind, such as "idle" or "waiting"."""
         return eventually(lambda: self.page.evaluate(_FIND, kind))
+
+    def settled(self, kind, place):
+        """Wait until the map shows it at a place, and return that."""
+        eventually(lambda: self.where(kind) == pytest.approx(place, abs=3), timeout_s=30)
+        return place
 
     def on_line(self, node):
         """Where a node of `line()` is when the whole map is shown."""

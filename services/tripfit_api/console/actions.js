@@ -26,7 +26,7 @@ export async function showRide(screen, id) {
   area.watch(id);
   area.takeRide(ride);
   screen.open(new RidePanel(id), id);
-  screen.map.reveal(area.map.project(ride.request.pickup));
+  if (ride.request) screen.map.reveal(area.map.project(ride.request.pickup));
 }
 
 export async function find(screen, _, { id }) {

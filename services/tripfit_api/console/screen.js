@@ -30,7 +30,7 @@ export class Screen {
   watch(name) {
     this.#following.abort();
     this.#following = new AbortController();
-    this.area = this.map.area = name ? new Area(name) : null;
+    this.area = name ? new Area(name) : null;
     [this.#status, this.#problem] = ["connecting", null];
     if (name) follow(this.area, this.#following.signal, (error) => this.report(error));
     this.open(new LatestPanel());
@@ -65,9 +65,8 @@ export class Screen {
     show(byId("figures"), figuresView(area));
     show(byId("legend"), area && legendView(area));
     show(byId("details"), area && this.panel.view(area));
-    this.map.focus = area && this.panel.focus(area);
-    this.map.isPlacing = Boolean(this.panel.hint);
-    this.map.isFrozen = isStale;
+    const focus = area && this.panel.focus(area);
+    this.map.update({ area, focus, isPlacing: Boolean(this.panel.hint), isFrozen: isStale });
   }
 
   #banner() {

@@ -52,6 +52,8 @@ class VehiclePlan(Struct):
     wheelchair_places: int
     retired: bool
     activity: Activity
+    shift_start: datetime | None
+    shift_end: datetime | None
     position: Point
     position_time: datetime | None
     stops: list[PlannedStop]
@@ -112,6 +114,8 @@ def _plan(stored: StoredVehicle, ways: list[list[int]]) -> VehiclePlan:
         stored.wheelchair_places,
         stored.retired,
         stored.activity,
+        datetime_if_set(stored.shift_start_ms),
+        datetime_if_set(stored.shift_end_ms),
         Point(here["lat"], here["lon"]),
         datetime_if_set(here["time_ms"]),
         stored.stop_list().stops,

@@ -3,7 +3,7 @@
 import { Clock } from "./clock.js";
 import { Vehicle } from "./vehicle.js";
 
-export const ACTIVE = ["scheduled", "on_board"];
+export const ACTIVE = ["scheduled", "on_board", "stranded"];
 export const REJECTION_SHOWN_MS = 30_000;
 
 const LATEST = 40;
@@ -39,6 +39,8 @@ export class Area {
     for (const plan of vehicles) {
       if (!this.vehicles.has(plan.vehicle_id)) this.vehicles.set(plan.vehicle_id, new Vehicle());
       this.vehicles.get(plan.vehicle_id).replan(plan, this.map, this.clock.now());
+      const riders = plan.stops.map((stop) => this.rides.get(stop.request_id));
+      for (const ride of riders) if (ride?.state === "stranded") this.takeRide(ride);
     }
   }
 
@@ -57,8 +59,9 @@ export class Area {
     const id = ride.request_id;
     if ((ride.version ?? 0) < (this.rides.get(id)?.version ?? 0)) return;
     this.rides.set(id, ride);
-    if (ride.state === "scheduled") {
-      const place = this.map.project(ride.request.pickup);
+    const standsAt = this.#standsAt(ride);
+    if (standsAt) {
+      const place = this.map.project(standsAt);
       this.waiting.set(id, { ...place, id, wishedMs: Date.parse(ride.wished_time), atRisk: ride.at_risk });
     } else {
       this.waiting.delete(id);
@@ -74,7 +77,14 @@ export class Area {
   }
 
   atRisk() {
-    return [...this.rides.values()].filter((ride) => ride.at_risk && ACTIVE.includes(ride.state));
+    return [...this.rides.values()].filter((ride) => ride.at_risk);
+  }
+
+  /** After a breakdown, only the plan of the vehicle that comes to fetch a rider says where. */
+  #standsAt({ state, request, request_id: id, vehicle_id: vehicleId }) {
+    if (state !== "stranded") return state === "scheduled" && request.pickup;
+    const stops = this.vehicles.get(vehicleId)?.plan.stops;
+    return stops?.find((stop) => stop.request_id === id && stop.kind === "pickup");
   }
 
   #forgetIfDone(id) {

@@ -9,6 +9,7 @@ export class Vehicle {
   south = -1;
   track = []; // Each junction and bend, with the time at which it is passed.
   #passed = 0;
+  #shiftMs = [];
 
   /** Take a new plan. The old one still leads up to where that begins. */
   replan(plan, map, nowMs) {
@@ -23,7 +24,7 @@ export class Vehicle {
     });
     [this.id, this.plan, this.track, this.#passed] = [plan.vehicle_id, plan, track, 0];
     this.aboard = plan.stops.reduce((sum, stop) => sum - boarding(stop), 0);
-    this.state = stateOf(plan, this.aboard);
+    this.#shiftMs = [plan.shift_start, plan.shift_end].map(Date.parse);
     this.moveTo(nowMs);
   }
 
@@ -42,6 +43,14 @@ export class Vehicle {
       this.east = dx / metres;
       this.south = dy / metres;
     }
+    this.state = this.#stateAt(nowMs, share > 0 && metres > 0);
+  }
+
+  #stateAt(nowMs, isDriving) {
+    const { activity, retired } = this.plan;
+    if (activity === "serving") return this.aboard > 0 ? "carrying" : "fetching";
+    if (activity === "moving" || isDriving) return "moving";
+    return retired || nowMs < this.#shiftMs[0] || nowMs > this.#shiftMs[1] ? "retired" : "idle";
   }
 
   /** The points still to be driven, up to a time. */
@@ -65,11 +74,6 @@ function extend(track, roads, setsOffMs, arrivesMs) {
   }
 }
 
-export const partyOf = ({ passengers = 0, wheelchairs = 0 }) => passengers + wheelchairs;
+const partyOf = ({ passengers = 0, wheelchairs = 0 }) => passengers + wheelchairs;
 
 const boarding = (stop) => (stop.kind === "dropoff" ? -partyOf(stop) : partyOf(stop));
-
-function stateOf({ activity }, aboard) {
-  if (activity === "serving") return aboard > 0 ? "carrying" : "fetching";
-  return activity === "moving" || activity === "idle" ? activity : "retired";
-}

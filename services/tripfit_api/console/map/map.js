@@ -10,20 +10,23 @@ import { Viewport } from "./viewport.js";
 
 const REACH_PX = 14;
 const DIMMED = 0.45;
+const BRISK_M_PER_MS = 0.015;
+const NOTICED_PX = 0.15;
 
 export class LiveMap {
   view = new Viewport();
   area = null;
   focus = null; // See drawFocus.
-  isPlacing = false; // Whether a click means a place, and not what is there.
-  isFrozen = false; // With no news, plans are not to be trusted.
+  #isPlacing = false; // Whether a click means a place, and not what is there.
+  #isFrozen = false; // With no news, plans are not to be trusted.
+  #drawn = null;
   #canvas = byId("traffic");
   #roads = null;
 
   /** `onPick` gets the place that was clicked, and the {kind, id} of what is there, if anything. */
   constructor(onPick) {
     listen(this.#canvas, this.view, {
-      pick: (left, top) => this.area?.map && onPick(this.view.placeAt(left, top), this.#thingAt(left, top)),
+      pick: (left, top) => this.area && onPick(this.view.placeAt(left, top), this.#thingAt(left, top)),
       hover: (left, top) => this.#hover(left, top),
       fit: () => this.fit(),
     });
@@ -37,6 +40,14 @@ export class LiveMap {
     frame();
   }
 
+  /** Take what has changed, and draw it in the next frame. */
+  update({ area, focus, isPlacing, isFrozen }) {
+    [this.area, this.focus, this.#isPlacing, this.#isFrozen] = [area, focus, isPlacing, isFrozen];
+    this.#canvas.classList.toggle("placing", isPlacing);
+    for (const layer of [this.#canvas, byId("roads"), byId("scale")]) layer.classList.toggle("blank", !area);
+    this.#drawn = null;
+  }
+
   fit() {
     if (this.#roads) this.view.fit(this.#roads.bounds);
   }
@@ -48,25 +59,27 @@ export class LiveMap {
 
   #draw() {
     const { area, view } = this;
-    const pen = freshPen(this.#canvas, view);
-    byId("roads").hidden = byId("scale").hidden = !area?.map;
-    if (!area?.map || view.width <= 1) return;
+    if (!area || view.width <= 1) return;
     if (this.#roads?.map !== area.map) {
       this.#roads = new RoadLayer(byId("roads"), area.map);
       this.fit();
     }
     if (this.#roads.update(view)) showScale(view, area.map.credit);
     const nowMs = area.clock.now();
-    if (!this.isFrozen) for (const vehicle of area.vehicles.values()) vehicle.moveTo(nowMs);
+    // From far away a vehicle takes seconds to cross a pixel, and most frames would look the same.
+    const movedPx = (nowMs - this.#drawn?.nowMs) * BRISK_M_PER_MS * view.pxPerM;
+    if (view.isAt(this.#drawn) && movedPx < NOTICED_PX) return;
+    this.#drawn = { ...view, nowMs };
+    const pen = freshPen(this.#canvas, view);
+    if (!this.#isFrozen) for (const vehicle of area.vehicles.values()) vehicle.moveTo(nowMs);
     pen.globalAlpha = this.focus ? DIMMED : 1;
     drawTraffic(pen, view, area, nowMs);
     pen.globalAlpha = 1;
     if (this.focus) drawFocus(pen, view, this.focus);
-    this.#canvas.classList.toggle("placing", this.isPlacing);
   }
 
   #thingAt(left, top) {
-    if (!this.area?.map || this.isPlacing) return null;
+    if (!this.area || this.#isPlacing) return null;
     const place = this.view.placeAt(left, top);
     let [nearest, nearestM] = [null, REACH_PX / this.view.pxPerM];
     for (const [kind, things] of [["vehicle", this.area.vehicles], ["ride", this.area.waiting]]) {

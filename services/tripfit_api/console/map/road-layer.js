@@ -35,10 +35,9 @@ export class RoadLayer {
   /** Follow the view, and tell whether the roads were drawn anew. */
   update(view) {
     const drawn = this.#drawn;
-    const same = (...names) => names.every((name) => drawn?.[name] === view[name]);
-    if (same("x", "y", "pxPerM", "width", "height")) return false;
+    if (view.isAt(drawn)) return false;
     const began = performance.now();
-    if (same("width", "height") && began < this.#restUntil) {
+    if (began < this.#restUntil) {
       const [left, top] = [view.screenX(drawn.corner.x), view.screenY(drawn.corner.y)];
       this.canvas.style.transform = `translate(${left}px, ${top}px) scale(${view.pxPerM / drawn.pxPerM})`;
       return false;

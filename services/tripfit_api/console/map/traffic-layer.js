@@ -4,9 +4,10 @@ import { REJECTION_SHOWN_MS, riderState } from "../live/area.js";
 import { circle, colour } from "./pen.js";
 
 const STATES = ["retired", "idle", "moving", "fetching", "carrying"]; // From the bottom up.
+const NOTCH_PX = 4.5; // A smaller arrow's notch would not show, and a triangle is quicker to fill.
 
 /** Half a marker's size: smaller in a crowd, and larger close up. */
-export function markerPx(area, view) {
+function markerPx(area, view) {
   const crowd = Math.min(1, (150 / (area.vehicles.size + 1)) ** 0.2);
   return Math.max(3, Math.min(10, 12 * crowd * view.pxPerM ** 0.27));
 }
@@ -34,7 +35,7 @@ export function drawVehicle(pen, view, { x, y, east, south, state }, size) {
   pen.beginPath();
   pen.moveTo(left + 1.1 * dx, top + 1.1 * dy);
   pen.lineTo(left - 0.8 * (dx + dy), top - 0.8 * (dy - dx));
-  pen.lineTo(left - 0.4 * dx, top - 0.4 * dy);
+  if (size > NOTCH_PX) pen.lineTo(left - 0.4 * dx, top - 0.4 * dy);
   pen.lineTo(left - 0.8 * (dx - dy), top - 0.8 * (dy + dx));
   pen.fill();
 }

@@ -31,6 +31,11 @@ export class Viewport {
     return isNear(x - this.x, this.width) && isNear(y - this.y, this.height);
   }
 
+  /** Tell whether nothing has changed since a copy was made. */
+  isAt(copy) {
+    return Object.keys(this).every((name) => copy?.[name] === this[name]);
+  }
+
   pan(rightPx, downPx) {
     this.x -= rightPx / this.pxPerM;
     this.y -= downPx / this.pxPerM;

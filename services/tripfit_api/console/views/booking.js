@@ -35,7 +35,7 @@ export class BookingPanel {
   }
 
   async askForQuote(area, fields) {
-    const body = this.request(area, { ...fields, reference: null });
+    const body = { ...this.request(area, fields), request_id: undefined, booked_at: undefined };
     [this.#quote, this.#asked] = [null, body];
     const quote = await call("POST", "v1/quotes", { body }).catch((error) => ({ problem: error.message }));
     if (this.#asked === body) this.#quote = quote;
@@ -69,7 +69,6 @@ export class BookingPanel {
     const quote = this.#quote;
     if (!quote) return note("Asking for times…");
     if (quote.problem || quote.reason) return el("p.problem", quote.problem ?? words(quote.reason));
-    if (!quote.pickup_time) return note("The dispatcher gave no times. You can still book.");
     return facts([
       ["Pick-up at about", clockTime(quote.pickup_time, nowMs)],
       ["Drop-off at about", clockTime(quote.dropoff_time, nowMs)],

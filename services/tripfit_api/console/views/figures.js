@@ -28,8 +28,8 @@ function risks(area) {
   return section(
     late.length ? `Promises at risk · ${number(late.length)}` : "Promises at risk",
     late.length ? rideList(late.slice(0, RISKS_SHOWN), remark) : note("None. Every rider is on time."),
-    late.length > RISKS_SHOWN && note(`These are the ${RISKS_SHOWN} latest.`),
-    facts([["Broken, all days", number(area.statistics.promises_broken ?? 0)]]),
+    late.length > RISKS_SHOWN && note(`These are the ${RISKS_SHOWN} with the longest delays.`),
+    facts([["Promises ever broken", number(area.statistics.promises_broken)]]),
   );
 }
 

@@ -13,7 +13,9 @@ export class LatestPanel {
     const ids = isHeld ? this.#rides.map((ride) => ride.request_id) : area.latest;
     this.#rides = ids.map((id, k) => area.rides.get(id) ?? this.#rides[k]);
     const remark = (ride) =>
-      `${clockTime(ride.wished_time, area.clock.now())} · ${ride.reason ? words(ride.reason) : (ride.vehicle_id ?? "–")}`;
+      [clockTime(ride.wished_time, area.clock.now()), ride.reason ? words(ride.reason) : ride.vehicle_id]
+        .filter(Boolean)
+        .join(" · ");
     return section(
       "Latest requests",
       ids.length ? rideList(this.#rides, remark) : note("None yet. Book a ride, or send one to POST /v1/requests."),

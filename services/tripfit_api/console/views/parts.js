@@ -31,7 +31,7 @@ export function field(selector, label, attributes) {
 export function rideList(rides, remark) {
   const row = (ride) => [
     el("span", ride.request_id),
-    pill(ride.at_risk && ride.state !== "completed" ? "risk" : ride.state),
+    pill(ride.at_risk ? "risk" : ride.state),
     el("span.quiet", remark(ride)),
   ];
   return el("ul.rides", rides.map((ride) => el("li", button("button", "showRide", ride.request_id, row(ride)))));

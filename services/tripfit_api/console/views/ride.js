@@ -14,34 +14,34 @@ export class RidePanel {
     const ride = area.rides.get(this.id);
     if (!ride) return el("section", title(this.id), note("Waiting for the dispatcher's decision."));
     const isActive = ACTIVE.includes(ride.state);
-    const time = (it) => it && clockTime(it, area.clock.now());
+    const time = (it) => clockTime(it, area.clock.now());
     const stop = (heading, kind, hasHappened) =>
       el("section", el("h3", heading), facts([
-        [hasHappened ? "At" : "Expected", (hasHappened || isActive) && time(ride[`${kind}_time`])],
+        [hasHappened ? "At" : "Expected", time(ride[`${kind}_time`])],
         ["Promised by", time(ride[`${kind}_by`])],
       ]));
     return [
       el(
         "section",
         title(this.id),
-        el("div.pills", pill(ride.state), isActive && ride.at_risk && pill("risk")),
+        el("div.pills", pill(ride.state), ride.at_risk && pill("risk"), ride.promise_broken && pill("promise_broken")),
         ride.reason && el("p.problem", words(ride.reason)),
         facts([
           ["Vehicle", ride.vehicle_id && vehicleLink(ride.vehicle_id)],
-          ["Party", party({ passengers: 1, ...ride.request })],
+          ["Party", ride.request && party({ passengers: 1, ...ride.request })],
           ["Wished for", time(ride.wished_time)],
-          ["Booked through", ride.request.app],
+          ["Booked through", ride.app],
         ]),
       ),
-      ride.pickup_by && stop("Pick-up", "pickup", ["on_board", "completed"].includes(ride.state)),
+      ride.pickup_by && stop("Pick-up", "pickup", ride.state !== "scheduled"),
       ride.dropoff_by && stop("Drop-off", "dropoff", ride.state === "completed"),
-      ride.state === "scheduled" && this.#changes(),
+      isActive && ride.state !== "on_board" && this.#changes(),
     ];
   }
 
   focus(area) {
     const ride = area.rides.get(this.id);
-    if (!ride) return null;
+    if (!ride?.request) return null; // One that was cancelled before it came has no places.
     const vehicle = ACTIVE.includes(ride.state) ? area.vehicles.get(ride.vehicle_id) : null;
     const ends = [ride.request.pickup, ride.request.dropoff].map((it) => area.map.project(it));
     return { vehicle, untilMs: Date.parse(ride.dropoff_time), pins: endPins(ends) };

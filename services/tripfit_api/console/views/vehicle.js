@@ -23,6 +23,8 @@ export class VehiclePanel {
           ["On board", number(aboard)],
           ["Seats", number(plan.capacity)],
           ["Wheelchair places", number(plan.wheelchair_places)],
+          ["Shift starts", clockTime(plan.shift_start, area.clock.now())],
+          ["Shift ends", clockTime(plan.shift_end, area.clock.now())],
         ]),
         el(
           "div.buttons",

@@ -11,7 +11,7 @@ const WORDS = {
   no_show: "No-show",
   pickup: "Pick up",
   dropoff: "Drop off",
-  move: "Move towards demand",
+  move: "Move to demand",
   end: "End of shift",
   pickup_too_far_from_road: "Pick-up too far from a road",
   dropoff_too_far_from_road: "Drop-off too far from a road",
@@ -34,6 +34,7 @@ export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 
 /** A time in the browser's zone, with its day unless that is the day of `nowMs`. */
 export function clockTime(time, nowMs) {
+  if (!time) return null;
   const date = new Date(time);
   const isToday = date.toDateString() === new Date(nowMs).toDateString();
   return isToday ? TIME.format(date) : `${DAY.format(date)} ${TIME.format(date)}`;
