@@ -5,7 +5,6 @@ import secrets
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.demo import generate_demand
 
 _APP = "demo-traffic"
-_PER_VEHICLE_HOUR = 18
+_PER_VEHICLE_HOUR = 16
 _ROUND_S = 120.0
 _RUSH_PER_VEHICLE, _RUSH_S = 0.8, 5.0  # So that the map is lively from the start.
 _PARTY_SIZES, _PARTY_SHARES = (1, 2, 3), (0.8, 0.15, 0.05)
@@ -36,7 +35,10 @@ async def send_demo_traffic(door: Door, plan: AreaPlan) -> None:
     """Keep an area's fleet busy, whatever its size, until cancelled."""
     network = await asyncio.to_thread(load_map, plan.map_source, speed_factor=plan.speed_factor)
     slot = areas.choose(await door.database.read(areas.every), plan.name).slot
-    counted = partial(door.database.read, vehicles.count_by_activity, slot)
+
+    async def counted() -> dict[str, int]:
+        return await door.database.read(vehicles.count_by_activity, slot)
+
     if (loose := _loose_fleet(plan)) and not await counted():
         await _spread(door, network, plan.name, loose)
     await _send(door, network, _RUSH_PER_VEHICLE * (await counted()).get("idle", 0), _RUSH_S)
