@@ -65,7 +65,7 @@ def hourly_trips(figure: Figure, day: Trips) -> None:
 @chart(WIDE_IN, 5.0)
 def means(figure: Figure, results: Results, metrics: Sequence[Metric]) -> None:
     """Draw each metric's mean over a data set's settings, with a row for each kind of fleet."""
-    panels = figure.subplots(len(plan.FLEETS), len(metrics))
+    panels = figure.subplots(len(plan.FLEETS), len(metrics), gridspec_kw={"wspace": 0.1})
     for row, (fleets, settings) in zip(panels, plan.FLEETS.items(), strict=True):
         row[0].set_ylabel(_FLEETS[fleets], fontweight="bold")
         for axes, metric in zip(row, metrics, strict=True):
