@@ -14,7 +14,7 @@ from playwright.sync_api import Page
 from benchmarks.inputs import manhattan
 from stack import Service
 from tests.support.browser import Console, chromium
-from tests.support.live import KEY
+from tests.support.live import KEY, Api, eventually
 
 _RECORD = """() => {
   const before = window.frameTimes;
@@ -54,7 +54,10 @@ def main(vehicles: int, seconds: float, screenshot: Path | None) -> None:
         serve = Service("serve", Path(folder), arguments, {"TRIPFIT_OPERATOR_KEY": KEY})
         with closing(serve), chromium() as browser:
             serve.start().wait_ready(900)
-            time.sleep(30)  # The first rush of requests passes.
+            api = Api(serve.url)
+            eventually(
+                lambda: api.read("/v1/statistics")["areas"][0]["requests"] > 0.8 * vehicles, 300
+            )
             console = Console(browser)
             page, mouse = console.page, console.page.mouse
             print(f"{'':<12}{'CPU ms/frame':>14}{'median ms':>12}{'95% ms':>12}")

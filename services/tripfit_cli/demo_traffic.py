@@ -11,7 +11,7 @@ import numpy as np
 from tripfit.commands import AddVehicle
 from tripfit.messages import Point, TripRequest
 from tripfit.settings import UniformFleet
-from tripfit.store import areas, vehicles
+from tripfit.store import areas, commands, vehicles
 from tripfit.times import to_datetime, wall_ms
 from tripfit_api.door import Door
 from tripfit_routing.areas import AreaPlan
@@ -60,8 +60,10 @@ async def _spread(door: Door, network: RoadNetwork, area: str, fleet: UniformFle
         command = AddVehicle(
             f"{prefix}v{number}", *size, start=earlier.dropoff, area=area, command_id=command_id
         )
-        # Commands keep their order, so all are done once the last is.
-        await (door.ask if number + 1 == fleet.vehicles else door.publish)(command, command_id)
+        await door.publish(command, command_id)
+    # Commands keep their order, so all are done once the last is.
+    while not await door.database.read(commands.outcomes, [command_id]):  # noqa: ASYNC110
+        await asyncio.sleep(0.1)
 
 
 async def _send(door: Door, network: RoadNetwork, count: float, over_s: float) -> None:

@@ -1,7 +1,7 @@
 // An area's time, between the moments at which the server tells it.
 
 const CATCH_UP_MS = 1100; // A little over the time between two readings.
-const DRIFT_MS = 1500;
+const SLOWEST_REPLY_MS = 10_000;
 
 export class Clock {
   replay = false;
@@ -13,8 +13,8 @@ export class Clock {
   set(time, replay) {
     const told = time ? Date.parse(time) : null;
     const shown = this.now();
-    // Readings come late by varying amounts, and following each would make vehicles stutter.
-    if (!replay && !this.replay && shown !== null && Math.abs(told - shown) < DRIFT_MS) return;
+    // A reading that is a little behind was only slow to come, and must not turn vehicles back.
+    if (!replay && !this.replay && told <= shown && shown - told < SLOWEST_REPLY_MS) return;
     this.#from = Math.min(shown ?? told, told);
     [this.replay, this.#told, this.#toldAt] = [replay, told, performance.now()];
   }
