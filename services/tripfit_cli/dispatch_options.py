@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import fields
 from functools import reduce, wraps
+from pathlib import Path
 from typing import Any, TypeAlias, get_args
 
 import click
+from click.core import ParameterSource
 
 from tripfit.settings import Booking, Settings, Strategy, UniformFleet
 
@@ -80,26 +82,59 @@ def settings_options(command: Command) -> Command:
     return _decorated(with_settings, _SETTINGS)
 
 
-def fleet_options(*, required: bool = True) -> Callable[[Command], Command]:
-    """Add the options of a uniform fleet, and pass it on as `fleet`: None without `--vehicles`."""
-    seats: dict[str, Any] = {"required": True} if required else {"default": 4, "show_default": True}
+def fleet_options(*, required: bool = True, or_file: bool = False) -> Callable[[Command], Command]:
+    """Add the options of a fleet, and pass it on as `fleet`: uniform, a file's path, or None."""
+    needed = required and not or_file
+    seats: dict[str, Any] = (
+        {"required": needed} if required else {"default": 4, "show_default": True}
+    )
     options: list[Callable[[Command], Command]] = [
-        click.option("--vehicles", type=int, required=required, help="The size of the fleet."),
+        click.option("--vehicles", type=int, required=needed, help="The size of the fleet."),
         click.option("--capacity", type=int, help="Seats in each vehicle.", **seats),
         click.option("--wheelchair-places", default=0, help="In each vehicle, beside the seats."),
         click.option("--depot", type=_LatLon(), help="Where they start; by default, centrally."),
     ]
+    if or_file:
+        text = "Each vehicle's size, start and shift, instead of those four options."
+        options.append(click.option("--fleet", type=Path, metavar="FILE", help=text))
 
     def decorate(command: Command) -> Command:
         @wraps(command)
-        def with_fleet(**given: Any) -> object:  # noqa: ANN401
+        def with_fleet(fleet: Path | None = None, **given: Any) -> object:  # noqa: ANN401
             chosen = {field.name: given.pop(field.name) for field in fields(UniformFleet)}
-            fleet = None if chosen["vehicles"] is None else UniformFleet(**chosen)
-            return command(fleet=fleet, **given)
+            return command(fleet=_fleet(fleet, chosen, required=required), **given)
 
         return _decorated(with_fleet, options)
 
     return decorate
+
+
+def _fleet(
+    file: Path | None, chosen: dict[str, Any], *, required: bool
+) -> UniformFleet | Path | None:
+    context = click.get_current_context()
+    if file:
+        for name in chosen:
+            if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
+                msg = f"Give --fleet or --{name.replace('_', '-')}, not both."
+                raise click.UsageError(msg, context)
+        return file
+    for name in ("vehicles", "capacity"):
+        if required and chosen[name] is None:
+            msg = f"Missing option '--{name}'. Give --vehicles and --capacity, or --fleet."
+            raise click.UsageError(msg, context)
+    return None if chosen["vehicles"] is None else UniformFleet(**chosen)
+
+
+def trouble_options(command: Command) -> Command:
+    """Add `--events`, `--noise` and `--seed`."""
+    noise = "Random hold-ups, which lengthen driving by this share: 0.1 is a tenth."
+    options: list[Callable[[Command], Command]] = [
+        click.option("--events", type=Path, metavar="FILE", help="Delays and breakdowns."),
+        click.option("--noise", default=0.0, metavar="SHARE", help=noise),
+        click.option("--seed", default=0, show_default=True, help="For --noise."),
+    ]
+    return _decorated(command, options)
 
 
 def _decorated(command: Command, options: list[Callable[[Command], Command]]) -> Command:

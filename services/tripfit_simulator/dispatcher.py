@@ -1,8 +1,12 @@
 """The three services' handlers, wired together on the in-memory bus."""
 
+from typing import cast
+
 from tripfit.bus import MemoryBus
 from tripfit.clock import Clock
+from tripfit.commands import Command, Refusal
 from tripfit.messages import Candidates, Feedback, RoutedRequest, ScheduleChanged, TripRequest
+from tripfit.notices import Outcome
 from tripfit.settings import Settings, UniformFleet
 from tripfit_routing.router import Router
 from tripfit_scheduler.scheduler import Scheduler
@@ -14,7 +18,7 @@ class Dispatcher:
     """Takes its time from the requests, and decides each before it hears the next."""
 
     def __init__(self, router: Router, settings: Settings) -> None:
-        self._clock = Clock(replay=True)
+        self._clock, self._router = Clock(replay=True), router
         roads = router.snapshot.roads
         self.sorter = Sorter(roads, settings, Clock(replay=True))
         self.scheduler = Scheduler(roads, settings, self._clock)
@@ -35,6 +39,12 @@ class Dispatcher:
         for number in range(fleet.vehicles):
             vehicle = Vehicle(f"v{number}", fleet.capacity, fleet.wheelchair_places)
             self.bus.publish(*self.scheduler.add_vehicle(vehicle, depot))
+
+    def tell(self, command: Command, depot: int = 0) -> Refusal | None:
+        """Carry out a command, or return why not. A vehicle with no start begins at `depot`."""
+        messages = self.scheduler.on_command(self._router.on_command(command, "", depot))
+        self.bus.publish(*messages)
+        return cast("Outcome", messages[-1]).refusal
 
     def finish(self) -> None:
         """Let every vehicle drive to the end of its schedule."""

@@ -15,6 +15,8 @@ from tripfit_routing.snapping import NO_NODE
 from tripfit_simulator.trips import Trips
 
 NO_TRIP = -1
+_KINDS = (*KIND_NAMES, "breakdown", "stranded", "no_show")
+_STRANDED = _KINDS.index("stranded")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -37,7 +39,7 @@ class Driven:
     on_map: Bools  # Both ends are near enough to a road.
     direct_ms: Int64s  # 0 for a trip that is off the map.
 
-    # By served trip.
+    # By served trip. After a breakdown, the two are rows of different vehicles.
     pickup_row: Int64s
     dropoff_row: Int64s
 
@@ -47,12 +49,17 @@ class Driven:
 
     def kind_names(self) -> list[str]:
         """Return the kind of each row, in words."""
-        return [KIND_NAMES[kind] for kind in self.kind.tolist()]
+        return [_KINDS[kind] for kind in self.kind.tolist()]
+
+    def spells(self) -> tuple[Int64s, Int64s]:
+        """Return the rows at which a party got on, and those at which it got off again."""
+        left = (self.kind == DROPOFF) | (self.kind == _STRANDED)
+        return _rows_by_trip(self.trip, self.kind == PICKUP), _rows_by_trip(self.trip, left)
 
     def on_board(self, party: Int64s) -> Int64s:
         """Return the load on leaving each row, given each trip's share of it."""
-        change = np.zeros(len(self.kind), dtype=np.int64)
-        change[self.pickup_row], change[self.dropoff_row] = party[self.served], -party[self.served]
+        change, (on, off) = np.zeros(len(self.kind), dtype=np.int64), self.spells()
+        change[on], change[off] = party[self.trip[on]], -party[self.trip[off]]
         return np.cumsum(change)  # Every vehicle ends empty, so one sum runs through them all.
 
 
@@ -67,11 +74,14 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
     order = np.argsort(vehicle, kind="stable")
     rows = {request_id: row for row, request_id in enumerate(trips.request_id)}
     trip = column(rows.get(visit.request_id or "", NO_TRIP) for visit in visits)[order]
-    kind = column(KIND_NAMES.index(visit.kind) for visit in visits)[order]
+    kind = column(_KINDS.index(visit.kind) for visit in visits)[order]
     node = column(visit.node for visit in visits)[order]
-    pickup_row, dropoff_row = (_rows_by_trip(trip, kind == each) for each in (PICKUP, DROPOFF))
+    dropoff_row = _rows_by_trip(trip, kind == DROPOFF)
     served = np.zeros(len(trips), dtype=np.bool_)
-    served[trip[pickup_row]] = True
+    served[trip[dropoff_row]] = True
+    pickups = np.flatnonzero((kind == PICKUP) & np.isin(trip, trip[dropoff_row]))
+    pickups = pickups[np.argsort(order[pickups])]  # As they happened: a fetch comes second.
+    pickup_row = pickups[np.unique(trip[pickups], return_index=True)[1]]
     roads = router.snapshot.roads
     leg_m, leg_ms = np.zeros(len(node)), np.zeros(len(node), dtype=np.int64)
     edges = np.empty(len(roads.xyz_m), dtype=np.int32)
@@ -96,7 +106,7 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
 
 def _rows_by_trip(trip: Int64s, wanted: Bools) -> Int64s:
     rows = np.flatnonzero(wanted)
-    return rows[np.argsort(trip[rows])]
+    return rows[np.argsort(trip[rows], kind="stable")]
 
 
 def _direct_drives(trips: Trips, router: Router) -> tuple[Bools, Int64s]:

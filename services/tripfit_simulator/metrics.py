@@ -8,26 +8,41 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tripfit.arrays import Floats, Int64s
+from tripfit.schedule import PICKUP
 from tripfit.times import MS_PER_S
 from tripfit_simulator.driven import Driven
+from tripfit_simulator.fates import STATES, Fates, History
 from tripfit_simulator.trips import Trips
 
 _M_PER_KM = 1000
 
 
-def demand(trips: Trips, driven: Driven, reasons: dict[str, str]) -> dict[str, Any]:
+def demand(trips: Trips, driven: Driven, fates: Fates, reasons: dict[str, str]) -> dict[str, Any]:
     """Account for every row that was read."""
-    served, direct_ms = int(driven.served.sum()), driven.direct_ms
+    counts, direct_ms = Counter(fates.status), driven.direct_ms
     return {
         "rows_read": trips.rows_read,
         "unusable": len(trips.unusable),
         "unusable_by_reason": trips.unusable.counts(),
         "requests": len(trips),
-        "served": served,
-        "rejected": len(trips) - served,
+        **{state: counts[state] for state in STATES},
         "rejected_by_reason": dict(Counter(reasons.values()).most_common()),
+        "accepted_pct": _pct(len(trips) - counts["rejected"], len(trips)),
         "served_pct": _mean(100 * driven.served),
         "served_by_direct_time_pct": _pct(direct_ms[driven.served].sum(), direct_ms.sum()),
+    }
+
+
+def promises(fates: Fates, history: History) -> dict[str, Any]:
+    """Tell how many promises were kept, and in the face of what."""
+    owed, kept = int(fates.owed.sum()), int(fates.kept.sum())
+    breakdowns = sum(event.delay_s is None for event in history.events)
+    return {
+        "promises": owed,
+        "promises_kept": kept,
+        "promises_kept_pct": _pct(kept, owed),
+        "delays": len(history.events) - breakdowns,
+        "breakdowns": breakdowns,
     }
 
 
@@ -60,20 +75,24 @@ def riders(trips: Trips, driven: Driven) -> dict[str, Any]:
     # A rider shared if the count of rows with company grew while they were on board.
     with_company = driven.on_board(np.ones(len(trips), dtype=np.int64)) > 1
     before: Int64s = np.cumsum(with_company) - with_company
+    on, off = driven.spells()
+    shared = np.isin(np.flatnonzero(driven.served), driven.trip[on[before[off] > before[on]]])
     return {
         "wait_mean_s": _mean(waits_s(trips, driven)),
         "delay_mean_s": _mean(delay_s),
         "ride_ratio_mean": _mean(1 + delay_s[direct_s > 0] / direct_s[direct_s > 0]),
-        "shared_pct": _mean(100 * (before[driven.dropoff_row] > before[driven.pickup_row])),
+        "shared_pct": _mean(100 * shared),
     }
 
 
-def vehicles(trips: Trips, driven: Driven, capacity: int) -> dict[str, Any]:
+def vehicles(trips: Trips, driven: Driven, seats: dict[str, int]) -> dict[str, Any]:
     """Tell what the service took from the fleet."""
     km = np.bincount(driven.vehicle, driven.leg_m) / _M_PER_KM
-    used = np.unique(driven.vehicle[driven.pickup_row])
+    pickups = np.flatnonzero(driven.kind == PICKUP)
+    used = np.unique(driven.vehicle[pickups])
     left_empty = driven.on_board(np.ones(len(trips), dtype=np.int64)) == 0
-    load = driven.on_board(trips.passengers)[driven.pickup_row]
+    load = driven.on_board(trips.passengers)[pickups]
+    capacity = np.array([seats[name] for name in driven.names])[driven.vehicle[pickups]]
     per_vehicle = _spread("km_per_vehicle", km[used])
     return {
         "used_vehicles": len(used),

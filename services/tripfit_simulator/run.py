@@ -2,6 +2,7 @@
 
 import json
 from array import array
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,24 +10,46 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tripfit.messages import Visit
+from tripfit.arrays import Int64s
 from tripfit.settings import Settings, UniformFleet
 from tripfit.tables import write_csv
+from tripfit.times import MS_PER_S, NEVER_MS
 from tripfit_routing.router import Router
-from tripfit_simulator import metrics
+from tripfit_scheduler.state import Vehicle
+from tripfit_simulator import metrics, run_files
+from tripfit_simulator.day.events import Noise
 from tripfit_simulator.driven import Driven, as_driven
+from tripfit_simulator.fates import History, fates_of
 from tripfit_simulator.trips import Trips
 from tripfit_sorter.measures import named_measures
+
+# Not fleet.csv or events.csv: a user's own files of those names may lie in the same folder.
+_TABLES = {
+    "trips.csv": run_files.trip_columns,
+    "stops.csv": run_files.stop_columns,
+    "vehicles.csv": run_files.fleet_columns,
+    "trouble.csv": run_files.event_columns,
+}
 
 
 class Setup(NamedTuple):
     """What a run was given, beside its trips."""
 
     router: Router
-    fleet: UniformFleet
+    vehicles: Sequence[Vehicle]
     depot: int
     settings: Settings
     speed_factor: float
+    noise: Noise
+
+    @property
+    def fleet(self) -> UniformFleet:
+        """How many vehicles there are, and the most room that any has."""
+        return UniformFleet(
+            vehicles=len(self.vehicles),
+            capacity=max(it.seats for it in self.vehicles),
+            wheelchair_places=max(it.wheelchair_places for it in self.vehicles),
+        )
 
 
 class Lesson(NamedTuple):
@@ -50,27 +73,22 @@ class Effort:
 class Run:
     """What became of each request, and what each vehicle did. `summary` and `write` are public."""
 
-    def __init__(
-        self,
-        setup: Setup,
-        trips: Trips,
-        reasons: dict[str, str],
-        visits: list[Visit],
-        effort: Effort,
-    ) -> None:
-        self.setup, self.trips, self.effort = setup, trips, effort
-        self.reasons = reasons  # Of the rejected requests, by id.
-        self.driven: Driven = as_driven(trips, visits, setup.router)
+    def __init__(self, setup: Setup, trips: Trips, history: History, effort: Effort) -> None:
+        self.setup, self.history, self.effort = setup, history, effort
+        self.driven: Driven = as_driven(trips, history.as_it_was(), setup.router)
+        self.trips = _with_wished_times(trips, self.driven.direct_ms, setup.settings)
+        self.fates = fates_of(trips, self.driven, history)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        effort = self.effort
+        effort, seats = self.effort, {it.vehicle_id: it.seats for it in self.setup.vehicles}
         figures = {
-            **metrics.demand(self.trips, self.driven, self.reasons),
+            **metrics.demand(self.trips, self.driven, self.fates, self.history.reasons),
+            **metrics.promises(self.fates, self.history),
             **metrics.effort(len(self.trips), effort.loop_s, effort.request_s, effort.indices),
             **metrics.riders(self.trips, self.driven),
-            **metrics.vehicles(self.trips, self.driven, self.setup.fleet.capacity),
+            **metrics.vehicles(self.trips, self.driven, seats),
             "route_cache_hit_pct": round(100 * self.setup.router.routes.hit_rate, 3),
         }
         if effort.lessons and self.setup.settings.strategy == "fitness":
@@ -80,13 +98,16 @@ class Run:
         return self._settings() | figures
 
     def write(self, folder: str | Path) -> None:
-        """Write trips.csv, stops.csv, summary.json, report.html and, if need be, unusable.csv."""
+        """Write trips.csv, stops.csv, summary.json, report.html and what else the run calls for."""
         from tripfit_simulator.report import write_report
 
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
-        write_csv(folder / "trips.csv", self._trip_columns())
-        write_csv(folder / "stops.csv", self._stop_columns())
+        for name, columns_of in _TABLES.items():
+            if columns := columns_of(self):
+                write_csv(folder / name, columns)
+            else:
+                (folder / name).unlink(missing_ok=True)
         (folder / "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n")
         (folder / "unusable.csv").unlink(missing_ok=True)  # An earlier run's would mislead.
         if len(self.trips.unusable):
@@ -94,53 +115,24 @@ class Run:
         write_report(self, folder / "report.html")
 
     def _settings(self) -> dict[str, Any]:
-        router, fleet, depot, settings, speed_factor = self.setup
+        router, _, depot, settings, speed_factor, noise = self.setup
         fitness = settings.strategy == "fitness"
         names = list(named_measures(settings.measures)) if fitness else None
         return {
-            **asdict(fleet),
+            **asdict(self.setup.fleet),
             "depot": [router.network.lat.item(depot), router.network.lon.item(depot)],
             **asdict(replace(settings, measures=names)),
             "speed_factor": speed_factor,
+            "noise": noise.share,
+            "seed": noise.seed,
             "map_hash": router.snapshot.name,
         }
 
-    def _trip_columns(self) -> dict[str, Any]:
-        trips, driven = self.trips, self.driven
-        served = driven.served
 
-        def where_served(values: list[str]) -> np.ndarray:
-            column = np.full(len(trips), "", dtype=object)
-            column[served] = values
-            return column
-
-        booked_at = np.full(len(trips), "", dtype=object)
-        booked_at[trips.has_booked_at] = trips.format_times(trips.booked_ms[trips.has_booked_at])
-        return {
-            "request_id": trips.request_id,
-            "status": ["served" if yes else "rejected" for yes in served.tolist()],
-            "reason": [self.reasons.get(request_id, "") for request_id in trips.request_id],
-            "vehicle_id": where_served(driven.vehicle_ids(driven.pickup_row)),
-            "pickup_time": where_served(trips.format_times(driven.time_ms[driven.pickup_row])),
-            "dropoff_time": where_served(trips.format_times(driven.time_ms[driven.dropoff_row])),
-            "requested_time": trips.format_times(trips.pickup_ms),
-            "booked_at": booked_at,
-            "pickup_lat": trips.pickup_lat,
-            "pickup_lon": trips.pickup_lon,
-            "dropoff_lat": trips.dropoff_lat,
-            "dropoff_lon": trips.dropoff_lon,
-            "passengers": trips.passengers,
-            "wheelchairs": trips.wheelchairs,
-        }
-
-    def _stop_columns(self) -> dict[str, Any]:
-        driven, network, ids = self.driven, self.setup.router.network, self.trips.request_id
-        return {
-            "vehicle_id": driven.vehicle_ids(np.arange(len(driven.node))),
-            "time": self.trips.format_times(driven.time_ms),
-            "kind": driven.kind_names(),
-            "request_id": [ids[trip] if trip >= 0 else "" for trip in driven.trip.tolist()],
-            "lat": network.lat[driven.node],
-            "lon": network.lon[driven.node],
-            "node": driven.node,
-        }
+def _with_wished_times(trips: Trips, direct_ms: Int64s, settings: Settings) -> Trips:
+    """Work back from each arrive_by to the start of its pick-up window, as routing does."""
+    window_s = np.nan_to_num(trips.window_s, nan=settings.window_s)
+    late_s = np.where(np.isnan(trips.dropoff_window_s), window_s, trips.dropoff_window_s)
+    boarding_ms = np.where(trips.wheelchairs, settings.boarding_ms(1), settings.boarding_ms(0))
+    before_ms = direct_ms + np.rint(late_s * MS_PER_S).astype(np.int64) + boarding_ms
+    return replace(trips, pickup_ms=trips.pickup_ms - before_ms * (trips.arrive_ms < NEVER_MS))

@@ -1,20 +1,32 @@
 """Feeds recorded trips to the dispatcher, and records what happens."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from math import isnan
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
 from tripfit.arrays import Int64s
-from tripfit.messages import Assignment, Feedback, Point, TripRequest, Visit
+from tripfit.commands import AddVehicle
+from tripfit.coverage import Coverage, read_coverage
+from tripfit.errors import InputError
+from tripfit.messages import Assignment, Feedback, Point, RideEnded, TripRequest, Visit
 from tripfit.settings import Settings, UniformFleet
-from tripfit.times import to_datetime
+from tripfit.times import NEVER_MS, to_datetime
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.router import Router
 from tripfit_scheduler.warming import load_kernels as load_scheduler_kernels
+from tripfit_simulator.day.cells import Zoning
+from tripfit_simulator.day.events import Noise, read_events
+from tripfit_simulator.day.fleet_file import read_fleet
+from tripfit_simulator.day.playing import Player
+from tripfit_simulator.day.script import Script
 from tripfit_simulator.dispatcher import Dispatcher
+from tripfit_simulator.fates import History
 from tripfit_simulator.run import Effort, Lesson, Run, Setup
 from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
 from tripfit_sorter.warming import load_kernels as load_sorter_kernels
@@ -23,36 +35,53 @@ _LESSONS = 400  # How often in a run the sorter's weights and cut-off are noted.
 _MAX_STRIDE = 2000
 
 
-def simulate(
+def simulate(  # noqa: PLR0913
     map_source: MapSource,
     requests: str | Path | Trips,
-    fleet: UniformFleet,
+    fleet: UniformFleet | str | Path,
     settings: Settings | None = None,
     *,
     speed_factor: float = 1.0,
+    service_area: str | Path | Coverage | None = None,
+    events: str | Path | None = None,
+    noise: float = 0.0,
+    seed: int = 0,
     progress: bool = False,
 ) -> Run:
     """Dispatch `requests`, a file or what `read_trips` made of one, on a map."""
-    settings = settings or Settings()
+    settings, chance = settings or Settings(), Noise(noise, seed)
     trips = requests if isinstance(requests, Trips) else read_trips(requests)
+    if not settings.live:
+        _refuse_what_needs_live(trips, events=bool(events), noise=bool(noise))
+    listed = () if isinstance(fleet, UniformFleet) else read_fleet(fleet, Zoning.like(trips))
+    if isinstance(service_area, str | Path):
+        service_area = read_coverage(Path(service_area))
     network = load_map(map_source, speed_factor=speed_factor)
     ensure_on_map(trips, network.lat, network.lon)
-    router = Router(network, settings)
-    setup = Setup(router, fleet, router.depot(fleet.depot), settings, speed_factor)
+    router = Router(network, settings, service_area, local_times=trips.zone is None)
     dispatcher = Dispatcher(router, settings)
     _load_kernels(router, settings)
 
-    reasons: dict[str, str] = {}
-    visits: list[Visit] = []
+    history = History()
     indices: list[int | None] = []
-    dispatcher.bus.subscribe(Assignment, lambda it: _note_reason(reasons, it))
-    dispatcher.bus.subscribe(Visit, visits.append)
+    dispatcher.bus.subscribe(Assignment, history.on_decision)
+    dispatcher.bus.subscribe(RideEnded, history.on_ending)
+    dispatcher.bus.subscribe(Visit, history.visits.append)
     dispatcher.bus.subscribe(Feedback, lambda it: indices.append(it.index))
-    order = dispatch_order(trips, settings)
-    dispatcher.start(fleet, setup.depot)
-    effort = _replay(dispatcher, trips, order, progress=progress)
+    if isinstance(fleet, UniformFleet):
+        dispatcher.start(fleet, depot := router.depot(fleet.depot))
+    else:
+        _start_listed(dispatcher, listed, depot := router.depot(None), source=fleet)
+    vehicles = dispatcher.scheduler.state.vehicles.copy()
+    ids = [vehicle.vehicle_id for vehicle in vehicles]
+    trouble = read_events(events, ids, Zoning.like(trips)) if events else []
+    script = Script(trips, ids, trouble, chance)
+    player = None if script.is_empty else Player(script, dispatcher)
+    effort = _replay(dispatcher, trips, dispatch_order(trips, settings), player, progress=progress)
     effort.indices.extend(index for index in indices if index is not None)
-    return Run(setup, trips, reasons, visits, effort)
+    history.events, history.displaced = script.reported, script.displaced
+    setup = Setup(router, vehicles, depot, settings, speed_factor, chance)
+    return Run(setup, trips, history, effort)
 
 
 def dispatch_order(trips: Trips, settings: Settings) -> Int64s:
@@ -61,42 +90,72 @@ def dispatch_order(trips: Trips, settings: Settings) -> Int64s:
     return np.argsort(known_ms, kind="stable")
 
 
+def _refuse_what_needs_live(trips: Trips, *, events: bool, noise: bool) -> None:
+    used = {
+        f"{trips.source}: the column arrive_by": (trips.arrive_ms < NEVER_MS).any(),
+        f"{trips.source}: the column cancelled_at": (trips.cancelled_ms < NEVER_MS).any(),
+        f"{trips.source}: the column no_show": trips.no_show.any(),
+        "An events file": events,
+        "Noise": noise,
+    }
+    if what := next((name for name, yes in used.items() if yes), None):
+        msg = f"{what} needs live booking, but booking is prebooked. Leave out one of the two."
+        raise InputError(msg)
+
+
+def _start_listed(
+    dispatcher: Dispatcher, listed: Sequence[AddVehicle], depot: int, source: str | Path
+) -> None:
+    for command in listed:
+        if refusal := dispatcher.tell(command, depot):
+            msg = f"{source}, vehicle {command.vehicle_id!r}: {refusal.detail}"
+            raise InputError(msg)
+
+
 def as_requests(trips: Trips, rows: Int64s) -> Iterator[TripRequest]:
     """Yield the message that an app would have sent for each of these rows."""
     part = trips.take(rows)
-    pickups = map(Point, part.pickup_lat.tolist(), part.pickup_lon.tolist())
-    dropoffs = map(Point, part.dropoff_lat.tolist(), part.dropoff_lon.tolist())
-    booked = zip(part.booked_ms.tolist(), part.has_booked_at.tolist(), strict=True)
-    return map(
-        TripRequest,
+    arrives = part.arrive_ms < NEVER_MS
+    columns: list[Any] = [
         part.request_id,
-        pickups,
-        dropoffs,
-        map(to_datetime, part.pickup_ms.tolist()),
-        (to_datetime(time_ms) if given else None for time_ms, given in booked),
+        map(Point, part.pickup_lat.tolist(), part.pickup_lon.tolist()),
+        map(Point, part.dropoff_lat.tolist(), part.dropoff_lon.tolist()),
+        _times(np.where(arrives, NEVER_MS, part.pickup_ms)),
+        _times(np.where(part.has_booked_at, part.booked_ms, NEVER_MS)),
         part.passengers.tolist(),
         part.wheelchairs.tolist(),
-    )
+    ]
+    limits_s = part.limits_s.values()
+    if arrives.any() or not np.isnan(list(limits_s)).all():
+        columns.append(_times(part.arrive_ms))
+        columns += ([None if isnan(it) else it for it in each.tolist()] for each in limits_s)
+    return map(TripRequest, *columns)
 
 
-def _note_reason(reasons: dict[str, str], assignment: Assignment) -> None:
-    if assignment.reason:
-        reasons[assignment.request_id] = assignment.reason.value
+def _times(times_ms: Int64s) -> Iterator[datetime | None]:
+    return (to_datetime(it) if it < NEVER_MS else None for it in times_ms.tolist())
 
 
-def _replay(dispatcher: Dispatcher, trips: Trips, order: Int64s, *, progress: bool) -> Effort:
+def _replay(
+    dispatcher: Dispatcher, trips: Trips, order: Int64s, player: Player | None, *, progress: bool
+) -> Effort:
     effort = Effort()
     stride = min(len(order) // _LESSONS + 1, _MAX_STRIDE)
     publish, clock_s, took_s = dispatcher.bus.publish, time.perf_counter, effort.request_s
     with tqdm(total=len(order), unit=" requests", leave=False, disable=not progress) as bar:
         began_s = clock_s()
         for first in range(0, len(order), stride):
-            for request in as_requests(trips, order[first : first + stride]):
+            requests = as_requests(trips, rows := order[first : first + stride])
+            if player:
+                requests = player.between(requests, trips.booked_ms[rows].tolist())
+            for request in requests:
                 sent_s = clock_s()
                 publish(request)
                 took_s.append(clock_s() - sent_s)
             effort.lessons.append(Lesson(dispatcher.now_ms, *dispatcher.sorter.learned()))
             bar.update(len(took_s) - bar.n)
+        if player:
+            player.play()
         dispatcher.finish()
         effort.loop_s = clock_s() - began_s
     return effort

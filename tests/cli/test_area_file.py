@@ -25,6 +25,15 @@ def test_a_service_area_is_found_beside_the_file(tmp_path):
     assert b.coverage is None
 
 
+def test_a_fleet_file_is_found_beside_it_and_its_shifts_need_a_zone(tmp_path):
+    (tmp_path / "f.csv").write_text("vehicle_id,capacity,shift_end\nx,3,2030-01-01T12:00Z\n")
+    (area,) = read(tmp_path, text := '[a]\nmap = "x"\nfleet = "f.csv"')
+    assert [(it.vehicle_id, it.capacity, it.shift_end.hour) for it in area.listed] == [("x", 3, 12)]
+    (tmp_path / "f.csv").write_text("vehicle_id,capacity,shift_end\nx,3,2030-01-01T12:00\n")
+    with pytest.raises(InputError, match=r"f\.csv, line 2: shift_end .* a live service needs one"):
+        read(tmp_path, text)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -36,6 +45,7 @@ def test_a_service_area_is_found_beside_the_file(tmp_path):
         ('[a]\nmap = "x"\nwindow_s = "long"', "window_s is 'long'"),
         ('[a]\nmap = "x"\nwindow_s = -1', "window_s is -1"),
         ('[a]\nmap = "x"\nvehicles = 2', "capacity"),
+        ('[a]\nmap = "x"\nfleet = "f.csv"\nvehicles = 2', "both fleet and vehicles"),
         ('[a]\nmap = "x"\nservice_area = 5', "service_area is 5"),
         ('[a]\nmap = "x"\nservice_area = "none.json"', "area a: .*none.json: No such file"),
     ],

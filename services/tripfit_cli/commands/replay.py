@@ -6,26 +6,39 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 from aiokafka.errors import KafkaError
 
 from tripfit.errors import InputError
-from tripfit.store import areas, deployment
+from tripfit.store import areas, deployment, vehicles
 from tripfit.store.database import Database, reachable
 from tripfit.transport.broker import Broker
 from tripfit_cli import service_options as options
+from tripfit_cli.dispatch_options import trouble_options
 from tripfit_cli.embedded import DATABASE_FILE
 from tripfit_cli.map_options import MapChoice, map_options
 from tripfit_cli.printing import print_summary
 from tripfit_cli.trip_options import trip_options as reading_options
+from tripfit_simulator.day.cells import Zoning
+from tripfit_simulator.day.events import Noise, read_events
+from tripfit_simulator.day.script import Script
 from tripfit_simulator.replay.replaying import Pace, from_now, replay
 from tripfit_simulator.replay.results import decisions_on, router_for, stored_run
+from tripfit_simulator.replay.rounds import Rounds
 from tripfit_simulator.replay.sending import Sending, through_http, through_kafka
 from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
 
 Send = Callable[[Sending], Awaitable[None]]
+
+_FLEET_WAIT_S, _POLL_S = 30, 0.5
+
+
+class _Day(NamedTuple):
+    trips: Trips
+    events: Path | None
+    noise: Noise
 
 
 @click.command("replay")
@@ -56,6 +69,7 @@ Send = Callable[[Sending], Awaitable[None]]
     metavar="SECONDS",
     help="How long to wait for the next answer.",
 )
+@trouble_options
 @options.together(options.key_option, options.database_option())
 @options.broker_options(required=False)
 @reading_options
@@ -65,6 +79,7 @@ def command(file: Path, out: Path | None, map_choice: MapChoice | None, **given:
     On the wall clock they are shifted to begin now, and sent in real time.
     """
     trips = read_trips(file, given["trip_options"])
+    day = _Day(trips, given["events"], Noise(given["noise"], given["seed"]))
     send = _sender(given["broker"], given["url"], given["operator_key"])
     pace = Pace(
         in_flight=given["in_flight"],
@@ -74,38 +89,43 @@ def command(file: Path, out: Path | None, map_choice: MapChoice | None, **given:
     )
     with reachable(_database(given["database_url"], given["data"])) as database:
         try:
-            asyncio.run(_replay(database, trips, send, pace, out, given["area"], map_choice))
+            asyncio.run(_replay(database, day, send, pace, out, given["area"], map_choice))
         except KafkaError as error:
             msg = f"Kafka cannot be used: {error}. See that --kafka names a running broker."
             raise InputError(msg) from error
 
 
-options.from_environment(command, but=("--out", "--area", "--in-flight", "--patience"))
+options.from_environment(
+    command, but=("--out", "--area", "--in-flight", "--patience", "--events", "--noise", "--seed")
+)
 
 
 async def _replay(
     database: Database,
-    trips: Trips,
+    day: _Day,
     send: Send,
     pace: Pace,
     out: Path | None,
     area_name: str | None,
     map_choice: MapChoice | None,
 ) -> None:
-    known = await _areas(database, pace.patience_s)
+    trips, known = day.trips, await _areas(database, pace.patience_s)
     if out:
         area = areas.choose(known, area_name)
         router = router_for(area, map_choice.source if map_choice else None)
         ensure_on_map(trips, router.network.lat, router.network.lon)
         out.mkdir(parents=True, exist_ok=True)  # noqa: ASYNC240 - better to fail before than after
+    ids = await _vehicle_ids(database, known, pace.patience_s)
+    events = read_events(day.events, ids, Zoning.like(trips)) if day.events else []
     if await database.read(deployment.clock_kind) == "wall":
-        trips, pace = from_now(trips), replace(pace, in_real_time=True)
+        (trips, events), pace = from_now(trips, events), replace(pace, in_real_time=True)
         click.echo(
             "The system runs on the wall clock: the trips begin now, in real time.", err=True
         )
-    loop_s = await replay(trips, send, pace)
+    rounds = Rounds(trips, Script(trips, ids, events, day.noise), database)
+    loop_s = await replay(rounds, send, pace)
     if out:
-        run = await database.read(stored_run, router, area, trips, loop_s)
+        run = await database.read(stored_run, router, area, rounds, loop_s)
         run.write(out)
         print_summary(run.summary, out)
     else:
@@ -122,6 +142,19 @@ async def _areas(database: Database, patience_s: float) -> list[areas.Area]:
         await asyncio.sleep(1)
     msg = "The store has no area. Start routing, or name the store that it uses."
     raise InputError(msg)
+
+
+async def _vehicle_ids(database: Database, known: list[areas.Area], patience_s: float) -> list[str]:
+    """Return every vehicle's id. A system that has just started may still be adding them."""
+    before: list[str] = []
+    for _ in range(round(min(patience_s, _FLEET_WAIT_S) / _POLL_S)):
+        fleets = [await database.read(vehicles.of_area, area.slot) for area in known]
+        ids = [vehicle.vehicle_id for fleet in fleets for vehicle in fleet]
+        if ids and ids == before:
+            break
+        before = ids
+        await asyncio.sleep(_POLL_S)
+    return before
 
 
 def _sender(broker: Broker | None, url: str | None, key: str | None) -> Send:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import click
 
+from tripfit.coverage import Coverage
 from tripfit.settings import Settings, UniformFleet
-from tripfit_cli.dispatch_options import fleet_options, settings_options
-from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.dispatch_options import fleet_options, settings_options, trouble_options
+from tripfit_cli.map_options import MapChoice, coverage_option, map_options
 from tripfit_cli.printing import print_summary
 from tripfit_cli.trip_options import trip_options as reading_options
 from tripfit_simulator.trips import TripOptions, read_trips
@@ -16,14 +17,21 @@ from tripfit_simulator.trips import TripOptions, read_trips
 @click.command("simulate")
 @map_options
 @click.option("--requests", type=Path, required=True, metavar="FILE", help="The trips to replay.")
-@fleet_options()
+@fleet_options(or_file=True)
+@coverage_option
+@trouble_options
 @click.option("--out", type=Path, metavar="DIR", help="Where to write the run's files.")
 @settings_options
 @reading_options
-def command(
+def command(  # noqa: PLR0913
+    *,
     map_choice: MapChoice,
     requests: Path,
-    fleet: UniformFleet,
+    fleet: UniformFleet | Path,
+    coverage: Coverage | None,
+    events: Path | None,
+    noise: float,
+    seed: int,
     out: Path | None,
     settings: Settings,
     trip_options: TripOptions,
@@ -40,6 +48,10 @@ def command(
         fleet,
         settings,
         speed_factor=map_choice.speed_factor,
+        service_area=coverage,
+        events=events,
+        noise=noise,
+        seed=seed,
         progress=sys.stderr.isatty(),
     )
     if out:

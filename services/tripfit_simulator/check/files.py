@@ -7,6 +7,9 @@ from tripfit_simulator.check.records import Rejection, Ride, Stop
 from tripfit_simulator.check.rows import Row, TimeReader, read_rows, whole_number
 from tripfit_simulator.check.summary import Summary, run_file
 
+_KINDS = ("start", "pickup", "dropoff", "turn", "end", "no_show", "breakdown", "stranded")
+_STATES = ("served", "rejected", "cancelled", "no_show", "failed")
+_NO_LIMIT_MS = 2**60
 _STOP_COLUMNS = ("vehicle_id", "time", "kind", "request_id", "lat", "lon")
 _TRIP_COLUMNS = (
     *("request_id", "status", "reason", "vehicle_id", "pickup_time", "dropoff_time"),
@@ -15,10 +18,9 @@ _TRIP_COLUMNS = (
 
 
 def read_stops_and_trips(
-    folder: Path, summary: Summary
+    folder: Path, summary: Summary, times: TimeReader
 ) -> tuple[list[Stop], list[Ride | Rejection]]:
     """Return the rows of both files, in the files' order."""
-    times = TimeReader()
     trip_rows = read_rows(run_file(folder, "trips.csv"), _TRIP_COLUMNS)
     stop_rows = read_rows(run_file(folder, "stops.csv"), _STOP_COLUMNS)
     trips = [_trip(row, times, summary) for row in trip_rows]
@@ -30,7 +32,7 @@ def _stop(row: Row, times: TimeReader) -> Stop:
         line=row.line,
         vehicle_id=intern(row.name("vehicle_id")),
         time_ms=times.required(row, "time"),
-        kind=intern(row.choice("kind", ("start", "pickup", "dropoff", "turn"))),
+        kind=intern(row.choice("kind", _KINDS)),
         request_id=row.text("request_id"),
         point=row.point(),
         node=whole_number(row.text("node")),
@@ -38,8 +40,8 @@ def _stop(row: Row, times: TimeReader) -> Stop:
 
 
 def _trip(row: Row, times: TimeReader, summary: Summary) -> Ride | Rejection:
-    served = row.choice("status", ("served", "rejected")) == "served"
-    return _ride(row, times, summary) if served else _rejection(row, times, summary)
+    accepted = row.choice("status", _STATES) != "rejected"
+    return _ride(row, times, summary) if accepted else _rejection(row, times, summary)
 
 
 def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
@@ -47,7 +49,9 @@ def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
     boarding_s = summary.boarding_s
     if wheelchairs and summary.wheelchair_boarding_s is not None:
         boarding_s = max(boarding_s, summary.wheelchair_boarding_s)
+    window_ms = row.duration_ms("window_s", round(summary.window_s * 1000))
     return Ride(
+        status=intern(row.text("status")),
         line=row.line,
         request_id=row.name("request_id"),
         vehicle_id=intern(row.text("vehicle_id")),
@@ -55,12 +59,19 @@ def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
         dropoff_ms=times.optional(row, "dropoff_time"),
         requested_ms=times.required(row, "requested_time"),
         known_ms=times.required(row, _known_column(row, summary)),
-        window_ms=round(summary.window_s * 1000),
+        window_ms=window_ms,
+        dropoff_window_ms=row.duration_ms("dropoff_window_s", window_ms),
+        max_ride_ms=row.duration_ms("max_ride_s", _NO_LIMIT_MS),
+        arrive_by_ms=times.optional(row, "arrive_by"),
         boarding_ms=round(boarding_s * 1000),
         origin=row.point("pickup_"),
         destination=row.point("dropoff_"),
         passengers=row.count("passengers", default=1),
         wheelchairs=wheelchairs,
+        pickup_by_ms=times.optional(row, "pickup_by"),
+        dropoff_by_ms=times.optional(row, "dropoff_by"),
+        promise_kept=intern(row.text("promise_kept")),
+        broken_vehicle_id=row.text("broken_vehicle_id"),
     )
 
 

@@ -39,16 +39,29 @@ class Rejection(Trip):
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Ride(Trip):
-    """A served request, with the terms that apply to it."""
+    """An accepted request, with the terms that apply to it."""
 
+    status: str
     requested_ms: int
     known_ms: int
     window_ms: int
+    dropoff_window_ms: int
+    max_ride_ms: int
+    arrive_by_ms: int | None
     boarding_ms: int
     origin: Point
     destination: Point
     passengers: int
     wheelchairs: int
+    pickup_by_ms: int | None
+    dropoff_by_ms: int | None
+    promise_kept: str
+    broken_vehicle_id: str  # The vehicle that they were waiting for when it broke down.
+
+    @property
+    def served(self) -> bool:
+        """Whether the party is said to have arrived."""
+        return self.status == "served"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -65,8 +78,8 @@ class Stop:
 
     @property
     def has_rider(self) -> bool:
-        """Whether someone gets on or off here."""
-        return self.kind in {"pickup", "dropoff"}
+        """Whether someone gets on or off here, or was to get on."""
+        return self.kind in {"pickup", "dropoff", "stranded", "no_show"}
 
     def violation(self, kind: Kind, message: str) -> Violation:
         """Return a violation found on this row."""

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from tripfit.errors import InputError
 
+_MAX_S = 1e12
 _MS = timedelta(milliseconds=1)
 _ZONED_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _EPOCH = _ZONED_EPOCH.replace(tzinfo=None)
@@ -43,6 +44,18 @@ class Row:
             return default
         number = whole_number(text)
         return self.refuse(column, "a whole number, 0 or more") if number is None else number
+
+    def duration_ms(self, column: str, default: int) -> int:
+        """Return a number of seconds as milliseconds, or `default` for a blank."""
+        if not (text := self.text(column)):
+            return default
+        try:
+            seconds = float(text)
+        except ValueError:
+            seconds = math.nan
+        if not 0 <= seconds <= _MAX_S:
+            self.refuse(column, "seconds, 0 or more")
+        return round(seconds * 1000)
 
     def point(self, prefix: str = "") -> tuple[float, float]:
         """Return a latitude and a longitude."""

@@ -31,6 +31,11 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     vehicles: Figure = UNSET
     requests: Figure = UNSET
     served: Figure = UNSET
+    cancelled: Figure = UNSET
+    no_show: Figure = UNSET
+    failed: Figure = UNSET
+    promises: Figure = UNSET
+    promises_kept: Figure = UNSET
     served_pct: Figure = UNSET
     used_vehicles: Figure = UNSET
     wait_mean_s: Figure = UNSET

@@ -5,13 +5,14 @@ from sqlalchemy import Connection
 from tripfit.clock import Clock
 from tripfit.errors import InputError
 from tripfit.messages import Assignment, Visit
-from tripfit.settings import UniformFleet
 from tripfit.store import batches, requests
 from tripfit.store.areas import Area
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.router import Router
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.stored import restore
+from tripfit_simulator.fates import History
+from tripfit_simulator.replay.rounds import Rounds
 from tripfit_simulator.run import Effort, Run, Setup
 from tripfit_simulator.trips import Trips
 
@@ -35,10 +36,10 @@ def router_for(area: Area, map_source: "MapSource | None") -> Router:
 
 
 def stored_run(
-    connection: Connection, router: Router, area: Area, trips: Trips, loop_s: float
+    connection: Connection, router: Router, area: Area, day: Rounds, loop_s: float
 ) -> Run:
     """Return what the vehicles have done, followed by what they are still to do."""
-    stored = batches.load(connection, area)
+    trips, script, stored = day.trips, day.script, batches.load(connection, area)
     if not stored.vehicles:
         msg = f"Area {area.name} has no vehicles, so there is no run to write. Add some."
         raise InputError(msg)
@@ -47,19 +48,19 @@ def stored_run(
     scheduler = Scheduler(router.snapshot.roads, area.settings, Clock(replay=True))
     restore(scheduler.state, stored, router.snapshot)
     visits += [message for message in scheduler.finish() if isinstance(message, Visit)]
-    decisions = decisions_on(connection, trips)
-    reasons = {key: it.reason.value for key, it in decisions.items() if it.reason}
+    history = History(visits, events=script.reported, displaced=script.displaced)
+    for request_id, found in requests.find(connection, trips.request_id).items():
+        if found.decision:
+            history.on_decision(found.decision)
+        if found.ride.state in ("cancelled", "no_show", "failed"):
+            history.endings[request_id] = found.ride.state
     carried = {visit.request_id for visit in visits if visit.request_id}
-    if others := carried ^ (set(trips.request_id) - set(reasons)):
+    if others := (carried | {*history.reasons, *history.endings}) ^ set(trips.request_id):
         msg = (
             f"The riders of area {area.name} are not just those of {trips.source}: see "
             f"{min(others)!r}. For --out, replay one area's trips into a new store."
         )
         raise InputError(msg)
-    fleet = UniformFleet(
-        vehicles=len(stored.vehicles),
-        capacity=max(it.capacity for it in stored.vehicles),
-        wheelchair_places=max(it.wheelchair_places for it in stored.vehicles),
-    )
-    setup = Setup(router, fleet, area.depot_node, area.settings, area.speed_factor)
-    return Run(setup, trips, reasons, visits, Effort(loop_s=loop_s))
+    vehicles = scheduler.state.vehicles
+    setup = Setup(router, vehicles, area.depot_node, area.settings, area.speed_factor, script.noise)
+    return Run(setup, trips, history, Effort(loop_s=loop_s))

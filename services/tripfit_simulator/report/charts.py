@@ -10,7 +10,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tripfit.arrays import Floats, Int64s
+from tripfit.arrays import Bools, Floats, Int64s
 from tripfit_simulator.driven import Driven
 from tripfit_simulator.pages.look import (
     BLUE,
@@ -33,14 +33,19 @@ MOST_LOAD = 6  # More shades of one colour could not be told apart.
 
 
 @chart(WIDE_IN, 2.9)
-def demand(figure: Figure, timeline: Timeline, wished_ms: Int64s, driven: Driven) -> None:
-    """Stack the rejected requests on the served ones."""
+def demand(
+    figure: Figure, timeline: Timeline, wished_ms: Int64s, driven: Driven, rejected: Bools
+) -> None:
+    """Stack the other requests on the served ones."""
     axes = _over_time(figure, timeline)
-    kinds = (driven.served, driven.on_map & ~driven.served, ~driven.on_map)
+    usual = [("Served", BLUE, driven.served), ("Rejected", ORANGE, rejected & driven.on_map)]
+    rarer = [
+        ("Cancelled, no-show or failed", YELLOW, ~rejected & ~driven.served),
+        ("Rejected: off the map", PALE, ~driven.on_map),
+    ]
+    labels, colours, kinds = zip(*usual, *(it for it in rarer if it[2].any()), strict=True)
     counts = np.array([timeline.tally(wished_ms[kind]) for kind in kinds])
-    labels, colours = ["Served", "Rejected", "Rejected: off the map"], [BLUE, ORANGE, PALE]
-    used = slice(2 if driven.on_map.all() else 3)
-    _stack(axes, timeline, counts[used], labels[used], colours[used])
+    _stack(axes, timeline, counts, list(labels), list(colours))
     count_upwards(axes, f"Requests per {timeline.step}")
     legend_above(axes)
 

@@ -31,4 +31,10 @@ COLUMNS = (
     Column("passengers", ("passenger_count", "party_size", "pax"), required=False),
     Column("wheelchairs", ("wheelchair_count", "wheelchair"), required=False),
     Column("booked_at", ("booking_time", "booked_time"), required=False),
+    Column("arrive_by", required=False),
+    Column("window_s", required=False),
+    Column("dropoff_window_s", required=False),
+    Column("max_ride_s", required=False),
+    Column("cancelled_at", ("canceled_at",), required=False),
+    Column("no_show", required=False),
 )

@@ -19,7 +19,7 @@ class Trips:
     """
 
     request_id: list[str]
-    pickup_ms: Int64s
+    pickup_ms: Int64s  # Until a run has worked it out, an arrive_by stands in.
     booked_ms: Int64s  # Equal to pickup_ms where there is no booked_at.
     has_booked_at: Bools
     pickup_lat: Floats
@@ -28,6 +28,12 @@ class Trips:
     dropoff_lon: Floats
     passengers: Int64s
     wheelchairs: Int64s
+    arrive_ms: Int64s  # NEVER_MS where there is none, as in the next.
+    cancelled_ms: Int64s
+    no_show: Bools
+    window_s: Floats  # NaN where there is none, as in the next two.
+    dropoff_window_s: Floats
+    max_ride_s: Floats
 
     # These describe the whole file, and `take` leaves them as they are.
     rows_read: int
@@ -41,6 +47,12 @@ class Trips:
 
     def __repr__(self) -> str:
         return f"<{len(self):,} trips from {self.source}>"
+
+    @property
+    def limits_s(self) -> dict[str, Floats]:
+        """The limits that a request may set for itself, by their columns' names."""
+        names = ("window_s", "dropoff_window_s", "max_ride_s")
+        return {name: getattr(self, name) for name in names}
 
     def take(self, indices: Int64s | Bools | Sequence[int]) -> Self:
         """Return the trips at some indices, in that order, or those of a mask."""

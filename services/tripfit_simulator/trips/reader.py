@@ -1,6 +1,7 @@
 """From a table to trips: which rows can be trips, and which cannot."""
 
 import os
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
 from tripfit.tables import MissingColumnError, Table, read_table
+from tripfit.tables.header import name_key
+from tripfit_simulator.trips import terms
 from tripfit_simulator.trips.columns import COLUMNS
 from tripfit_simulator.trips.model import Trips
 from tripfit_simulator.trips.on_map import swap_remedy
@@ -21,7 +24,7 @@ def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None)
     """Read a file of requests. Rows that cannot be trips are listed in `Trips.unusable`."""
     options = options or TripOptions()
     table = _open(path, options)
-    pickup_ms = table.times("pickup_time", date_column="pickup_date")
+    pickup_ms, arrive_ms = terms.wished_ms(table)
     pickup_lat, pickup_lon = _place(table, "pickup", swap=options.swap_lat_lon)
     dropoff_lat, dropoff_lon = _place(table, "dropoff", swap=options.swap_lat_lon)
     passengers, wheelchairs = _party(table)
@@ -37,6 +40,12 @@ def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None)
         dropoff_lon=dropoff_lon,
         passengers=passengers,
         wheelchairs=wheelchairs,
+        arrive_ms=arrive_ms,
+        cancelled_ms=terms.cancelled_ms(table, booked_ms),
+        no_show=terms.no_shows(table),
+        window_s=terms.limit_s(table, "window_s"),
+        dropoff_window_s=terms.limit_s(table, "dropoff_window_s"),
+        max_ride_s=terms.limit_s(table, "max_ride_s"),
         rows_read=len(table),
         unusable=table.unusable,
         zone=table.zone,
@@ -53,6 +62,9 @@ def _open(path: str | os.PathLike[str], options: TripOptions) -> Table:
     try:
         return read_table(path, COLUMNS, options, set_aside=True)
     except MissingColumnError as error:
+        if name_key(options.columns.get("arrive_by", "arrive_by")) in map(name_key, error.names):
+            columns = [replace(COLUMNS[0], required=False), *COLUMNS[1:]]
+            return read_table(path, columns, options, set_aside=True)
         if "pulocationid" not in {name.strip().lower() for name in error.names}:
             raise
         msg = (

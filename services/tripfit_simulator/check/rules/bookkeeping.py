@@ -6,6 +6,8 @@ from tripfit_simulator.check.records import Rejection, Ride, Stop
 from tripfit_simulator.check.run import Run
 from tripfit_simulator.check.violation import Kind, Violation, seconds
 
+_ROWS_BY_STATE = {"served": {"pickup", "stranded", "dropoff"}, "no_show": {"no_show"}}
+
 
 def ids_are_unique(run: Run) -> Iterator[Violation]:
     """Require one row for each request."""
@@ -38,7 +40,7 @@ def routes_begin_with_one_start(run: Run) -> Iterator[Violation]:
 
 
 def stops_belong_to_rides(run: Run) -> Iterator[Violation]:
-    """Require each pick-up and drop-off to be for a served request."""
+    """Require each pick-up and drop-off to be for an accepted request."""
     for stop in run.stops:
         if stop.has_rider and not run.ride_at(stop):
             trip = run.trip_by_id.get(stop.request_id)
@@ -48,7 +50,8 @@ def stops_belong_to_rides(run: Run) -> Iterator[Violation]:
 
 def rides_have_two_stops(run: Run) -> Iterator[Violation]:
     """Require one pick-up and one drop-off for each served request."""
-    for ride, stops in run.rides.items():
+    for ride in filter(lambda it: it.served, run.rides):
+        stops = run.own_stops(ride)
         for kind in ("pickup", "dropoff"):
             found = [stop for stop in stops if stop.kind == kind]
             if not found:
@@ -70,11 +73,39 @@ def dropoffs_follow_pickups(run: Run) -> Iterator[Violation]:
             yield dropoff.violation(Kind.MISORDERED_STOP, message)
 
 
+def nobody_stays_on_board(run: Run) -> Iterator[Violation]:
+    """Require a party that changed vehicles or never arrived to have left each that it boarded."""
+    for ride, stops in run.rides.items():
+        if ride.served and all(stop.kind != "stranded" for stop in stops):
+            continue  # Other rules see to these.
+        for name in dict.fromkeys(stop.vehicle_id for stop in stops):
+            own = [stop for stop in stops if stop.vehicle_id == name and stop.kind != "no_show"]
+            kinds = [stop.kind for stop in own]
+            if kinds not in ([], ["pickup", "stranded"], ["pickup", "dropoff"]):
+                message = f"the party's rows in this vehicle are {', '.join(kinds)}"
+                yield own[-1].violation(Kind.MISSING_STOP, message)
+
+
+def early_endings_have_a_cause(run: Run) -> Iterator[Violation]:
+    """Require each ride's stops, and what was reported, to fit its final state."""
+    for ride, stops in run.rides.items():
+        kinds = {stop.kind for stop in stops}
+        allowed = _ROWS_BY_STATE.get(ride.status, {"pickup", "stranded"})
+        for stop in stops:
+            if stop.kind not in allowed:
+                message = f"a {stop.kind}, but line {ride.line} of trips.csv says {ride.status}"
+                yield stop.violation(Kind.WRONG_STATE, message)
+        broken = "stranded" in kinds or ride.broken_vehicle_id in run.day.breakdown_ms
+        if ride.status == "failed" and not broken:
+            yield ride.violation(Kind.WRONG_STATE, "failed, but no vehicle of theirs broke down")
+
+
 def files_agree(run: Run) -> Iterator[Violation]:
     """Require each stop's vehicle and time to be those in trips.csv."""
     for ride, stops in run.rides.items():
-        for stop in stops:
-            if stop.vehicle_id != ride.vehicle_id:
+        left = {stop.vehicle_id for stop in stops if stop.kind == "stranded"}
+        for stop in run.own_stops(ride) if ride.served else ():
+            if stop.vehicle_id != ride.vehicle_id and stop.vehicle_id not in left:
                 message = f"line {ride.line} of trips.csv gives vehicle {ride.vehicle_id!r}"
                 yield stop.violation(Kind.WRONG_VEHICLE, message)
             if difference := _time_difference(ride, stop):

@@ -1,5 +1,6 @@
 """The figures in summary.json must follow from the other two files."""
 
+from collections import Counter
 from collections.abc import Iterator
 from statistics import fmean
 
@@ -29,10 +30,15 @@ def summary_is_true(run: Run) -> Iterator[Violation]:
 
 
 def _figures(run: Run) -> Iterator[tuple[str, _Bounds]]:
-    served = [trip for trip in run.trips if isinstance(trip, Ride)]
+    rides = [trip for trip in run.trips if isinstance(trip, Ride)]
+    served, states = [ride for ride in rides if ride.served], Counter(it.status for it in rides)
+    broken = {stop.vehicle_id for stop in run.stops if stop.kind == "stranded"}
     yield "requests", _exactly(len(run.trips))
-    yield "served", _exactly(len(served))
-    yield "used_vehicles", _exactly(len({ride.vehicle_id for ride in served}))
+    for state in ("served", "cancelled", "no_show", "failed"):
+        yield state, _exactly(states[state])
+    yield "promises", _exactly(states["served"] + states["failed"])
+    yield "promises_kept", _exactly(sum(ride.promise_kept == "true" for ride in rides))
+    yield "used_vehicles", _exactly(len({ride.vehicle_id for ride in served} | broken))
     if run.trips:  # With no request there is no share, and no time for a vehicle to start at.
         yield "served_pct", _exactly(100 * len(served) / len(run.trips))
         yield "vehicles", _exactly(len(run.routes))

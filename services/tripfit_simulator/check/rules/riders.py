@@ -18,14 +18,14 @@ ALONG_ROAD_M = 75.0
 
 def pickups_are_on_time(run: Run) -> Iterator[Violation]:
     """Require each pick-up in [t, t + W]."""
-    for ride, stops in run.rides.items():
-        pickups = [stop for stop in stops if stop.kind == "pickup"]
+    for ride in run.rides:
+        pickups = [stop for stop in run.own_stops(ride) if stop.kind == "pickup"]
         for row, time_ms in _told(pickups, ride, ride.pickup_ms):
             wait_ms = time_ms - ride.requested_ms
             if wait_ms < 0:
                 message = f"picked up {seconds(-wait_ms)} before the requested time"
                 yield row.violation(Kind.EARLY_PICKUP, message)
-            elif wait_ms > ride.window_ms:
+            elif _too_late(run, ride, time_ms, ride.requested_ms + ride.window_ms):
                 yield row.violation(
                     Kind.LATE_PICKUP,
                     f"picked up {seconds(wait_ms)} after the requested time; "
@@ -37,15 +37,57 @@ def dropoffs_are_on_time(run: Run) -> Iterator[Violation]:
     """Require each drop-off by t + D + W + b."""
     for ride, pickup, dropoff in run.whole_rides():
         _, direct_ms = run.drive_ms(pickup, dropoff)
-        allowed_ms = direct_ms + ride.window_ms + ride.boarding_ms
+        allowed_ms = direct_ms + ride.dropoff_window_ms + ride.boarding_ms
         for row, time_ms in _told([dropoff], ride, ride.dropoff_ms):
-            if (took_ms := time_ms - ride.requested_ms) > allowed_ms:
+            took_ms = time_ms - ride.requested_ms
+            if _too_late(run, ride, time_ms, ride.requested_ms + allowed_ms):
                 yield row.violation(
                     Kind.LATE_DROPOFF,
                     f"dropped off {seconds(took_ms)} after the requested time; the limit is "
                     f"{seconds(allowed_ms)} (direct {seconds(direct_ms)}, "
-                    f"window {seconds(ride.window_ms)}, boarding {seconds(ride.boarding_ms)})",
+                    f"window {seconds(ride.dropoff_window_ms)}, "
+                    f"boarding {seconds(ride.boarding_ms)})",
                 )
+            elif (by_ms := ride.arrive_by_ms) is not None and _too_late(run, ride, time_ms, by_ms):
+                message = f"dropped off {seconds(time_ms - by_ms)} after arrive_by"
+                yield row.violation(Kind.LATE_DROPOFF, message)
+
+
+def rides_keep_their_limit(run: Run) -> Iterator[Violation]:
+    """Require no more than `max_ride_s` from the end of boarding to the drop-off."""
+    for ride, pickup, dropoff in run.whole_rides():
+        off_ms = pickup.time_ms + ride.boarding_ms
+        if _too_late(run, ride, dropoff.time_ms, off_ms + ride.max_ride_ms):
+            took, limit = seconds(dropoff.time_ms - off_ms), seconds(ride.max_ride_ms)
+            yield dropoff.violation(Kind.LONG_RIDE, f"the ride took {took}; the limit is {limit}")
+
+
+def promises_are_told_truly(run: Run) -> Iterator[Violation]:
+    """Require a promise to be no looser than the terms, and `promise_kept` to follow from it."""
+    for ride, pickup, dropoff in run.whole_rides():
+        if ride.pickup_by_ms is None or ride.dropoff_by_ms is None:
+            continue
+        allowed_ms = run.drive_ms(pickup, dropoff)[1] + ride.dropoff_window_ms + ride.boarding_ms
+        kept = pickup.time_ms <= ride.pickup_by_ms and dropoff.time_ms <= ride.dropoff_by_ms
+        if (
+            ride.pickup_by_ms > ride.requested_ms + ride.window_ms
+            or ride.dropoff_by_ms > ride.requested_ms + allowed_ms
+        ):
+            yield ride.violation(Kind.WRONG_PROMISE, "the promise is later than the windows allow")
+        elif ride.promise_kept != (right := "true" if kept else "false"):
+            message = f"promise_kept is {ride.promise_kept!r}; the stops give {right!r}"
+            yield ride.violation(Kind.WRONG_PROMISE, message)
+
+
+def _too_late(run: Run, ride: Ride, time_ms: int, by_ms: float) -> bool:
+    """Tell whether a stop is later than trouble since the booking can account for."""
+    if time_ms <= by_ms:
+        return False
+    since = ride.known_ms, time_ms
+    names = {stop.vehicle_id for stop in run.rides[ride]}
+    if any(run.day.broke_down(name, *since) for name in (*names, ride.broken_vehicle_id)):
+        return False
+    return time_ms > by_ms + sum(run.day.held_ms(name, *since) for name in names)
 
 
 def _told(stops: list[Stop], ride: Ride, trip_ms: int | None) -> list[tuple[Stop | Ride, int]]:
@@ -58,7 +100,11 @@ def _told(stops: list[Stop], ride: Ride, trip_ms: int | None) -> list[tuple[Stop
 
 def stops_are_where_asked(run: Run) -> Iterator[Violation]:
     """Require each stop to be as near the asked point as snapping would have put it."""
-    visits = [(ride, stop) for ride, stops in run.rides.items() for stop in stops]
+    for fetch, left in run.fetches.items():
+        if fetch.point != left.point:
+            message = f"the party was stranded elsewhere, on line {left.line}"
+            yield fetch.violation(Kind.WRONG_PLACE, message)
+    visits = [(ride, stop) for ride in run.rides for stop in run.own_stops(ride)]
     asked_m = in_space_m([r.origin if s.kind == "pickup" else r.destination for r, s in visits])
     away_m = np.linalg.norm(in_space_m([stop.point for _, stop in visits]) - asked_m, axis=1)
 

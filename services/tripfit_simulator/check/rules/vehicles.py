@@ -11,8 +11,8 @@ from tripfit_simulator.check.violation import Kind, Violation, seconds
 
 def loads_fit(run: Run) -> Iterator[Violation]:
     """Require a seat for each passenger and a place for each wheelchair."""
-    seats, places = run.summary.capacity, run.summary.wheelchair_places
-    for route in run.routes.values():
+    for name, route in run.routes.items():
+        seats, places = run.day.vehicle(name).seats, run.day.vehicle(name).wheelchair_places
         for stop, ride, on_board in _boardings(run, route):
             passengers = sum(rider.passengers for rider in on_board)
             wheelchairs = sum(rider.wheelchairs for rider in on_board)
@@ -47,7 +47,8 @@ def legs_can_be_driven(run: Run) -> Iterator[Violation]:
     """Require time between two stops for boarding at the first, and for the quickest route."""
     for before, stop in run.legs():
         ride = run.ride_at(before)
-        boarding_ms = ride.boarding_ms if ride and before.kind == "pickup" else 0
+        boards = before.kind == "pickup" and stop.kind != "breakdown"
+        boarding_ms = ride.boarding_ms if ride and boards else 0
         drive_ms, _ = run.drive_ms(before, stop)
         if (took_ms := stop.time_ms - before.time_ms) < boarding_ms + drive_ms:
             boarding = f", after {seconds(boarding_ms)} of boarding" if boarding_ms else ""
@@ -59,11 +60,11 @@ def legs_can_be_driven(run: Run) -> Iterator[Violation]:
 
 
 def none_starts_before_the_first_request(run: Run) -> Iterator[Violation]:
-    """Require the fleet to start no sooner than the first request is known."""
+    """Require the fleet to start no sooner than the first request is known, or its shift."""
     known = (trip.known_ms for trip in run.trips if trip.known_ms is not None)
-    first_ms = min(known, default=-math.inf)
+    first_ms = min(min(known, default=-math.inf), run.day.first_report_ms)
     for first, *_ in run.routes.values():
-        if first.time_ms < first_ms:
+        if first.time_ms < first_ms and run.day.vehicle(first.vehicle_id).shift_start_ms is None:
             message = f"starts {seconds(first_ms - first.time_ms)} before the first request"
             yield first.violation(Kind.EARLY_START, message)
 
@@ -82,6 +83,9 @@ def none_moves_without_cause(run: Run) -> Iterator[Violation]:
     """Require a known rider behind each leg to a turn, unless vehicles may move for other ends."""
     summary = run.summary
     if summary.booking != "live" or summary.rebalance or summary.reoptimise:
+        return
+    # The rows do not tell where a rider who dropped out, or was handed over, had drawn a vehicle.
+    if run.day.listed or run.day.first_report_ms < math.inf or not all(r.served for r in run.rides):
         return
     for route in run.routes.values():
         found: list[Violation] = []
