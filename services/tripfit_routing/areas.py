@@ -6,6 +6,7 @@ from pathlib import Path
 from tripfit.clock import Clock
 from tripfit.commands import AddVehicle
 from tripfit.coverage import Coverage
+from tripfit.errors import InputError
 from tripfit.messages import Point
 from tripfit.publication import Publication
 from tripfit.settings import Settings, UniformFleet
@@ -45,6 +46,10 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         load_map(plan.map_source, speed_factor=plan.speed_factor), plan.settings, plan.coverage
     )
     depot = router.depot(plan.fleet.depot if plan.fleet else None)
+    for vehicle in plan.listed:  # Later, its refusal would reach nobody.
+        if refusal := router.on_command(vehicle, "", depot).refusal:
+            msg = f"The fleet of area {plan.name}, vehicle {vehicle.vehicle_id!r}: {refusal.detail}"
+            raise InputError(msg)
     router.snap(0.0, 0.0)  # These two load the kernels.
     router.routes.between(depot, depot)
     source, outlined = plan.map_source, plan.publication and not plan.coverage
