@@ -1,27 +1,25 @@
 """The options with which commands choose a fleet and the rules of dispatch."""
 
-from collections.abc import Callable
 from dataclasses import fields
-from functools import reduce, wraps
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeAlias, get_args
+from typing import Any, get_args
 
 import click
 from click.core import ParameterSource
 
 from tripfit.settings import Booking, Settings, Strategy, UniformFleet
-
-Command: TypeAlias = Callable[..., Any]
+from tripfit_cli.decorating import Command, Decorator, together
 
 _USUAL = Settings()
 
 
-def _setting(flags: str, name: str, text: str, **more: Any) -> Callable[[Command], Command]:  # noqa: ANN401
+def _setting(flags: str, name: str, text: str, **more: Any) -> Decorator:  # noqa: ANN401
     usual = getattr(_USUAL, name)
     return click.option(flags, name, default=usual, show_default=True, help=text, **more)
 
 
-def _seconds(flag: str, name: str, text: str) -> Callable[[Command], Command]:
+def _seconds(flag: str, name: str, text: str) -> Decorator:
     return _setting(flag, name, text, type=float, metavar="SECONDS")
 
 
@@ -58,12 +56,15 @@ _SETTINGS = [
 ]
 
 
-class _LatLon(click.ParamType[tuple[float, float]]):
+class LatLon(click.ParamType[tuple[float, float]]):
+    """A place, as two numbers."""
+
     name = "LAT,LON"
 
     def convert(
         self, value: str, param: click.Parameter | None, ctx: click.Context | None
     ) -> tuple[float, float]:
+        """Read it."""
         try:
             lat, lon = map(float, value.split(","))
         except ValueError:
@@ -79,20 +80,20 @@ def settings_options(command: Command) -> Command:
         chosen = {field.name: given.pop(field.name) for field in fields(Settings)}
         return command(settings=Settings(**chosen), **given)
 
-    return _decorated(with_settings, _SETTINGS)
+    return together(*_SETTINGS)(with_settings)
 
 
-def fleet_options(*, required: bool = True, or_file: bool = False) -> Callable[[Command], Command]:
+def fleet_options(*, required: bool = True, or_file: bool = False) -> Decorator:
     """Add the options of a fleet, and pass it on as `fleet`: uniform, a file's path, or None."""
     needed = required and not or_file
     seats: dict[str, Any] = (
         {"required": needed} if required else {"default": 4, "show_default": True}
     )
-    options: list[Callable[[Command], Command]] = [
+    options: list[Decorator] = [
         click.option("--vehicles", type=int, required=needed, help="The size of the fleet."),
         click.option("--capacity", type=int, help="Seats in each vehicle.", **seats),
         click.option("--wheelchair-places", default=0, help="In each vehicle, beside the seats."),
-        click.option("--depot", type=_LatLon(), help="Where they start; by default, centrally."),
+        click.option("--depot", type=LatLon(), help="Where they start; by default, centrally."),
     ]
     if or_file:
         text = "Each vehicle's size, start and shift, instead of those four options."
@@ -104,7 +105,7 @@ def fleet_options(*, required: bool = True, or_file: bool = False) -> Callable[[
             chosen = {field.name: given.pop(field.name) for field in fields(UniformFleet)}
             return command(fleet=_fleet(fleet, chosen, required=required), **given)
 
-        return _decorated(with_fleet, options)
+        return together(*options)(with_fleet)
 
     return decorate
 
@@ -129,13 +130,9 @@ def _fleet(
 def trouble_options(command: Command) -> Command:
     """Add `--events`, `--noise` and `--seed`."""
     noise = "Random hold-ups, which lengthen driving by this share: 0.1 is a tenth."
-    options: list[Callable[[Command], Command]] = [
+    options: list[Decorator] = [
         click.option("--events", type=Path, metavar="FILE", help="Delays and breakdowns."),
         click.option("--noise", default=0.0, metavar="SHARE", help=noise),
         click.option("--seed", default=0, show_default=True, help="For --noise."),
     ]
-    return _decorated(command, options)
-
-
-def _decorated(command: Command, options: list[Callable[[Command], Command]]) -> Command:
-    return reduce(lambda decorated, option: option(decorated), reversed(options), command)
+    return together(*options)(command)

@@ -16,6 +16,7 @@ from tripfit.store import areas, deployment, vehicles
 from tripfit.store.database import Database, reachable
 from tripfit.transport.broker import Broker
 from tripfit_cli import service_options as options
+from tripfit_cli.decorating import together
 from tripfit_cli.dispatch_options import trouble_options
 from tripfit_cli.embedded import DATABASE_FILE
 from tripfit_cli.map_options import MapChoice, map_options
@@ -70,7 +71,7 @@ class _Day(NamedTuple):
     help="How long to wait for the next answer.",
 )
 @trouble_options
-@options.together(options.key_option, options.database_option())
+@together(options.key_option, options.database_option())
 @options.broker_options(required=False)
 @reading_options
 def command(file: Path, out: Path | None, map_choice: MapChoice | None, **given: Any) -> None:  # noqa: ANN401

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from tripfit_cli.batch_options import jobs_option
-from tripfit_cli.dispatch_options import _LatLon
+from tripfit_cli.dispatch_options import LatLon
 from tripfit_cli.map_options import MapChoice, map_options
 from tripfit_cli.printing import print_verdicts
 from tripfit_cli.trip_options import trip_options as reading_options
@@ -17,7 +17,7 @@ from tripfit_simulator.trips import TripOptions, read_trips
 @click.command("reproduce")
 @map_options
 @click.option("--requests", type=Path, required=True, metavar="FILE", help="One day of trips.")
-@click.option("--depot", type=_LatLon(), help="Where vehicles start; by default, centrally.")
+@click.option("--depot", type=LatLon(), help="Where vehicles start; by default, centrally.")
 @click.option("--out", type=Path, default="out/paper", show_default=True, metavar="DIR")
 @jobs_option
 @reading_options

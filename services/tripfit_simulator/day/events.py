@@ -9,9 +9,9 @@ import numpy as np
 
 from tripfit.settings import MAX_DURATION_S, require_count, require_range
 from tripfit.tables import Column
+from tripfit.times import MINUTE_MS
 from tripfit_simulator.day.cells import VEHICLE_ID, Zoning, refuse
 
-MINUTE_MS = 60_000
 _MEAN_HOLD_UP_S = 60.0
 _COLUMNS = (Column("time"), VEHICLE_ID, Column("kind"), Column("delay_s", required=False))
 

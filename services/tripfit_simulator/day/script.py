@@ -7,8 +7,8 @@ from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from tripfit.commands import Breakdown, CancelRequest, Report
-from tripfit.times import LONG_AGO_MS, NEVER_MS, to_datetime
-from tripfit_simulator.day.events import MINUTE_MS, Event, Noise
+from tripfit.times import LONG_AGO_MS, MINUTE_MS, NEVER_MS, to_datetime
+from tripfit_simulator.day.events import Event, Noise
 from tripfit_simulator.trips import Trips
 
 Told: TypeAlias = CancelRequest | Report | Breakdown

@@ -10,11 +10,11 @@ from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import to_xyz_m
 from tripfit.tables import write_csv
+from tripfit.times import HOUR_MS
 from tripfit_routing.network import RoadNetwork
 
 _MAX_HOURS = 24 * 366
 _MAX_REQUESTS = 10_000_000
-_HOUR_MS = 3_600_000
 # fmt: off
 _BUSYNESS_BY_HOUR = (
     2, 1, 1, 1, 1, 3, 8, 16, 20, 13, 9, 9, 10, 10, 10, 12, 16, 19, 17, 12, 9, 7, 5, 3
@@ -59,7 +59,7 @@ def generate_demand(
     home = _a_trip_away(xyz, errand, rng)
 
     # Most leave home in the morning, and return in the evening.
-    hour = clock_ms / _HOUR_MS % 24
+    hour = clock_ms / HOUR_MS % 24
     leaves_home = rng.random(requests) < 0.5 + 0.3 * np.cos((hour - 7) / 24 * 2 * np.pi)
     pickup = stops[np.where(leaves_home, home, errand)]
     dropoff = stops[np.where(leaves_home, errand, home)]
@@ -83,8 +83,8 @@ def write_requests(demand: Demand, path: str | Path) -> None:
 def _clock_times(rng: np.random.Generator, count: int, start: datetime, hours: float) -> Int64s:
     """Return sorted times as the local clock shows them, following the day's profile."""
     start_ms = round(start.replace(tzinfo=UTC).timestamp() * 1000)
-    steps_ms = np.linspace(0, hours * _HOUR_MS, int(hours * 12) + 2)
-    hour = (start_ms + steps_ms[1:]) / _HOUR_MS
+    steps_ms = np.linspace(0, hours * HOUR_MS, int(hours * 12) + 2)
+    hour = (start_ms + steps_ms[1:]) / HOUR_MS
     busyness = np.interp(hour, np.arange(24) + 0.5, _BUSYNESS_BY_HOUR, period=24)
     so_far = np.concatenate([[0], np.cumsum(busyness)])
     since_start_ms = np.interp(np.sort(rng.uniform(0, so_far[-1], count)), so_far, steps_ms)

@@ -9,11 +9,11 @@ import numpy as np
 from tripfit.arrays import Int64s
 from tripfit.errors import InputError
 from tripfit.settings import Settings, UniformFleet
+from tripfit.times import HOUR_MS
 from tripfit_simulator.batch import Case, Summary
 from tripfit_simulator.trips import Trips
 
 HOURS = {"peak": range(19, 20), "offpeak": range(5, 7)}
-HOUR_MS = 3_600_000
 _LONGEST_DAY_MS = 25 * HOUR_MS  # When the clocks go back.
 
 # Every rule is spelled out, so that the experiment stays the paper's when a default changes.

@@ -85,10 +85,6 @@ class Texts:
         """Parse plain numbers, or raise ValueError."""
         return _to_numpy(self.array.cast(pa.float64()), np.float64)
 
-    def to_integers(self) -> Int64s:
-        """Parse plain whole numbers, or raise ValueError."""
-        return _to_numpy(self.array.cast(pa.int64()), np.int64)
-
     def to_naive_ms(self) -> Int64s:
         """Parse ISO 8601 times that have no zone, or raise ValueError."""
         return _to_numpy(self.array.cast(pa.timestamp("ms")), np.int64)
