@@ -41,7 +41,9 @@ async def database(database_at):
 
 def decided(request_id, state="scheduled"):
     request = TripRequest(request_id, Point(1, 2), Point(3, 4))
-    return Ride(request_id, "accepted", state, request, "town"), Assignment(request_id, "accepted")
+    return Ride(request_id, "accepted", state, request, area="town"), Assignment(
+        request_id, "accepted"
+    )
 
 
 async def take_over(database):

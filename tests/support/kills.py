@@ -44,6 +44,8 @@ def run_with_kills(trips_file, victims, api, send_more):
     """
     trips, rng, answers = read_trips(trips_file), random.Random(7), []
     requests = msgspec.to_builtins(list(as_requests(trips, range(len(trips)))))
+    for request in requests:  # With no zone, as the file has them and a replay sends them.
+        request["pickup_time"] = request["pickup_time"].removesuffix("Z")
     with ThreadPoolExecutor(16) as pool:
         for number, victim in enumerate(victims):
             share = requests[number * PER_KILL : (number + 1) * PER_KILL]
