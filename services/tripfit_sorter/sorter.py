@@ -30,10 +30,10 @@ _NO_VISITS = np.zeros((0, VISIT_COLUMNS), dtype=np.int64)
 class Ranking(NamedTuple):
     """What is kept of a list of candidates until its feedback comes."""
 
-    order: Int64s
+    vehicles: Int64s
     shortened: bool  # Whether the search stopped short of some vehicles in reach.
-    values: Floats | None = None  # What was measured, if anything.
-    columns: Int64s = _NOBODY  # Where each vehicle of `order` is in there.
+    values: Floats | None = None  # What was measured, if anything: a column for each vehicle.
+    columns: Int64s = _NOBODY  # Those columns, the fittest first.
 
 
 class Sorter:
@@ -76,11 +76,13 @@ class Sorter:
         elif ranking and feedback.vehicle is not None and (index := feedback.index) is not None:
             self._shortlist_size = max(_NARROWING * self._shortlist_size, SHORTLIST)
             if ranking.values is not None:
-                # The winner beat only those that were tried. Judged against all, whichever
-                # measure picked the first batch would look right.
-                tried = (index // self._settings.batch + 1) * self._settings.batch
-                values = ranking.values.take(ranking.columns[:tried], axis=1)
-                self.fitness.learner.on_success(ranking.order, values, feedback.vehicle, index)
+                rivals, values = ranking.vehicles, ranking.values
+                if index < self._settings.batch:
+                    # It beat only its batch. Judged against all, whichever measure picked that
+                    # batch would look right.
+                    first = ranking.columns[: self._settings.batch]
+                    rivals, values = rivals[first], values.take(first, axis=1)
+                self.fitness.learner.on_success(rivals, values, feedback.vehicle, index)
 
     def on_schedule(self, change: ScheduleChanged) -> None:
         """Keep the copy of the fleet up to date."""
@@ -113,14 +115,15 @@ class Sorter:
             order, least_ms = cheapest_first(bounds_ms, vehicles)  # The scheduler can stop early.
             if cutoff < len(order):
                 order, least_ms = order[:cutoff], least_ms[:cutoff]
-            ranking = Ranking(order, shortened)
+            ranking = Ranking(vehicles, shortened)
         else:
             values = self.fitness.measure(self.fleet.schedules, trip, vehicles, bounds_ms)
             columns = fittest_first(self.fitness.weigh(values), np.arange(len(vehicles)), cutoff)
-            ranking = Ranking(vehicles[columns], shortened, values, columns)
+            order = vehicles[columns]
+            ranking = Ranking(vehicles.copy(), shortened, values, columns)  # Not the workspace's.
         self.in_flight[routed.request.request_id] = ranking
-        cut_off = shortened or len(ranking.order) < len(vehicles)
-        return Candidates(routed, self.version, ranking.order, least_ms, cut_off)
+        cut_off = shortened or len(order) < len(vehicles)
+        return Candidates(routed, self.version, order, least_ms, cut_off)
 
     def _by_direction(self, routed: RoutedRequest, trip: Trip) -> Candidates:
         size = self.fleet.size
