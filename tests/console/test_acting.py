@@ -22,6 +22,18 @@ def test_two_clicks_book_a_ride(console, api):
     assert booked["dropoff"] == pytest.approx(point(6), abs=2e-4)
 
 
+def test_a_ride_is_booked_by_its_time_of_arrival(console, api):
+    api.book(ride("start the clock", passengers=3))
+    console.press("Book a ride")
+    console.map.click(position=console.on_line(2))
+    console.map.click(position=console.on_line(6))
+    console.page.get_by_label("Or arrive by").fill("2030-05-06T09:30")
+    console.press("Book")
+    expect(console.details.locator(".pill")).to_have_text("Scheduled")
+    booked = api.read("/v1/requests", state="scheduled")["items"][0]
+    assert booked["dropoff_by"] == booked["request"]["arrive_by"]
+
+
 def test_the_keyboard_alone_books_a_ride(console, api):
     console.page.get_by_role("button", name="Book a ride").focus()
     for key in ("Enter", "Shift+ArrowDown", "Enter", "Shift+ArrowUp", "Enter", "Enter"):

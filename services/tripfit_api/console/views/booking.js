@@ -20,7 +20,7 @@ export class BookingPanel {
   }
 
   /** The request, from the form's fields. */
-  request(area, { passengers = 1, wheelchairs = 0, time, reference } = {}) {
+  request(area, { passengers = 1, wheelchairs = 0, time, deadline, reference } = {}) {
     const [pickup, dropoff] = this.places.map((place) => area.map.unproject(place));
     return {
       request_id: reference || this.#id,
@@ -29,8 +29,9 @@ export class BookingPanel {
       passengers: Number(passengers),
       wheelchairs: Number(wheelchairs),
       pickup_time: time ? new Date(time) : undefined,
+      arrive_by: deadline ? new Date(deadline) : undefined,
       // On a replay's clock, a request without this would move time on to its pick-up.
-      booked_at: time && area.clock.replay && area.clock.now() ? new Date(area.clock.now()) : undefined,
+      booked_at: (time || deadline) && area.clock.replay && area.clock.now() ? new Date(area.clock.now()) : undefined,
     };
   }
 
@@ -53,6 +54,7 @@ export class BookingPanel {
         field("label", "Passengers", { name: "passengers", value: 1, ...places }),
         field("label", "Wheelchairs", { name: "wheelchairs", value: 0, ...places }),
         field("label.wide", "Pick-up time, if not now", { name: "time", type: "datetime-local" }),
+        field("label.wide", "Or arrive by", { name: "deadline", type: "datetime-local" }),
         field("label.wide", "Request id", { name: "reference", maxlength: 200, placeholder: this.#id }),
         el("div.quote.wide", { role: "status" }, this.#quoteView(area.clock.now())),
         el("button.primary", "Book"),
