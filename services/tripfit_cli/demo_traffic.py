@@ -54,12 +54,10 @@ def _loose_fleet(plan: AreaPlan) -> UniformFleet | None:
 
 async def _spread(door: Door, network: RoadNetwork, area: str, fleet: UniformFleet) -> None:
     """Start each vehicle where a rider might have got off."""
-    prefix = "" if area == areas.DEFAULT_AREA else f"{area}-"
     for number, earlier in enumerate(await asyncio.to_thread(_requests, network, fleet.vehicles)):
         command_id, size = secrets.token_hex(12), (fleet.capacity, fleet.wheelchair_places)
-        command = AddVehicle(
-            f"{prefix}v{number}", *size, start=earlier.dropoff, area=area, command_id=command_id
-        )
+        name = areas.first_vehicle_id(area, number)
+        command = AddVehicle(name, *size, start=earlier.dropoff, area=area, command_id=command_id)
         await door.publish(command, command_id)
     # Commands keep their order, so all are done once the last is.
     while not await door.database.read(commands.outcomes, [command_id]):  # noqa: ASYNC110

@@ -1,7 +1,6 @@
 """The options with which commands choose a fleet and the rules of dispatch."""
 
-from dataclasses import fields
-from functools import wraps
+from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,7 +8,7 @@ import click
 from click.core import ParameterSource
 
 from tripfit.settings import Booking, Settings, Strategy, UniformFleet
-from tripfit_cli.decorating import Command, Decorator, together
+from tripfit_cli.decorating import Command, Decorator, gathered, together
 
 _USUAL = Settings()
 
@@ -72,15 +71,7 @@ class LatLon(click.ParamType[tuple[float, float]]):
         return lat, lon
 
 
-def settings_options(command: Command) -> Command:
-    """Add an option for each setting, and pass them on as `settings`."""
-
-    @wraps(command)
-    def with_settings(**given: Any) -> object:  # noqa: ANN401
-        chosen = {field.name: given.pop(field.name) for field in fields(Settings)}
-        return command(settings=Settings(**chosen), **given)
-
-    return together(*_SETTINGS)(with_settings)
+settings_options = together(*_SETTINGS, gathered("settings", Settings))
 
 
 def fleet_options(*, required: bool = True, or_file: bool = False) -> Decorator:
@@ -99,21 +90,12 @@ def fleet_options(*, required: bool = True, or_file: bool = False) -> Decorator:
         text = "Each vehicle's size, start and shift, instead of those four options."
         options.append(click.option("--fleet", type=Path, metavar="FILE", help=text))
 
-    def decorate(command: Command) -> Command:
-        @wraps(command)
-        def with_fleet(fleet: Path | None = None, **given: Any) -> object:  # noqa: ANN401
-            chosen = {field.name: given.pop(field.name) for field in fields(UniformFleet)}
-            return command(fleet=_fleet(fleet, chosen, required=required), **given)
-
-        return together(*options)(with_fleet)
-
-    return decorate
+    return together(*options, gathered("fleet", UniformFleet, partial(_fleet, required=required)))
 
 
-def _fleet(
-    file: Path | None, chosen: dict[str, Any], *, required: bool
-) -> UniformFleet | Path | None:
+def _fleet(*, required: bool, **chosen: Any) -> UniformFleet | Path | None:  # noqa: ANN401
     context = click.get_current_context()
+    file: Path | None = context.params.get("fleet")
     if file:
         for name in chosen:
             if context.get_parameter_source(name) is not ParameterSource.DEFAULT:

@@ -1,16 +1,12 @@
 """The options of every command that reads a trips file."""
 
-from collections.abc import Callable
-from dataclasses import fields
-from functools import wraps
-from typing import Any, TypeVar, get_args
+from typing import get_args
 
 import click
 
 from tripfit.tables import DateOrder, RepeatedHour
+from tripfit_cli.decorating import gathered, together
 from tripfit_simulator.trips import TripOptions
-
-R = TypeVar("R")
 
 
 def _parse_columns(
@@ -28,7 +24,7 @@ def _parse_columns(
     return columns
 
 
-_OPTIONS = (
+reading_options = together(
     click.option(
         "--column",
         "columns",
@@ -60,17 +56,5 @@ _OPTIONS = (
         is_flag=True,
         help="List rows with an unreadable number or time as unusable, and go on.",
     ),
+    gathered("trip_options", TripOptions),
 )
-
-
-def trip_options(command: Callable[..., R]) -> Callable[..., R]:
-    """Add the reading options to a command, which gets them as `trip_options: TripOptions`."""
-
-    @wraps(command)
-    def with_options(*args: object, **kwargs: Any) -> R:  # noqa: ANN401
-        given = {field.name: kwargs.pop(field.name) for field in fields(TripOptions)}
-        return command(*args, trip_options=TripOptions(**given), **kwargs)
-
-    for option in reversed(_OPTIONS):
-        option(with_options)
-    return with_options

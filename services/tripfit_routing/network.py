@@ -30,3 +30,8 @@ class RoadNetwork:
     shape_lat: Floats
     shape_lon: Floats
     boarding_edges: Int32s = field(default_factory=lambda: np.empty(0, np.int32))
+
+    @property
+    def is_from_osm(self) -> bool:
+        """Whether OpenStreetMap is owed credit. Only its rules tell where riders may board."""
+        return len(self.boarding_edges) > 0

@@ -100,10 +100,8 @@ class Router:
             return Reason.PICKUP_TOO_FAR_FROM_ROAD, 0.0
         if (destination := self.snap(dropoff.lat, dropoff.lon)) == NO_NODE:
             return Reason.DROPOFF_TOO_FAR_FROM_ROAD, 0.0
-        route, boarding_ms = (
-            self.routes.between(origin, destination),
-            self._boarding_ms[request.wheelchairs > 0],
-        )
+        route = self.routes.between(origin, destination)
+        boarding_ms = self._boarding_ms[request.wheelchairs > 0]
         window_ms = self._window_ms if request.window_s is None else s_to_ms(request.window_s)
         late_ms = (
             window_ms if request.dropoff_window_s is None else s_to_ms(request.dropoff_window_s)

@@ -84,7 +84,7 @@ def _road_map(router: Router) -> bytes:
         }
         for edge, (first, last) in enumerate(pairwise(network.shape_start.tolist()))
     ]
-    credit = "© OpenStreetMap contributors" if len(network.boarding_edges) else None
+    credit = "© OpenStreetMap contributors" if network.is_from_osm else None
     return encode({"map_hash": router.snapshot.name, "credit": credit, "roads": roads})
 
 

@@ -18,7 +18,7 @@ from tripfit.messages import (
 )
 from tripfit.notices import Outcome, Quote, Ride
 from tripfit.snapshot import Snapshot
-from tripfit.store.areas import DEFAULT_AREA, Area
+from tripfit.store.areas import Area, first_vehicle_id
 from tripfit.store.batches import Batch, StoredArea
 from tripfit.transport import Record, as_record
 from tripfit_scheduler.rides import Rides
@@ -146,7 +146,7 @@ class Ledger:
 
     def _add_first_fleet(self) -> None:
         if fleet := self._area.first_fleet:
-            prefix = "" if self._area.name == DEFAULT_AREA else f"{self._area.name}-"
             for number in range(fleet.vehicles):
-                vehicle = Vehicle(f"{prefix}v{number}", fleet.capacity, fleet.wheelchair_places)
+                name = first_vehicle_id(self._area.name, number)
+                vehicle = Vehicle(name, fleet.capacity, fleet.wheelchair_places)
                 self.note(self.scheduler.add_vehicle(vehicle, self._area.depot_node))

@@ -27,9 +27,7 @@ class Vehicle(NamedTuple):
     home_node: int | None = None  # Where it must be when its shift ends.
     seen_ms: int = LONG_AGO_MS  # The time of the latest report that told where it was.
     delayed_ms: int = LONG_AGO_MS  # The same for a delay.
-    arrived: tuple[int, int] | None = (
-        None  # The node of the stop that it stands at, and since when.
-    )
+    arrived: tuple[int, int] | None = None  # The stop's node where it stands, and since when.
 
     @property
     def room(self) -> tuple[int, int]:

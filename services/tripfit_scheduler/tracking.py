@@ -28,10 +28,9 @@ class Tracker:
         numbers = np.array(sorted(state.tracked))
         blocks, pool = state.fleet.schedules.blocks[numbers], state.fleet.schedules.pool
         next_ms = pool["time_ms"][np.minimum(blocks["start"] + 1, blocks["end"] - 1)]
+        is_due = (blocks["end"] - blocks["start"] > 1) & (next_ms <= now_ms)
         messages: list[Message] = []
-        for vehicle in numbers[
-            (blocks["end"] - blocks["start"] > 1) & (next_ms <= now_ms)
-        ].tolist():
+        for vehicle in numbers[is_due].tolist():
             rows = self._planner.rows(vehicle)
             due = [it for it in rows[1:] if it["booking"] >= 0 and it["time_ms"] <= now_ms]
             if now_ms - state.vehicles[vehicle].seen_ms > _SILENT_MS:

@@ -34,10 +34,8 @@ def _relieved(
     planner: Planner, vehicle: int, rows: Records, booking: int, messages: list[Message]
 ) -> Records:
     """Place a waiting rider elsewhere, if that helps them or others and keeps their promise."""
-    if not (late_ms := _late_ms(rows).sum()) or (rows["booking"][1], rows["leg_ms"][1]) == (
-        booking,
-        0,
-    ):
+    is_at_the_door = rows["booking"][1] == booking and rows["leg_ms"][1] == 0
+    if not (late_ms := _late_ms(rows).sum()) or is_at_the_door:
         return rows
     rest = planner.without(rows, booking)
     if _late_ms(rest).sum() >= late_ms:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tripfit.arrays import Int64s
+from tripfit.errors import InputError
 from tripfit.settings import Settings, UniformFleet
 from tripfit.tables import write_csv
 from tripfit.times import MS_PER_S, NEVER_MS
@@ -102,7 +103,7 @@ class Run:
         from tripfit_simulator.report import write_report
 
         folder = Path(folder)
-        folder.mkdir(parents=True, exist_ok=True)
+        prepare_folder(folder, self.trips.source)
         for name, columns_of in _TABLES.items():
             if columns := columns_of(self):
                 write_csv(folder / name, columns)
@@ -127,6 +128,16 @@ class Run:
             "seed": noise.seed,
             "map_hash": router.snapshot.name,
         }
+
+
+def prepare_folder(folder: Path, *inputs: object) -> None:
+    """Make the folder for a run's files, unless one would replace an input that is a path."""
+    for given in (Path(it) for it in inputs if isinstance(it, str | Path)):
+        for path in (folder / name for name in (*_TABLES, "unusable.csv")):
+            if path.exists() and given.exists() and path.samefile(given):
+                msg = f"The run's {path.name} would replace {given}. Give another folder as --out."
+                raise InputError(msg)
+    folder.mkdir(parents=True, exist_ok=True)
 
 
 def _with_wished_times(trips: Trips, direct_ms: Int64s, settings: Settings) -> Trips:

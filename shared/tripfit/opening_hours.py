@@ -68,9 +68,8 @@ def parse_opening_hours(text: str) -> OpeningHours:
         weekly.append(rule)
         for position, part in enumerate(_ADDITION.split(tidy.replace("24/7", "00:00-24:00"))):
             days, spans = _weekly(part, rule)
-            for (
-                day
-            ) in days:  # A rule replaces what earlier ones said of its days; an addition adds.
+            # A rule replaces what earlier ones said of its days; an addition adds.
+            for day in days:
                 week[day] = week[day] + spans if position and spans else spans
                 ruled_by[day] = rule
         if closed:

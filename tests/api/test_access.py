@@ -1,6 +1,7 @@
 import re
 
 import pytest
+from fastapi.routing import iter_route_contexts
 
 from tests.support.live import Api, ride, serving
 
@@ -35,11 +36,15 @@ def walk(api, caller):
 
 
 def test_no_route_but_these_is_undocumented(shared_api):
-    routes = shared_api.services["api"].app.routes
-    hidden = {it.path for it in routes if not getattr(it, "include_in_schema", True)}
-    assert hidden == {"/healthz", "/readyz", "/openapi.json", "/", "/console/{name:path}"}
-    paths = [path.replace("{name:path}", "main.js") for path in hidden]
-    assert all(Api(shared_api.base_url, None).get(path).is_success for path in paths)
+    routes = iter_route_contexts(shared_api.services["api"].app.routes)
+    hidden = {it.path for it in routes if not it.include_in_schema}
+    always_open = {"/healthz", "/readyz", "/openapi.json", "/", "/console/{name:path}"}
+    assert hidden == always_open | {"/gofs/{area}/{file}.json", "/gofs/{area}/wait_time"}
+    with Api(shared_api.base_url, None) as stranger:
+        for path in always_open:
+            assert stranger.get(path.replace("{name:path}", "main.js")).is_success
+        for path in ("gofs.json", "wait_time?pickup_lat=50&pickup_lon=10"):
+            assert stranger.get(f"/gofs/default/{path}").status_code == 404  # None is published.
 
 
 @pytest.mark.parametrize("key", [None, "a guess", "revoked"])

@@ -166,3 +166,16 @@ def test_another_process_writes_identical_files():
     assert in_new_process(f"{arguments} there", PYTHONHASHSEED="1").returncode == 0
     for file in ("trips.csv", "stops.csv"):
         assert Path("here", file).read_bytes() == Path("there", file).read_bytes()
+
+
+@pytest.mark.parametrize("name", ["trips.csv", "stops.csv", "vehicles.csv", "unusable.csv"])
+def test_a_runs_files_never_replace_its_requests(name, capsys):
+    before = Path("requests.csv").rename(name).read_bytes()
+    assert f"would replace {name}" in complaint(simulate(f"--requests {name} --out ."), capsys)
+    assert Path(name).read_bytes() == before
+
+
+def test_a_runs_files_never_replace_its_fleet(capsys):
+    Path("vehicles.csv").write_text("vehicle_id,capacity\nbus,8\n")
+    line = "simulate --map map --requests requests.csv --fleet vehicles.csv --out ."
+    assert "would replace vehicles.csv" in complaint(command(*line.split()), capsys)

@@ -2,13 +2,13 @@ import click
 import pytest
 
 from tripfit.errors import InputError
-from tripfit_cli.trip_options import trip_options
+from tripfit_cli.trip_options import reading_options
 from tripfit_simulator.trips import TripOptions
 
 
 @click.command()
 @click.option("--before")
-@trip_options
+@reading_options
 @click.option("--after")
 def command(**given):
     return given

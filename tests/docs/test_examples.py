@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.runs import command
+from tripfit.messages import Reason
 from tripfit_simulator import check_run
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
@@ -59,3 +60,9 @@ def test_own_measure_from_the_command_line(monkeypatch):
 def test_a_page_shows_its_example_as_it_is_run(page, example):
     _, _docstring, code = (EXAMPLES / example).read_text().split('"""', 2)
     assert f"```python\n{code.lstrip()}```" in (EXAMPLES.parent / page).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("reason", Reason)
+def test_the_manual_says_what_to_do_about_each_rejection(reason):
+    rows = (EXAMPLES.parent / "method.md").read_text(encoding="utf-8").splitlines()
+    assert any(f"`{reason}`" in row.split("|")[1] for row in rows if row.startswith("|"))

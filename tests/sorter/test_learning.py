@@ -141,5 +141,25 @@ def test_noise_loses_weight_when_a_large_fleet_starts_at_one_depot():
     assert weights_after_a_morning(nodes=[700] * 1000, window_s=600)["noise"] < 0.2
 
 
+@pytest.mark.parametrize(("batch", "indices"), [(2, [1, 0, 1]), (1, [1, 2, 1])])
+def test_a_winner_is_judged_within_the_first_batch_or_else_against_all(batch, indices):
+    def by_number(pockets):
+        return -pockets.vehicles
+
+    def backwards(pockets):
+        return pockets.vehicles
+
+    driver = Driver(
+        line(),
+        [Van(9), Van(0), Van(9), Van(9)],
+        measures=[by_number, backwards],
+        batch=batch,
+        strategy="fitness",
+    )
+    driver.learner.weights[:] = 0.9, 0.1
+    assert driver.request(Ride("a", 0, 1)).vehicle == 1
+    assert driver.learner.indices[0].tolist() == indices
+
+
 def test_weights_can_be_fixed():
     assert weights_after_a_morning(learn_weights=False) == {"noise": 0.5, "nearness": 0.5}

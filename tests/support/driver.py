@@ -95,7 +95,7 @@ class Driver:
         self._network, self._visits, self._vans = network, [], 0
         self._router = router_for(network, chosen)
         self._dispatcher = Dispatcher(self._router, chosen)
-        self._bus = self._dispatcher.bus
+        self._bus, self.learner = self._dispatcher.bus, self._dispatcher.sorter.fitness.learner
         self._bus.subscribe(Assignment, self._note_assignment)
         self._bus.subscribe(Candidates, self._note_advice)
         self._bus.subscribe(Visit, self._visits.append)

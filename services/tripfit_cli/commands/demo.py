@@ -23,15 +23,7 @@ def command(out: Path) -> None:
         generate_demand(town, requests=5000, start=_MORNING, hours=4), out / "requests.csv"
     )
     arguments = ["--map", str(out / "town"), "--requests", str(out / "requests.csv")]
-    arguments += [
-        "--vehicles",
-        "80",
-        "--capacity",
-        "6",
-        "--window",
-        "300",
-        "--out",
-        str(out / "run"),
-    ]
+    arguments += ["--vehicles", "80", "--capacity", "6", "--window", "300"]
+    arguments += ["--out", str(out / "run")]
     click.echo(f"$ tripfit simulate {shlex.join(arguments)}")
     simulate.main(arguments, prog_name="tripfit simulate", standalone_mode=False)

@@ -21,7 +21,7 @@ from tripfit_cli.dispatch_options import trouble_options
 from tripfit_cli.embedded import DATABASE_FILE
 from tripfit_cli.map_options import MapChoice, map_options
 from tripfit_cli.printing import print_summary
-from tripfit_cli.trip_options import trip_options as reading_options
+from tripfit_cli.trip_options import reading_options
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.events import Noise, read_events
 from tripfit_simulator.day.script import Script
@@ -29,6 +29,7 @@ from tripfit_simulator.replay.replaying import Pace, from_now, replay
 from tripfit_simulator.replay.results import decisions_on, router_for, stored_run
 from tripfit_simulator.replay.rounds import Rounds
 from tripfit_simulator.replay.sending import Sending, through_http, through_kafka
+from tripfit_simulator.run import prepare_folder
 from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
 
 Send = Callable[[Sending], Awaitable[None]]
@@ -115,7 +116,7 @@ async def _replay(
         area = areas.choose(known, area_name)
         router = router_for(area, map_choice.source if map_choice else None)
         ensure_on_map(trips, router.network.lat, router.network.lon)
-        out.mkdir(parents=True, exist_ok=True)  # noqa: ASYNC240 - better to fail before than after
+        prepare_folder(out, trips.source, day.events)  # Better to fail before than after.
     ids = await _vehicle_ids(database, known, pace.patience_s)
     events = read_events(day.events, ids, Zoning.like(trips)) if day.events else []
     if await database.read(deployment.clock_kind) == "wall":

@@ -9,7 +9,7 @@ from tripfit_cli.batch_options import jobs_option
 from tripfit_cli.dispatch_options import LatLon
 from tripfit_cli.map_options import MapChoice, map_options
 from tripfit_cli.printing import print_verdicts
-from tripfit_cli.trip_options import trip_options as reading_options
+from tripfit_cli.trip_options import reading_options
 from tripfit_routing.maps import load_map
 from tripfit_simulator.trips import TripOptions, read_trips
 

@@ -10,7 +10,7 @@ from tripfit.settings import Settings, UniformFleet
 from tripfit_cli.dispatch_options import fleet_options, settings_options, trouble_options
 from tripfit_cli.map_options import MapChoice, coverage_option, map_options
 from tripfit_cli.printing import print_summary
-from tripfit_cli.trip_options import trip_options as reading_options
+from tripfit_cli.trip_options import reading_options
 from tripfit_simulator.trips import TripOptions, read_trips
 
 
@@ -38,10 +38,11 @@ def command(  # noqa: PLR0913
 ) -> None:
     """Replay recorded trips through the dispatcher, and report."""
     trips = read_trips(requests, trip_options)
-    if out:
-        out.mkdir(parents=True, exist_ok=True)  # Better to fail before the run than after.
+    from tripfit_simulator.run import prepare_folder
     from tripfit_simulator.simulation import simulate
 
+    if out:
+        prepare_folder(out, requests, fleet, events)  # Better to fail before the run than after.
     run = simulate(
         map_choice.source,
         trips,

@@ -8,9 +8,8 @@ from scipy.sparse.csgraph import dijkstra
 from tripfit.arrays import Floats
 from tripfit.errors import InputError
 from tripfit.index import FAR_MS, POTENTIALS
+from tripfit.times import HOUR_MS
 from tripfit_routing.network import RoadNetwork
-
-_MS_PER_HOUR = 3_600_000
 
 
 def landmark_potentials(network: RoadNetwork) -> tuple[NDArray[np.int16], int]:
@@ -40,7 +39,7 @@ def _refuse_endless_drives(round_trip_ms: float) -> None:
     # No route is longer than two such round trips, and the index holds times in 32 bits.
     if 2 * round_trip_ms >= FAR_MS:
         msg = (
-            f"A round trip on this map takes {round_trip_ms / _MS_PER_HOUR:,.0f} hours, and the "
-            f"limit is {FAR_MS // 2 // _MS_PER_HOUR}. Check that its travel times are in seconds."
+            f"A round trip on this map takes {round_trip_ms / HOUR_MS:,.0f} hours, and the "
+            f"limit is {FAR_MS // 2 // HOUR_MS}. Check that its travel times are in seconds."
         )
         raise InputError(msg)

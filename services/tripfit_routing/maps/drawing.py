@@ -39,7 +39,7 @@ def draw_map(imported: ImportedMap, path: Path, title: str) -> None:
     for number, (label, colour, width) in enumerate(_STYLES.values()):
         _draw(axes, kept[band == number], label, colour, width * thinness)
     _draw(axes, cut_off, "dropped: cut off", "#e4572e", 1.5 * thinness)
-    _annotate(axes, title, is_from_osm=len(network.boarding_edges) > 0)
+    _annotate(axes, title, is_from_osm=network.is_from_osm)
     with rc_context({"agg.path.chunksize": 10_000}):
         figure.savefig(path, dpi=180, bbox_inches="tight")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from tripfit.errors import InputError
-from tripfit_routing.maps.imported import Reading
+from tripfit_routing.maps.imported import Reading, damaged
 
 _KINDS = (
     "an OpenStreetMap file (.osm.pbf, .osm, .osm.gz, .osm.bz2), a GraphML file, "
@@ -35,7 +35,7 @@ def read_file(path: Path) -> Reading:
             # Without its zero bytes, ASCII markup in UTF-16 looks as it does in UTF-8.
             start = file.read(_PEEK_BYTES).replace(b"\0", b"")
     except (OSError, EOFError, zlib.error) as error:
-        raise _damaged(path, error) from error
+        raise damaged(path, error) from error
 
     if b"<graphml" in start:
         return _read_graphml(path, compression)
@@ -62,7 +62,7 @@ def _read_graphml(path: Path, compression: str) -> Reading:
         *(OSError, EOFError, zlib.error),
         *(SyntaxError, nx.NetworkXError, ValueError, LookupError),
     ) as error:
-        raise _damaged(path, error) from error
+        raise damaged(path, error) from error
     return read_graph(graph, str(path))
 
 
@@ -76,7 +76,3 @@ def _open(path: Path, compression: str) -> IO[bytes]:
     if compression == ".gz":
         return cast("IO[bytes]", gzip.open(path))
     return bz2.open(path) if compression else path.open("rb")
-
-
-def _damaged(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path} is cut short or damaged ({error}). Download or export it again.")

@@ -23,7 +23,7 @@ from tripfit_routing.maps.graph_values import (
     texts,
 )
 from tripfit_routing.maps.imported import Reading
-from tripfit_routing.maps.roads import Roads, speed_kmh
+from tripfit_routing.maps.roads import RoadList, speed_kmh
 from tripfit_routing.maps.segments import MAX_EDGE_MS, Segments, straight_m
 
 _TIME_KEYS = ("travel_time_s", "travel_time")
@@ -48,7 +48,7 @@ def read_graph(graph: nx.Graph[Any], name: str) -> Reading:
     if not has_classes and any(key in edge.data for edge in edges for key in _TIME_KEYS):
         return Reading(segments=_timed_segments(places, edges, name), as_given=True)
 
-    roads = Roads("edges")
+    roads = RoadList("edges")
     points = {
         node: roads.point(("node", node), *places[node], is_barrier=_blocks_cars(data))
         for node, data in graph.nodes(data=True)
@@ -113,7 +113,7 @@ def _stretch(data: Attributes, course: list[LatLon]) -> float:
 
 
 def _add_edge(
-    roads: Roads, points: list[int], data: Attributes, tags: list[dict[str, str]], stretch: float
+    roads: RoadList, points: list[int], data: Attributes, tags: list[dict[str, str]], stretch: float
 ) -> None:
     is_backward = texts(data.get("reversed")) == ["True"]
     if is_backward and texts(data.get("oneway")) == ["False"]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -74,3 +75,8 @@ def assemble(reading: Reading, name: str) -> ImportedMap:
         assumed=dict(reading.assumed),
         cut_off=np.stack([rest.lat[ends], rest.lon[ends]], axis=-1),
     )
+
+
+def damaged(path: Path, error: Exception) -> InputError:
+    """Return the error for a map file that cannot be read to its end."""
+    return InputError(f"{path} is cut short or damaged ({error}). Download or export it again.")

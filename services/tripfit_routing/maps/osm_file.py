@@ -9,10 +9,9 @@ from typing import Any
 import osmium
 from osmium.filter import KeyFilter
 
-from tripfit.errors import InputError
 from tripfit_routing.maps import car_rules
-from tripfit_routing.maps.imported import Reading
-from tripfit_routing.maps.roads import Roads, speed_kmh
+from tripfit_routing.maps.imported import Reading, damaged
+from tripfit_routing.maps.roads import RoadList, speed_kmh
 
 
 def read_osm_file(path: Path, osmium_format: str) -> Reading:
@@ -20,8 +19,7 @@ def read_osm_file(path: Path, osmium_format: str) -> Reading:
     try:
         return _read(osmium.io.File(str(path.absolute()), osmium_format))
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        msg = f"{path} is cut short or damaged ({error}). Download or export it again."
-        raise InputError(msg) from error
+        raise damaged(path, error) from error
 
 
 def _read(file: osmium.io.File) -> Reading:
@@ -34,7 +32,7 @@ def _read(file: osmium.io.File) -> Reading:
         if car_rules.blocks_cars(dict(node.tags))
     }
     drafts = _DraftNodes(file)
-    roads = Roads("ways")
+    roads = RoadList("ways")
 
     def point_of(node: osmium.osm.NodeRef) -> int | None:
         location = node.location if node.ref >= 0 else drafts.location(node.ref)
@@ -51,7 +49,7 @@ def _read(file: osmium.io.File) -> Reading:
     return roads.finish()
 
 
-def _add_way(roads: Roads, tags: car_rules.Tags, points: list[int | None]) -> None:
+def _add_way(roads: RoadList, tags: car_rules.Tags, points: list[int | None]) -> None:
     roads.note_speed(tags)
     if None in points:
         roads.note_dropped("cut short where the file lacks their nodes")

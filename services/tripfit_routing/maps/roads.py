@@ -17,7 +17,7 @@ from tripfit_routing.maps.speed_limits import limit_kmh
 _LONGEST_SEGMENT_M = 100_000.0
 
 
-class Roads:
+class RoadList:
     """The roads read so far. `unit` is what the source calls one: "ways" or "edges"."""
 
     def __init__(self, unit: str) -> None:

@@ -17,7 +17,7 @@ from tripfit.arrays import Int64s
 from tripfit.messages import TripRequest
 from tripfit.schedule import PICKUP
 from tripfit.settings import Settings
-from tripfit.store import areas, vehicles
+from tripfit.store import areas, watching
 from tripfit.store.database import Database
 from tripfit.times import MS_PER_S, NEVER_MS, wall_ms
 from tripfit_simulator.day.script import RiderStop, Script, Told
@@ -80,9 +80,8 @@ class Rounds:
         if not self._versions:
             self._versions = {it.slot: -1 for it in await self._database.read(areas.so_far)}
         for slot, version in self._versions.items():
-            fleet = await self._database.read(vehicles.of_area, slot)
-            changed = [vehicle for vehicle in fleet if vehicle.version > version]
-            self._versions[slot] = max((it.version for it in changed), default=version)
+            progress, changed = await self._database.read(watching.fleet_changes, slot, version)
+            self._versions[slot] = progress.batch
             for vehicle in changed:
                 stops = [
                     RiderStop(row["request_id"], row["kind"] == PICKUP, row["time_ms"])

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from tripfit.arrays import Floats, Int64s
 from tripfit.schedule import START
+from tripfit.times import MINUTE_MS
 from tripfit_simulator.driven import Driven
 from tripfit_simulator.trips import Trips
 
-_MINUTE_MS = 60_000
 _DAY_MIN = 24 * 60
 _ROUND_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _MOST_STEPS = 110
@@ -25,7 +25,7 @@ class Timeline(NamedTuple):
     @property
     def step(self) -> str:
         """The length of a step, in words."""
-        minutes = int(self.edges_ms[1] - self.edges_ms[0]) // _MINUTE_MS
+        minutes = int(self.edges_ms[1] - self.edges_ms[0]) // MINUTE_MS
         unit, size = next(
             pair
             for pair in (("day", _DAY_MIN), ("hour", 60), ("minute", 1))
@@ -59,9 +59,9 @@ def timeline_of(trips: Trips, driven: Driven) -> Timeline:
     times_ms = np.concatenate([trips.pickup_ms, driven.time_ms[driven.dropoff_row]])
     first_ms, last_ms = int(times_ms.min()), int(times_ms.max())
     offset_ms = int(trips.zone.offsets_ms(np.array([first_ms]))[0]) if trips.zone else 0
-    least_min = (last_ms - first_ms) / _MINUTE_MS / _MOST_STEPS
+    least_min = (last_ms - first_ms) / MINUTE_MS / _MOST_STEPS
     whole_days_min = int(least_min // _DAY_MIN + 1) * _DAY_MIN
-    step_ms = _MINUTE_MS * next((n for n in _ROUND_STEPS_MIN if n >= least_min), whole_days_min)
+    step_ms = MINUTE_MS * next((n for n in _ROUND_STEPS_MIN if n >= least_min), whole_days_min)
     first_ms -= (first_ms + offset_ms) % step_ms
     return Timeline(np.arange(first_ms, last_ms + step_ms + 1, step_ms), offset_ms)
 

@@ -16,7 +16,7 @@ from tripfit_simulator.trips.model import Trips
 from tripfit_simulator.trips.on_map import swap_remedy
 from tripfit_simulator.trips.options import TripOptions
 
-MAX_PARTY = 1000
+_LARGEST_PARTY = 1000
 _LAT_OUT_OF_RANGE = "latitude out of range"
 
 
@@ -103,10 +103,10 @@ def _party(table: Table) -> tuple[Int64s, Int64s]:
     passengers, wheelchairs = table.integers("passengers", 1), table.integers("wheelchairs", 0)
     for column, counts in (("passengers", passengers), ("wheelchairs", wheelchairs)):
         table.reject(
-            (counts < 0) | (counts > MAX_PARTY),
+            (counts < 0) | (counts > _LARGEST_PARTY),
             column,
             reason="party size out of range",
-            problem=f"which is not between 0 and {MAX_PARTY}",
+            problem=f"which is not between 0 and {_LARGEST_PARTY}",
         )
     table.reject(
         passengers + wheelchairs == 0,

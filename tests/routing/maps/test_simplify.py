@@ -11,7 +11,7 @@ from tests.routing.maps.drawn import assert_sound, drive_s, place, road
 from tripfit.geo import to_xyz_m
 from tripfit_routing.maps import load_map
 from tripfit_routing.maps.lines import edge_lines
-from tripfit_routing.maps.roads import Roads
+from tripfit_routing.maps.roads import RoadList
 from tripfit_routing.maps.segments import split_off_largest_part, without_repeats
 from tripfit_routing.maps.simplify import simplified_network
 
@@ -44,7 +44,7 @@ def test_a_map_may_be_a_single_ring(osm_file, one_way):
 def tangles(draw):
     """Random roads with loops, twins and coincident points, some across the date line."""
     spots = draw(st.lists(st.tuples(*[st.integers(-4, 4)] * 2), min_size=2, max_size=12))
-    roads = Roads("ways")
+    roads = RoadList("ways")
     points = [roads.point(i, *place(70 * x, 70 * y)) for i, (x, y) in enumerate(spots)]
     ways = st.lists(st.lists(st.sampled_from(points), min_size=2, max_size=5), min_size=1)
     for way in draw(ways):
