@@ -21,6 +21,8 @@ _CLUSTER_ID = "dHJpcGZpdC1sb2NhbC0wMQ"
 _JAVA_OPTIONS = [
     "-Xmx512m",
     "-XX:+UseSerialGC",
+    "-Xmn24m",  # With more, each collection would stop the broker for 50 ms.
+    "-XX:MaxTenuringThreshold=1",
     "-XX:TieredStopAtLevel=1",  # The optimising compiler would take a core from the services.
     f"-Dlog4j2.configurationFile={_HERE / 'log4j2.properties'}",
 ]
@@ -33,6 +35,9 @@ _SETTINGS = {
     "transaction.state.log.replication.factor": "1",
     "transaction.state.log.min.isr": "1",
     "log.cleaner.dedupe.buffer.size": str(8 * 2**20),
+    # On a small machine, more threads only add switches between them.
+    "num.network.threads": "1",
+    "num.io.threads": "2",
     # A killed broker cannot register again until its old session has run out.
     "broker.session.timeout.ms": "4000",
     "broker.heartbeat.interval.ms": "500",

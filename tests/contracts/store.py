@@ -123,7 +123,8 @@ async def test_a_batch_may_have_more_values_than_a_statement_takes(database):
 
 async def test_pages_miss_and_repeat_nothing(database):
     ids = ["'; DROP TABLE requests; --", "a", "B", "%", "é", "\\", ":id"]
-    await database.write(requests.save_decided, [decided(it) for it in ids], 1)
+    batch = Batch(decided=[decided(it) for it in ids])
+    await database.write(batches.save, await take_over(database), Progress(), batch, 1)
     seen, after = [], None
     while page := await database.read(requests.page, {"app": None}, after, 2):
         seen += [stored.ride.request_id for stored in page]

@@ -6,8 +6,8 @@ from sqlalchemy import Connection, select
 
 from tripfit.commands import Command
 from tripfit.notices import Outcome
-from tripfit.store.database import upsert
 from tripfit.store.schema import commands
+from tripfit.store.writing import Write, upsert, upserting
 from tripfit.wire import as_text, decode
 
 
@@ -16,12 +16,12 @@ def add_pending(connection: Connection, command: Command, outcome: Outcome, now_
     upsert(connection, commands, [_row(command, outcome, now_ms)])
 
 
-def save_finished(
+def finishing(
     connection: Connection, finished: list[tuple[Command, Outcome]], now_ms: int
-) -> None:
-    """Store outcomes."""
+) -> Write | None:
+    """Return what stores outcomes."""
     rows = [_row(command, outcome, now_ms) for command, outcome in finished]
-    upsert(connection, commands, rows, "finished_ms", "outcome")
+    return upserting(connection, commands, rows, "finished_ms", "outcome")
 
 
 def outcomes(connection: Connection, command_ids: Collection[str]) -> dict[str, Outcome]:

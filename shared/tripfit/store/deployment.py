@@ -7,8 +7,8 @@ from msgspec import Struct
 from sqlalchemy import Connection, delete, select
 
 from tripfit.errors import InputError
-from tripfit.store.database import upsert
 from tripfit.store.schema import deployment, workers
+from tripfit.store.writing import upsert
 from tripfit.wire import as_text, decode
 
 ClockKind = Literal["wall", "replay"]

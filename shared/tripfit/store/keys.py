@@ -8,8 +8,8 @@ from typing import Any, Literal
 from msgspec import Struct
 from sqlalchemy import Connection, Row, select, update
 
-from tripfit.store.database import upsert
 from tripfit.store.schema import api_keys
+from tripfit.store.writing import upsert
 from tripfit.times import to_datetime
 
 Role = Literal["operator", "app", "driver"]

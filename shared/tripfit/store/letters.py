@@ -3,8 +3,8 @@
 from sqlalchemy import Connection, func, select, tuple_
 
 from tripfit.messages import DeadLetter
-from tripfit.store.database import upsert
 from tripfit.store.schema import dead_letters
+from tripfit.store.writing import upsert
 from tripfit.times import to_ms
 from tripfit.wire import as_text, decode
 

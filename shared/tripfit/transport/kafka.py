@@ -39,7 +39,7 @@ class KafkaBus:
     async def share(self, topic: Topic, work: Work) -> None:
         """Join the topic's group, and run `work` on the partitions that it deals out."""
         name = self._broker.name(topic)
-        async with running(new_consumer(self._broker, group=f"{name}-readers")) as consumer:
+        async with running(new_consumer(self._broker, topic, f"{name}-readers")) as consumer:
             member = Member(consumer, topic, work)
             consumer.subscribe([name], listener=member)
             await member.watch(self._stopping)
@@ -49,7 +49,7 @@ class KafkaBus:
         """Read all that is sent from now on, in no group."""
         name = self._broker.name(topic)
         numbers = await self._producer.partitions_for(name) if partition is None else [partition]
-        async with running(new_consumer(self._broker)) as consumer:
+        async with running(new_consumer(self._broker, topic)) as consumer:
             places = [TopicPartition(name, number) for number in numbers]
             consumer.assign(places)
             for place, end in (await consumer.end_offsets(places)).items():
