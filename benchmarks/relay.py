@@ -4,6 +4,7 @@ import asyncio
 import logging
 import sys
 
+import uvloop
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 
 
@@ -22,4 +23,4 @@ async def relay(servers: str, source: str, target: str) -> None:
 
 if __name__ == "__main__":
     logging.disable()  # aiokafka warns while a new group settles.
-    asyncio.run(relay(*sys.argv[1:]))
+    uvloop.run(relay(*sys.argv[1:]))
