@@ -269,6 +269,7 @@ def test_a_row_with_impossible_terms_is_unusable(day, more, reason):
     [
         (van("x", 0), [], "fleet.csv, line 3: vehicle_id is 'x', which repeats the id on line 2"),
         (van("a/b", 0), [], "line 3: vehicle_id is 'a/b'"),
+        (van("Total", 0), [], "'Total', which looks like a sum"),
         (van("y", 0, capacity=0), [], "line 3: capacity is '0'"),
         (van("y", 0, return_lat=50, shift_end=9), [], "line 3: return_lon is blank"),
         (van("y", 0, **{"return": 1}), [], "line 3: shift_end is blank"),

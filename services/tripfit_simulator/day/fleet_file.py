@@ -16,6 +16,7 @@ from tripfit.times import LONG_AGO_MS, NEVER_MS, datetime_if_set
 from tripfit_simulator.day.cells import VEHICLE_ID, Zoning, refuse
 
 _MAX_ID_CHARS = 200
+_TOTALS = ("total", "totals", "grand total", "sum")  # Such a row would become one large vehicle.
 _COLUMNS = (
     VEHICLE_ID,
     Column("capacity", ("seats",)),
@@ -53,6 +54,8 @@ def _ids(table: Table) -> list[str]:
     unfit = (len(it) > _MAX_ID_CHARS or "/" in it or not re.match(PRINTABLE, it) for it in ids)
     remedy = f"Use up to {_MAX_ID_CHARS} characters, with no / or control character"
     refuse(table, unfit, "vehicle_id", "which cannot be an id", remedy)
+    totals = (it.lower().rstrip(":") in _TOTALS for it in ids)
+    refuse(table, totals, "vehicle_id", "which looks like a sum", "Remove the row, or rename it")
     first_rows: dict[str, int] = {}
     for row, name in enumerate(ids):
         if (first := first_rows.setdefault(name, row)) != row:
