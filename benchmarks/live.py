@@ -85,8 +85,9 @@ async def _measure(
             spans_s.append(answered_s.max() - due_s.min())
             memory_mb.append([psutil.Process(it).memory_info().rss / 1e6 for it in pids.values()])
         between_s = _cpu_s(pids)
+        psutil.cpu_times_percent()  # The next call gives the shares since this one.
         due_s, answered_s = await load.run(requests[-steady:], STEADY_PER_S)
-        after_s = _cpu_s(pids)
+        after_s, stolen_pct = _cpu_s(pids), getattr(psutil.cpu_times_percent(), "steal", 0.0)
     print(
         f"  {len(fast):,} at full speed: {len(fast) / sum(spans_s):,.0f} a second,",
         f"and {len(fast) / _PARTS / max(spans_s):,.0f} in the slowest quarter",
@@ -94,7 +95,8 @@ async def _measure(
     p50, p99, worst = np.percentile(1000 * (answered_s - due_s), [50, 99, 100])
     print(
         f"  {steady:,} at {STEADY_PER_S} a second:",
-        f"p50 {p50:.1f} ms, p99 {p99:.1f} ms, at worst {worst:.1f} ms",
+        f"p50 {p50:.1f} ms, p99 {p99:.1f} ms, at worst {worst:.1f} ms,",
+        f"while the host took {stolen_pct:.1f}% of the cores",
     )
     _row("", list(pids))
     _row("CPU ms a request, at full speed", 1000 * (between_s - before_s) / len(fast), ".3f")
