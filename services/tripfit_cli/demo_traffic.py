@@ -3,8 +3,10 @@
 import asyncio
 import secrets
 import time
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -27,23 +29,29 @@ _PARTY_SIZES, _PARTY_SHARES = (1, 2, 3), (0.8, 0.15, 0.05)
 
 
 def without_loose_fleet(plan: AreaPlan) -> AreaPlan:
-    """Leave a fleet that has no depot to `send_demo_traffic`, which spreads it over the map."""
+    """Leave a fleet that has no depot to `prepare_demo`, which spreads it over the map."""
     return replace(plan, fleet=None) if _loose_fleet(plan) else plan
 
 
-async def send_demo_traffic(door: Door, plan: AreaPlan) -> None:
-    """Keep an area's fleet busy, whatever its size, until cancelled."""
+async def prepare_demo(door: Door, plan: AreaPlan) -> Callable[[], Awaitable[None]]:
+    """See that the area has its fleet, and return what sends its traffic."""
     network = await asyncio.to_thread(load_map, plan.map_source, speed_factor=plan.speed_factor)
     slot = areas.choose(await door.database.read(areas.every), plan.name).slot
-
-    async def counted() -> dict[str, int]:
-        return await door.database.read(vehicles.count_by_activity, slot)
-
-    if (loose := _loose_fleet(plan)) and not await counted():
+    if (loose := _loose_fleet(plan)) and not await _counted(door, slot):
         await _spread(door, network, plan.name, loose)
-    await _send(door, network, _RUSH_PER_VEHICLE * (await counted()).get("idle", 0), _RUSH_S)
+    return partial(_keep_busy, door, network, slot)
+
+
+async def _counted(door: Door, slot: int) -> dict[str, int]:
+    return await door.database.read(vehicles.count_by_activity, slot)
+
+
+async def _keep_busy(door: Door, network: RoadNetwork, slot: int) -> None:
+    """Send requests in step with the fleet's size, until cancelled."""
+    idle = (await _counted(door, slot)).get("idle", 0)
+    await _send(door, network, _RUSH_PER_VEHICLE * idle, _RUSH_S)
     while True:
-        fleet = await counted()
+        fleet = await _counted(door, slot)
         in_service = sum(fleet.values()) - fleet.get("retired", 0)
         await _send(door, network, in_service * _PER_VEHICLE_HOUR * _ROUND_S / 3600, _ROUND_S)
 

@@ -37,8 +37,8 @@ def test_on_a_terminal_the_link_leads_to_a_town_with_traffic(tmp_path):
         try:
             link = next(line for line in lines if line.startswith("Open the console"))
             api = Api(*re.search(r"(http\S+)/#key=(\S+)", link).groups())
+            fleet = api.read("/v1/fleet")["vehicles"]  # At once, as a script would book.
             eventually(lambda: api.read("/v1/statistics")["areas"][0]["accepted"] >= 5)
-            fleet = api.read("/v1/fleet")["vehicles"]
         finally:
             serve.terminate()
     assert serve.returncode == 0
