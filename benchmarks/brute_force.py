@@ -15,7 +15,7 @@ from numba import njit
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from tripfit.arrays import Int32s, Int64s, Records
+from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit_routing.network import RoadNetwork
 
 MAX_STOPS = 200
@@ -79,7 +79,7 @@ def _full_matrix(graph: csr_array) -> Int32s:
 def _dispatch(
     matrix: Int32s,
     roads: tuple[Int32s, Int32s, Int32s],
-    plans: Records,
+    plans: Rows,
     requests: Int64s,
     capacity: int,
     window_ms: int,
@@ -110,7 +110,7 @@ def _dispatch(
 
 @njit(_nrt=False)
 def _advance(
-    matrix: Int32s, roads: tuple[Int32s, Int32s, Int32s], plan: Records, length: int, now_ms: int
+    matrix: Int32s, roads: tuple[Int32s, Int32s, Int32s], plan: Rows, length: int, now_ms: int
 ) -> int:
     """Drive on to the first junction reached at or after `now_ms`; return the plan's length."""
     while length > 1 and plan[1].time_ms <= now_ms:
@@ -132,7 +132,7 @@ def _advance(
 
 @njit(_nrt=False)
 def _cheapest(
-    matrix: Int32s, plan: Records, length: int, ride: tuple[int, ...], capacity: int
+    matrix: Int32s, plan: Rows, length: int, ride: tuple[int, ...], capacity: int
 ) -> tuple[int, int, int]:
     """Return the least cost, and the stops that the pick-up and the drop-off then follow."""
     pickup, dropoff, wished_ms, pickup_by_ms, dropoff_by_ms = ride
@@ -163,7 +163,7 @@ def _cheapest(
 
 @njit(_nrt=False)
 def _cost_of_rest(
-    matrix: Int32s, plan: Records, length: int, j: int, dropoff: int, dropoff_ms: int
+    matrix: Int32s, plan: Rows, length: int, j: int, dropoff: int, dropoff_ms: int
 ) -> int:
     """Return the added driving plus what riders lose after stop `j`, or NEVER if one is late."""
     if j == length - 1:
@@ -178,9 +178,7 @@ def _cost_of_rest(
 
 
 @njit(_nrt=False)
-def _insert(
-    matrix: Int32s, plan: Records, length: int, ride: tuple[int, ...], i: int, j: int
-) -> None:
+def _insert(matrix: Int32s, plan: Rows, length: int, ride: tuple[int, ...], i: int, j: int) -> None:
     if length + 2 > MAX_STOPS:
         msg = "A plan has outgrown MAX_STOPS. Raise it."
         raise OverflowError(msg)

@@ -11,8 +11,8 @@ import numpy as np
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 
 from tripfit.messages import Topic, TripRequest
+from tripfit.messages.wire import encode
 from tripfit.transport.broker import Broker
-from tripfit.wire import encode
 
 IN_FLIGHT = 1000
 

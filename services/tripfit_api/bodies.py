@@ -6,7 +6,7 @@ from msgspec import NODEFAULT, defstruct
 from msgspec.structs import asdict, fields
 
 from tripfit.messages import Message
-from tripfit.wire import decode_input
+from tripfit.messages.wire import decode_input
 
 M = TypeVar("M", bound=Message)
 

@@ -26,7 +26,7 @@ def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
     for title, key in (("Rejected", "rejected_by_reason"), ("Unusable", "unusable_by_reason")):
         for reason, count in summary[key].items():
             _line(title, f"{count:,} {reason}")
-    _print_trouble(summary)
+    _print_disruptions(summary)
     if summary["served"]:
         for title, template in _LINES.items():
             _line(title, template.format(**summary))
@@ -39,13 +39,13 @@ def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
         _line("Files", "none; with --out DIR, unusable.csv lists those rows and their lines")
 
 
-def _print_trouble(summary: dict[str, Any]) -> None:
+def _print_disruptions(summary: dict[str, Any]) -> None:
     for title, state in (("Cancelled", "cancelled"), ("No-shows", "no_show"), ("Failed", "failed")):
         if summary[state]:
             _line(title, f"{summary[state]:,}")
     if summary["delays"] or summary["breakdowns"]:
         _line("Trouble", "delays: {delays:,}, breakdowns: {breakdowns:,}".format(**summary))
-        if summary["promises"]:  # Without trouble, all are kept.
+        if summary["promises"]:  # Without disruptions, all are kept.
             kept = "{promises_kept:,} of {promises:,} kept: {promises_kept_pct:.1f}%"
             _line("Promises", kept.format(**summary))
 

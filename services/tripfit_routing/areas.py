@@ -3,14 +3,14 @@
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from tripfit.areas.area import DEFAULT_AREA, Area
+from tripfit.areas.coverage import Coverage
+from tripfit.areas.gofs_settings import GofsSettings
 from tripfit.clock import Clock
-from tripfit.commands import AddVehicle
-from tripfit.coverage import Coverage
 from tripfit.errors import InputError
 from tripfit.messages import Point
-from tripfit.publication import Publication
+from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
-from tripfit.store.areas import DEFAULT_AREA, Area
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.outline import outline
 from tripfit_routing.router import Router
@@ -27,7 +27,7 @@ class AreaPlan:
     settings: Settings = Settings()  # noqa: RUF009 - it is frozen
     fleet: UniformFleet | None = None
     coverage: Coverage | None = None
-    publication: Publication | None = None
+    gofs: GofsSettings | None = None
     listed: tuple[AddVehicle, ...] = ()  # The vehicles of a fleet file.
 
 
@@ -52,7 +52,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
             raise InputError(msg)
     router.snap(0.0, 0.0)  # These two load the kernels.
     router.routes.between(depot, depot)
-    source, outlined = plan.map_source, plan.publication and not plan.coverage
+    source, outlined = plan.map_source, plan.gofs and not plan.coverage
     area = Area(
         name=plan.name,
         map_source=str(source.absolute()) if isinstance(source, Path) else None,
@@ -63,7 +63,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         rules=asdict(plan.settings),
         coverage=plan.coverage,
         outline=outline(router.network, plan.settings.max_snap_m) if outlined else (),
-        publication=plan.publication,
+        gofs=plan.gofs,
     )
     return RoutedArea(area, router, Clock(replay=True))
 

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely.affinity import scale, translate
 
+from tripfit.areas.polygons import Rings, united
 from tripfit.geo import EARTH_RADIUS_M, MAX_LAT, MAX_LON
-from tripfit.polygons import Rings, united
 from tripfit_routing.network import RoadNetwork
 
 _M_PER_DEGREE = math.radians(EARTH_RADIUS_M)

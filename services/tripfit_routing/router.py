@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from msgspec.structs import asdict
 
-from tripfit.commands import Command, Refusal, RoutedCommand
 from tripfit.errors import InputError
 from tripfit.messages import Point, Reason, RoutedRequest, TripRequest
-from tripfit.schedule import Trip
+from tripfit.messages.commands import Command, Refusal, RoutedCommand
+from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS, NEVER_MS, s_to_ms, to_ms
 from tripfit_routing.indexing import snapshot_of
 from tripfit_routing.network import RoadNetwork
-from tripfit_routing.routes import RouteCache
+from tripfit_routing.route_cache import RouteCache
 from tripfit_routing.snapping import NO_NODE, Snapper
 
 if TYPE_CHECKING:
-    from tripfit.coverage import Coverage
+    from tripfit.areas.coverage import Coverage
 
 
 class Router:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int64s, Record, Records
+from tripfit.arrays import Floats, Int64s, Row, Rows
 from tripfit.geo import EARTH_RADIUS_M, MAX_LAT, MAX_LON, to_xyz_m
 from tripfit.jit import inlined, kernel
 from tripfit_routing.maps.lines import edge_lines, places_in_runs
@@ -57,14 +57,14 @@ def _axes_at(lat: float, lon: float) -> Floats:
     return np.array([east, np.cross(up, east), up])
 
 
-def _node_pieces(network: RoadNetwork, axes: Floats) -> Records:
-    pieces: Records = np.zeros(len(network.lat), _PIECE)
+def _node_pieces(network: RoadNetwork, axes: Floats) -> Rows:
+    pieces: Rows = np.zeros(len(network.lat), _PIECE)
     pieces["x"], pieces["y"], pieces["z"] = axes @ to_xyz_m(network.lat, network.lon).T
     pieces["first"] = pieces["last"] = np.arange(len(pieces))
     return pieces
 
 
-def _road_pieces(network: RoadNetwork, axes: Floats) -> Records:
+def _road_pieces(network: RoadNetwork, axes: Floats) -> Rows:
     lines = edge_lines(network, _one_direction(network))
     start, end = (axes @ to_xyz_m(lines.lat[:, i], lines.lon[:, i]).T for i in (0, 1))
     length_m = np.maximum(np.linalg.norm(end - start, axis=0), 1e-6)
@@ -72,7 +72,7 @@ def _road_pieces(network: RoadNetwork, axes: Floats) -> Records:
     before_m = np.cumsum(length_m) - length_m
     middle_m = before_m[first_line] + np.bincount(edge, length_m) / 2
 
-    pieces: Records = np.zeros(len(edge), _PIECE)
+    pieces: Rows = np.zeros(len(edge), _PIECE)
     pieces["x"], pieces["y"], pieces["z"] = start
     pieces["dx"], pieces["dy"], pieces["dz"] = end - start
     pieces["halfway"] = (middle_m[edge] - before_m) / length_m
@@ -88,7 +88,7 @@ def _one_direction(network: RoadNetwork) -> Int64s:
     return edges[np.sort(first)]
 
 
-def _file_by_cell(pieces: Records) -> tuple[Int64s, Records]:
+def _file_by_cell(pieces: Rows) -> tuple[Int64s, Rows]:
     """Return sorted cell numbers and their pieces, with a piece in each cell of its box."""
     left, width = _cells_spanned(pieces["x"], pieces["dx"])
     bottom, height = _cells_spanned(pieces["y"], pieces["dy"])
@@ -106,7 +106,7 @@ def _cells_spanned(start_m: Floats, step_m: Floats) -> tuple[Int64s, Int64s]:
 
 @kernel
 def _snap(
-    cells: Int64s, pieces: Records, axes: Floats, lat: float, lon: float, within_m: float
+    cells: Int64s, pieces: Rows, axes: Floats, lat: float, lon: float, within_m: float
 ) -> int:
     if not (abs(lat) <= MAX_LAT and abs(lon) <= MAX_LON and within_m >= 0):  # Refuses NaN too.
         return NO_NODE
@@ -135,7 +135,7 @@ def _turned(axes: Floats, phi: float, lam: float) -> tuple[float, float, float]:
 
 @inlined
 def _nearest_around(
-    cells: Int64s, pieces: Records, point: tuple[float, float, float], reach_m: float
+    cells: Int64s, pieces: Rows, point: tuple[float, float, float], reach_m: float
 ) -> tuple[int, float]:
     """Return the best node in the cells within reach, and the distance to its piece of road."""
     best_node, best_m2 = NO_NODE, math.inf
@@ -151,7 +151,7 @@ def _nearest_around(
 
 
 @inlined
-def _nearest_on(piece: Record, point: tuple[float, float, float]) -> tuple[int, float]:
+def _nearest_on(piece: Row, point: tuple[float, float, float]) -> tuple[int, float]:
     x, y, z = point[0] - piece.x, point[1] - piece.y, point[2] - piece.z
     along = x * piece.dx + y * piece.dy + z * piece.dz
     fraction = min(along / (piece.dx**2 + piece.dy**2 + piece.dz**2), 1.0) if along > 0 else 0.0

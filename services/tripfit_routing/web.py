@@ -10,11 +10,11 @@ from fastapi import APIRouter, Depends, Header, HTTPException, Query
 from fastapi.responses import FileResponse, Response
 
 from tripfit.arrays import Floats
-from tripfit.snapshot import snapshot_path
-from tripfit.wire import encode
+from tripfit.messages.wire import encode
+from tripfit.roads.snapshot import snapshot_path
 from tripfit_routing.areas import RoutedArea
+from tripfit_routing.route_cache import Route, geometry
 from tripfit_routing.router import Router
-from tripfit_routing.routes import Route, geometry
 
 
 def routes(areas: list[RoutedArea], token: Callable[[], str]) -> APIRouter:

@@ -8,10 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tripfit.arrays import Int32s, Record, Records
-from tripfit.index import Roads, drive_ms
+from tripfit.arrays import Int32s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
-from tripfit.schedule import DROPOFF, END, GOING_HOME, MOVE, NO_BOOKING, PICKUP, STOP, Trip, replan
+from tripfit.roads.index import Roads, drive_ms
+from tripfit.schedules.stops import (
+    DROPOFF,
+    END,
+    GOING_HOME,
+    MOVE,
+    NO_BOOKING,
+    PICKUP,
+    STOP,
+    Trip,
+    replan,
+)
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 _int64: Any = np.int64  # Kernels compile once for each type, and `int` does not widen.
@@ -28,7 +38,7 @@ class Placing(NamedTuple):
 
 @kernel
 def insert_trip(
-    roads: Roads, old: Records, rows: Records, trip: Trip, placing: Placing, hubs: Int32s
+    roads: Roads, old: Rows, rows: Rows, trip: Trip, placing: Placing, hubs: Int32s
 ) -> int:
     """Add a trip's two stops. A move just before the pick-up is given up."""
     i, j = placing.pickup_after, placing.dropoff_after
@@ -49,7 +59,7 @@ def insert_trip(
 
 @kernel
 def remove_booking(
-    roads: Roads, old: Records, rows: Records, booking: int, now_ms: int, hubs: Int32s
+    roads: Roads, old: Rows, rows: Rows, booking: int, now_ms: int, hubs: Int32s
 ) -> int:
     """Take out what is left of a booking's stops. Nobody else becomes later.
 
@@ -71,9 +81,7 @@ def remove_booking(
 
 
 @kernel
-def insert_move(
-    roads: Roads, old: Records, rows: Records, node: int, now_ms: int, hubs: Int32s
-) -> int:
+def insert_move(roads: Roads, old: Rows, rows: Rows, node: int, now_ms: int, hubs: Int32s) -> int:
     """Drive to `node` first. The caller makes sure that there is time, and no other move."""
     rows[0] = old[0]
     for k in range(len(old)):
@@ -89,7 +97,7 @@ def insert_move(
 
 
 @entry
-def relink(roads: Roads, rows: Records, now_ms: int, hubs: Int32s) -> None:
+def relink(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> None:
     """Work out every leg and time again, in place, after rows were edited by hand."""
     for k in range(1, len(rows)):
         rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
@@ -97,7 +105,7 @@ def relink(roads: Roads, rows: Records, now_ms: int, hubs: Int32s) -> None:
 
 
 @inlined
-def row_of(rows: Records, booking: int, kind: int) -> int:
+def row_of(rows: Rows, booking: int, kind: int) -> int:
     """Return the row where a booking's pick-up or drop-off is still to come, or 0."""
     for k in range(1, len(rows)):
         if rows[k].booking == booking and rows[k].kind == kind:
@@ -106,7 +114,7 @@ def row_of(rows: Records, booking: int, kind: int) -> int:
 
 
 @inlined
-def trip_between(pickup: Record, dropoff: Record, direct_ms: int) -> Trip:
+def trip_between(pickup: Row, dropoff: Row, direct_ms: int) -> Trip:
     """Return the trip that two stops stand for, with its promises."""
     return Trip(
         _int64(pickup.node),
@@ -123,14 +131,14 @@ def trip_between(pickup: Record, dropoff: Record, direct_ms: int) -> Trip:
 
 
 @kernel
-def waiting_trip(roads: Roads, rows: Records, booking: int, hubs: Int32s) -> Trip:
+def waiting_trip(roads: Roads, rows: Rows, booking: int, hubs: Int32s) -> Trip:
     """Return the trip of a rider who is yet to be picked up, so that it can be inserted again."""
     pickup, dropoff = rows[row_of(rows, booking, PICKUP)], rows[row_of(rows, booking, DROPOFF)]
     return trip_between(pickup, dropoff, drive_ms(roads, pickup.node, dropoff.node, hubs))
 
 
 @inlined
-def _write_stop(stop: Record, kind: int, trip: Trip, booking: int) -> None:
+def _write_stop(stop: Row, kind: int, trip: Trip, booking: int) -> None:
     stop.kind, stop.booking, stop.pinned = kind, booking, 0
     if kind == PICKUP:
         stop.node, stop.dwell_ms = trip.pickup_node, trip.boarding_ms
@@ -143,7 +151,7 @@ def _write_stop(stop: Record, kind: int, trip: Trip, booking: int) -> None:
 
 
 @entry
-def planned_ms(rows: Records, booking: int) -> tuple[int, int]:
+def planned_ms(rows: Rows, booking: int) -> tuple[int, int]:
     """Return when a waiting rider is to be picked up and set down."""
     pickup, dropoff = row_of(rows, booking, PICKUP), row_of(rows, booking, DROPOFF)
     return rows[pickup].time_ms, rows[dropoff].time_ms
@@ -154,25 +162,25 @@ _remove_booking = entry(remove_booking)
 _insert_move = entry(insert_move)
 
 
-def with_trip(roads: Roads, old: Records, trip: Trip, placing: Placing, hubs: Int32s) -> Records:
+def with_trip(roads: Roads, old: Rows, trip: Trip, placing: Placing, hubs: Int32s) -> Rows:
     """Return a schedule with a trip added."""
     rows = np.empty(len(old) + 2, dtype=STOP)
     return rows[: _insert_trip(roads, old, rows, trip, placing, hubs)]
 
 
-def without(roads: Roads, old: Records, booking: int, now_ms: int, hubs: Int32s) -> Records:
+def without(roads: Roads, old: Rows, booking: int, now_ms: int, hubs: Int32s) -> Rows:
     """Return a schedule with a booking taken out."""
     rows = np.empty(len(old), dtype=STOP)
     return rows[: _remove_booking(roads, old, rows, booking, now_ms, hubs)]
 
 
-def with_move(roads: Roads, old: Records, node: int, now_ms: int, hubs: Int32s) -> Records:
+def with_move(roads: Roads, old: Rows, node: int, now_ms: int, hubs: Int32s) -> Rows:
     """Return a schedule that begins with a move."""
     rows = np.empty(len(old) + 1, dtype=STOP)
     return rows[: _insert_move(roads, old, rows, node, now_ms, hubs)]
 
 
-def with_shift_end(old: Records, end_ms: int, home_node: int | None) -> Records:
+def with_shift_end(old: Rows, end_ms: int, home_node: int | None) -> Rows:
     """Return a schedule that ends by `end_ms`, at home if there is one. It needs `relink`."""
     rows = np.concatenate([old[:1], old[1:][old["kind"][1:] != END], np.zeros(1, STOP)])
     rows["latest_ms"][0] = end_ms

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from tripfit.arrays import Records
+from tripfit.arrays import Rows
 from tripfit.clock import Clock
-from tripfit.commands import RoutedCommand
-from tripfit.index import Roads
-from tripfit.insertion import INFEASIBLE, terms_at
 from tripfit.messages import (
     Assignment,
     Candidates,
@@ -15,19 +12,22 @@ from tripfit.messages import (
     Reason,
     TripRequest,
 )
-from tripfit.notices import Outcome, Quote
-from tripfit.schedule import Trip
+from tripfit.messages.commands import RoutedCommand
+from tripfit.messages.notices import Outcome, Quote
+from tripfit.roads.index import Roads
+from tripfit.schedules.insertion import INFEASIBLE, terms_at
+from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_datetime, to_ms
-from tripfit_scheduler.commands import carry_out
-from tripfit_scheduler.demand import Demand
+from tripfit_scheduler.commands.handler import carry_out
+from tripfit_scheduler.commands.planner import Planner, RefusedError
+from tripfit_scheduler.commands.reports import ReportHandler
 from tripfit_scheduler.editing import Placing, planned_ms, with_trip
-from tripfit_scheduler.planner import Planner, RefusedError
-from tripfit_scheduler.rebalancing import Rebalancer
-from tripfit_scheduler.reoptimising import Reoptimiser
+from tripfit_scheduler.rebalancing.demand import Demand
+from tripfit_scheduler.rebalancing.rebalancer import Rebalancer
+from tripfit_scheduler.reoptimising.reoptimiser import Reoptimiser
 from tripfit_scheduler.search import Advice, Workbench, best_insertion
 from tripfit_scheduler.state import FleetState, Vehicle
-from tripfit_scheduler.tracking import Tracker
 
 _NONE = np.zeros(0, dtype=np.int64)
 
@@ -40,7 +40,7 @@ class Scheduler:
         self._roads, self._settings, self._clock = roads, settings, clock
         self._bench = Workbench(roads)
         self._planner = Planner(roads, self.state, self._bench, settings, clock)
-        self._tracker = Tracker(self._planner)
+        self._reports = ReportHandler(self._planner)
         self._horizon_ms = round(settings.horizon_days * DAY_MS)
         window_ms = self._window_ms = s_to_ms(settings.window_s)
         self._demand = Demand(roads, window_ms)
@@ -74,7 +74,7 @@ class Scheduler:
     def catch_up(self) -> list[Message]:
         """Bring the fleet up to the clock."""
         if self.state.tracked:
-            return self._tracker.hold() + self.state.advance(self._clock.now_ms)
+            return self._reports.hold() + self.state.advance(self._clock.now_ms)
         return self.state.advance(self._clock.now_ms)
 
     def on_command(self, routed: RoutedCommand) -> list[Message]:
@@ -83,7 +83,7 @@ class Scheduler:
             self._clock.hear(to_ms(routed.command.time))
         messages = self.catch_up()
         try:
-            messages += carry_out(self._planner, self._tracker, routed)
+            messages += carry_out(self._planner, self._reports, routed)
         except RefusedError as error:
             return [*messages, Outcome(routed.command_id, "refused", error.refusal)]
         return [*messages, *self.catch_up(), Outcome(routed.command_id, "done")]
@@ -157,7 +157,7 @@ class Scheduler:
 
     def _draft(
         self, request_id: str, trip: Trip, vehicle: int, placing: Placing
-    ) -> tuple[Records, Assignment]:
+    ) -> tuple[Rows, Assignment]:
         old = self.state.fleet.rows(vehicle)
         rows = with_trip(self._roads, old, trip, placing, self._bench.hubs)
         pickup_ms, dropoff_ms = planned_ms(rows, placing.booking)

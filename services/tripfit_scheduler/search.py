@@ -4,10 +4,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from tripfit.arrays import Int32s, Int64s, Records
-from tripfit.fleet import Fleet, Schedules
-from tripfit.index import IN, OUT, Roads, hub_arrays, spread, through_hubs_ms, unspread
-from tripfit.insertion import (
+from tripfit.arrays import Int32s, Int64s, Rows
+from tripfit.jit import entry, inlined, kernel
+from tripfit.roads.index import IN, OUT, Roads, hub_arrays, spread, through_hubs_ms, unspread
+from tripfit.schedules.insertion import (
     FROM_DROPOFF,
     FROM_PICKUP,
     INFEASIBLE,
@@ -17,8 +17,8 @@ from tripfit.insertion import (
     cheapest_insertion,
     usable_rows,
 )
-from tripfit.jit import entry, inlined, kernel
-from tripfit.reach import (
+from tripfit.schedules.pool import SchedulePool, Schedules
+from tripfit.schedules.reach import (
     FIRST_RING_M,
     RING_GROWTH,
     Ring,
@@ -28,7 +28,7 @@ from tripfit.reach import (
     scan_ring,
     start_scan,
 )
-from tripfit.schedule import Trip, leaves_ms, setting_off
+from tripfit.schedules.stops import Trip, leaves_ms, setting_off
 
 NO_VEHICLE = -1
 
@@ -37,7 +37,7 @@ Insertion: TypeAlias = tuple[int, int, int, int]
 
 
 class Workspace(NamedTuple):
-    """Scratch arrays. The first two go by the columns that `tripfit.insertion` names."""
+    """Scratch arrays. The first two go by the columns that `tripfit.schedules.insertion` names."""
 
     hubs: Int32s  # The trip's four labels, spread; then one more for single drives.
     drives: Int64s  # Longer than any schedule with one more trip.
@@ -52,7 +52,7 @@ class Workbench:
         self.hubs: Int32s = self._work.hubs[-1]
         self._fits = (0, 0)
 
-    def fitting(self, fleet: Fleet) -> Workspace:
+    def fitting(self, fleet: SchedulePool) -> Workspace:
         """Return the workspace. It is the same one until the fleet outgrows it."""
         if self._fits != (fleet.size, fleet.longest):
             self._fits = (fleet.size, fleet.longest)
@@ -111,7 +111,7 @@ def price(
 
 @kernel
 def cheapest_in(
-    roads: Roads, rows: Records, trip: Trip, terms: Terms, limit_ms: int, work: Workspace
+    roads: Roads, rows: Rows, trip: Trip, terms: Terms, limit_ms: int, work: Workspace
 ) -> tuple[int, int, int]:
     """Return the cheapest insertion into any rows, or INFEASIBLE unless it is under the limit."""
     if cost_bound_ms(roads, rows, trip, terms, work.drives) < limit_ms:
@@ -170,7 +170,7 @@ def nearest_in_reach(
 
 @kernel
 def _price_rows(
-    roads: Roads, rows: Records, trip: Trip, terms: Terms, work: Workspace
+    roads: Roads, rows: Rows, trip: Trip, terms: Terms, work: Workspace
 ) -> tuple[int, int, int]:
     first, end = usable_rows(rows, trip)
     here = setting_off(rows, first)
@@ -183,7 +183,7 @@ def _price_rows(
 
 
 @kernel
-def measure_drives(roads: Roads, rows: Records, first: int, end: int, work: Workspace) -> None:
+def measure_drives(roads: Roads, rows: Rows, first: int, end: int, work: Workspace) -> None:
     """Fill in the drives between these rows and the trip whose labels are spread."""
     for k in range(first, end):
         for column in range(4):

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tripfit.arrays import Int64s, Records
-from tripfit.fleet import Fleet, Schedules
-from tripfit.index import Roads, hub_arrays
+from tripfit.arrays import Int64s, Rows
 from tripfit.jit import entry
 from tripfit.messages import Message, ScheduleChanged, Visit
-from tripfit.motion import VISIT_COLUMNS, advance
-from tripfit.schedule import DROPOFF, KIND_NAMES, MOVE, NO_BOOKING, TURN, UNDER_WAY, parked
+from tripfit.roads.index import Roads, hub_arrays
+from tripfit.schedules.motion import VISIT_COLUMNS, advance
+from tripfit.schedules.pool import SchedulePool, Schedules
+from tripfit.schedules.stops import DROPOFF, KIND_NAMES, MOVE, NO_BOOKING, TURN, UNDER_WAY, parked
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 from tripfit_scheduler.editing import relink, with_shift_end, without
 
@@ -39,7 +39,7 @@ class FleetState:
     """Vehicles, their schedules and their riders, under one version number."""
 
     def __init__(self, roads: Roads, *, live: bool) -> None:
-        self.fleet = Fleet()
+        self.fleet = SchedulePool()
         self.vehicles: list[Vehicle] = []
         self.numbers: dict[str, int] = {}
         self.request_ids: dict[int, str] = {}  # By booking, until the rider is set down.
@@ -62,7 +62,7 @@ class FleetState:
             return [change]
         return [Visit(vehicle.vehicle_id, "start", None, node, from_ms), change]
 
-    def restore(self, vehicle: Vehicle, rows: Records, changed_at: int) -> None:
+    def restore(self, vehicle: Vehicle, rows: Rows, changed_at: int) -> None:
         """Take in the next vehicle as it was stored."""
         number = self.numbers[vehicle.vehicle_id] = self.fleet.size
         self.vehicles.append(vehicle)
@@ -77,7 +77,7 @@ class FleetState:
         if rows["time_ms"][0] == LONG_AGO_MS:
             self._unstarted.append(number)
 
-    def refit(self, vehicle: Vehicle, rows: Records) -> list[Message]:
+    def refit(self, vehicle: Vehicle, rows: Rows) -> list[Message]:
         """Change what a vehicle offers, with an edited schedule. Retired, it ends a move."""
         number = self.numbers[vehicle.vehicle_id]
         before, self.vehicles[number] = self.vehicles[number].room, vehicle
@@ -89,14 +89,14 @@ class FleetState:
         self.sizes = {each.room for each in self.vehicles if not each.retired}
         return self.replace(number, rows)
 
-    def put(self, vehicle: int, rows: Records) -> ScheduleChanged:
+    def put(self, vehicle: int, rows: Rows) -> ScheduleChanged:
         """Replace a schedule. The message keeps `rows`, so they must not change afterwards."""
         self.fleet.put(vehicle, rows)
         self.version += 1
         self._changed_at[vehicle] = self.version
         return ScheduleChanged(self.version, vehicle, rows)
 
-    def replace(self, vehicle: int, rows: Records) -> list[Message]:
+    def replace(self, vehicle: int, rows: Rows) -> list[Message]:
         """Put a schedule edited from the present one, and tell if the vehicle turns for it."""
         if not _mark_turn(self.fleet.schedules, vehicle, rows):
             return [self.put(vehicle, rows)]
@@ -123,7 +123,7 @@ class FleetState:
             messages.append(Visit(vehicle_id, KIND_NAMES[kind], rider, node, time_ms))
         return messages
 
-    def _parked(self, vehicle: Vehicle, node: int, from_ms: int) -> Records:
+    def _parked(self, vehicle: Vehicle, node: int, from_ms: int) -> Rows:
         rows = parked(node, from_ms, *vehicle.room)
         if vehicle.shift_end_ms < NEVER_MS:
             rows = with_shift_end(rows, vehicle.shift_end_ms, vehicle.home_node)
@@ -142,7 +142,7 @@ class FleetState:
 
 
 @entry
-def _mark_turn(schedules: Schedules, vehicle: int, rows: Records) -> bool:
+def _mark_turn(schedules: Schedules, vehicle: int, rows: Rows) -> bool:
     """Make row 0 a turn if the vehicle is under way, and no longer to the same stop."""
     if rows[0].kind != UNDER_WAY:
         return False

@@ -42,7 +42,7 @@ def run_cases(
     """
     if not cases:
         return
-    _rehearse(network, cases[0])  # Builds the index and the kernels once, for all workers.
+    _warm_up(network, cases[0])  # Builds the index and the kernels once, for all workers.
     jobs = min(jobs or _cores(), len(cases))
     in_turn = enumerate(_summarise(network, case) for case in cases)
     finished = in_turn if jobs == 1 else _in_parallel(network, cases, jobs)
@@ -66,7 +66,7 @@ def _in_parallel(
 
 
 def _summarise(network: RoadNetwork, case: Case) -> Summary:
-    _rehearse(network, case)  # Loading kernels would count against a worker's first case.
+    _warm_up(network, case)  # Loading kernels would count against a worker's first case.
     began_s = time.process_time()
     run = _simulate(network, case)
     summary = run.summary | {"cpu_s": round(time.process_time() - began_s, 3)}
@@ -79,7 +79,7 @@ def _summarise(network: RoadNetwork, case: Case) -> Summary:
     return summary
 
 
-def _rehearse(network: RoadNetwork, case: Case) -> None:
+def _warm_up(network: RoadNetwork, case: Case) -> None:
     _simulate(network, Case(case.trips.take([]), replace(case.fleet, vehicles=1), case.settings))
 
 

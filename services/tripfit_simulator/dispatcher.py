@@ -1,17 +1,47 @@
 """The three services' handlers, wired together on the in-memory bus."""
 
-from typing import cast
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
 
-from tripfit.bus import MemoryBus
 from tripfit.clock import Clock
-from tripfit.commands import Command, Refusal
-from tripfit.messages import Candidates, Feedback, RoutedRequest, ScheduleChanged, TripRequest
-from tripfit.notices import Outcome
+from tripfit.messages import (
+    Candidates,
+    Feedback,
+    Message,
+    RoutedRequest,
+    ScheduleChanged,
+    TripRequest,
+)
+from tripfit.messages.commands import Command, Refusal
+from tripfit.messages.notices import Outcome
 from tripfit.settings import Settings, UniformFleet
 from tripfit_routing.router import Router
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.state import Vehicle
 from tripfit_sorter.sorter import Sorter
+
+M = TypeVar("M", bound=Message)
+
+
+class MemoryBus:
+    """Delivers messages to handlers in order, and what they return after them."""
+
+    def __init__(self) -> None:
+        self._handlers: dict[type, list[Callable[[Any], Any]]] = defaultdict(list)
+
+    def subscribe(self, kind: type[M], handler: Callable[[M], Iterable[Message] | None]) -> None:
+        """Call `handler` with each message of this kind."""
+        self._handlers[kind].append(handler)
+
+    def publish(self, *messages: Message) -> None:
+        """Deliver the messages, and all that follows from them."""
+        queue = deque(messages)
+        while queue:
+            message = queue.popleft()
+            for handler in self._handlers[type(message)]:
+                if replies := handler(message):
+                    queue.extend(replies)
 
 
 class Dispatcher:

@@ -1,112 +1,34 @@
-"""The record of a simulation or replay."""
+"""A finished simulation or replay, and the files that it writes."""
 
 import json
-from array import array
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from tripfit.arrays import Int64s
 from tripfit.errors import InputError
-from tripfit.settings import Settings, UniformFleet
 from tripfit.tables import write_csv
-from tripfit.times import MS_PER_S, NEVER_MS
-from tripfit_routing.router import Router
-from tripfit_scheduler.state import Vehicle
-from tripfit_simulator import metrics, run_files
-from tripfit_simulator.day.events import Noise
-from tripfit_simulator.driven import Driven, as_driven
-from tripfit_simulator.fates import History, fates_of
-from tripfit_simulator.trips import Trips
-from tripfit_sorter.measures import named_measures
+from tripfit_simulator.results import columns
+from tripfit_simulator.results.data import Results
 
 # Not fleet.csv or events.csv: a user's own files of those names may lie in the same folder.
 _TABLES = {
-    "trips.csv": run_files.trip_columns,
-    "stops.csv": run_files.stop_columns,
-    "vehicles.csv": run_files.fleet_columns,
-    "trouble.csv": run_files.event_columns,
+    "trips.csv": columns.trip_columns,
+    "stops.csv": columns.stop_columns,
+    "vehicles.csv": columns.fleet_columns,
+    "trouble.csv": columns.event_columns,
 }
 
 
-class Setup(NamedTuple):
-    """What a run was given, beside its trips."""
-
-    router: Router
-    vehicles: Sequence[Vehicle]
-    depot: int
-    settings: Settings
-    speed_factor: float
-    noise: Noise
-
-    @property
-    def fleet(self) -> UniformFleet:
-        """How many vehicles there are, and the most room that any has."""
-        return UniformFleet(
-            vehicles=len(self.vehicles),
-            capacity=max(it.seats for it in self.vehicles),
-            wheelchair_places=max(it.wheelchair_places for it in self.vehicles),
-        )
-
-
-class Lesson(NamedTuple):
-    """What the sorter had learned at one time."""
-
-    time_ms: int
-    weights: dict[str, float]
-    cutoff: int
-
-
-@dataclass(slots=True)
-class Effort:
-    """What dispatching took."""
-
-    loop_s: float = 0.0
-    request_s: "array[float]" = field(default_factory=lambda: array("d"))
-    indices: list[int] = field(default_factory=list)
-    lessons: list[Lesson] = field(default_factory=list)
-
-
-class Run:
-    """What became of each request, and what each vehicle did. `summary` and `write` are public."""
-
-    def __init__(self, setup: Setup, trips: Trips, history: History, effort: Effort) -> None:
-        self.setup, self.history, self.effort = setup, history, effort
-        self.driven: Driven = as_driven(trips, history.as_it_was(), setup.router)
-        self.trips = _with_wished_times(trips, self.driven.direct_ms, setup.settings)
-        self.fates = fates_of(trips, self.driven, history)
-
-    @cached_property
-    def summary(self) -> dict[str, Any]:
-        """The content of summary.json."""
-        effort, seats = self.effort, {it.vehicle_id: it.seats for it in self.setup.vehicles}
-        figures = {
-            **metrics.demand(self.trips, self.driven, self.fates, self.history.reasons),
-            **metrics.promises(self.fates, self.history),
-            **metrics.effort(len(self.trips), effort.loop_s, effort.request_s, effort.indices),
-            **metrics.riders(self.trips, self.driven),
-            **metrics.vehicles(self.trips, self.driven, seats),
-            "route_cache_hit_pct": round(100 * self.setup.router.routes.hit_rate, 3),
-        }
-        if effort.lessons and self.setup.settings.strategy == "fitness":
-            last = effort.lessons[-1]
-            figures["weights"] = {name: round(share, 4) for name, share in last.weights.items()}
-            figures["final_cutoff"] = last.cutoff
-        return self._settings() | figures
+class Run(Results):
+    """A run as its caller gets it. `summary` and `write` are public."""
 
     def write(self, folder: str | Path) -> None:
         """Write trips.csv, stops.csv, summary.json, report.html and what else the run calls for."""
-        from tripfit_simulator.report import write_report
+        from tripfit_simulator.report import write_report  # matplotlib is slow to import.
 
         folder = Path(folder)
         prepare_folder(folder, self.trips.source)
         for name, columns_of in _TABLES.items():
-            if columns := columns_of(self):
-                write_csv(folder / name, columns)
+            if table := columns_of(self):
+                write_csv(folder / name, table)
             else:
                 (folder / name).unlink(missing_ok=True)
         (folder / "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n")
@@ -114,20 +36,6 @@ class Run:
         if len(self.trips.unusable):
             self.trips.unusable.write_csv(folder / "unusable.csv")
         write_report(self, folder / "report.html")
-
-    def _settings(self) -> dict[str, Any]:
-        router, _, depot, settings, speed_factor, noise = self.setup
-        fitness = settings.strategy == "fitness"
-        names = list(named_measures(settings.measures)) if fitness else None
-        return {
-            **asdict(self.setup.fleet),
-            "depot": [router.network.lat.item(depot), router.network.lon.item(depot)],
-            **asdict(replace(settings, measures=names)),
-            "speed_factor": speed_factor,
-            "noise": noise.share,
-            "seed": noise.seed,
-            "map_hash": router.snapshot.name,
-        }
 
 
 def prepare_folder(folder: Path, *inputs: object) -> None:
@@ -138,12 +46,3 @@ def prepare_folder(folder: Path, *inputs: object) -> None:
                 msg = f"The run's {path.name} would replace {given}. Give another folder as --out."
                 raise InputError(msg)
     folder.mkdir(parents=True, exist_ok=True)
-
-
-def _with_wished_times(trips: Trips, direct_ms: Int64s, settings: Settings) -> Trips:
-    """Work back from each arrive_by to the start of its pick-up window, as routing does."""
-    window_s = np.nan_to_num(trips.window_s, nan=settings.window_s)
-    late_s = np.where(np.isnan(trips.dropoff_window_s), window_s, trips.dropoff_window_s)
-    boarding_ms = np.where(trips.wheelchairs, settings.boarding_ms(1), settings.boarding_ms(0))
-    before_ms = direct_ms + np.rint(late_s * MS_PER_S).astype(np.int64) + boarding_ms
-    return replace(trips, pickup_ms=trips.pickup_ms - before_ms * (trips.arrive_ms < NEVER_MS))

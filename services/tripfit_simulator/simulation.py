@@ -10,26 +10,27 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from tripfit.areas.coverage import Coverage, read_coverage
 from tripfit.arrays import Int64s
-from tripfit.commands import AddVehicle
-from tripfit.coverage import Coverage, read_coverage
 from tripfit.errors import InputError
 from tripfit.messages import Assignment, Feedback, Point, RideEnded, TripRequest, Visit
+from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
 from tripfit.times import NEVER_MS, to_datetime
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.router import Router
-from tripfit_scheduler.warming import load_kernels as load_scheduler_kernels
+from tripfit_scheduler.warmup import load_kernels as load_scheduler_kernels
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.events import Noise, read_events
 from tripfit_simulator.day.fleet_file import read_fleet
 from tripfit_simulator.day.playing import Player
 from tripfit_simulator.day.script import Script
 from tripfit_simulator.dispatcher import Dispatcher
-from tripfit_simulator.fates import History
-from tripfit_simulator.run import Effort, Lesson, Run, Setup
+from tripfit_simulator.results.data import Effort, Lesson, Setup
+from tripfit_simulator.results.outcomes import History
+from tripfit_simulator.run import Run
 from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
-from tripfit_sorter.warming import load_kernels as load_sorter_kernels
+from tripfit_sorter.warmup import load_kernels as load_sorter_kernels
 
 _LESSONS = 400  # How often in a run the sorter's weights and cut-off are noted.
 _MAX_STRIDE = 2000
@@ -74,8 +75,8 @@ def simulate(  # noqa: PLR0913
         _start_listed(dispatcher, listed, depot := router.depot(None), source=fleet)
     vehicles = dispatcher.scheduler.state.vehicles.copy()
     ids = [vehicle.vehicle_id for vehicle in vehicles]
-    trouble = read_events(events, ids, Zoning.like(trips)) if events else []
-    script = Script(trips, ids, trouble, chance)
+    disruptions = read_events(events, ids, Zoning.like(trips)) if events else []
+    script = Script(trips, ids, disruptions, chance)
     player = None if script.is_empty else Player(script, dispatcher)
     effort = _replay(dispatcher, trips, dispatch_order(trips, settings), player, progress=progress)
     effort.indices.extend(index for index in indices if index is not None)

@@ -3,10 +3,10 @@
 import math
 
 from tripfit.arrays import Floats
-from tripfit.fleet import Schedules
-from tripfit.index import Roads, straight_m
 from tripfit.jit import entry, inlined
-from tripfit.schedule import Trip
+from tripfit.roads.index import Roads, straight_m
+from tripfit.schedules.pool import Schedules
+from tripfit.schedules.stops import Trip
 from tripfit_sorter.pockets import event_before
 
 

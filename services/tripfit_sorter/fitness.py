@@ -4,9 +4,9 @@ import numpy as np
 
 from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
-from tripfit.fleet import Schedules
-from tripfit.index import Roads
-from tripfit.schedule import Trip
+from tripfit.roads.index import Roads
+from tripfit.schedules.pool import Schedules
+from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit_sorter import pockets
 from tripfit_sorter.combining import SAMPLE, combine

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int64s, Records
-from tripfit.fleet import Schedules
-from tripfit.index import Roads, straight_m
+from tripfit.arrays import Floats, Int64s, Rows
 from tripfit.jit import entry, inlined
-from tripfit.schedule import Trip
+from tripfit.roads.index import Roads, straight_m
+from tripfit.schedules.pool import Schedules
+from tripfit.schedules.stops import Trip
 from tripfit.times import MS_PER_S
 
 P1, P2, P3 = 1, 2, 3
@@ -60,7 +60,7 @@ class Pockets:
 
 
 @inlined
-def event_before(rows: Records, time_ms: int, first: int) -> int:
+def event_before(rows: Rows, time_ms: int, first: int) -> int:
     """Return the last row, from `first` on, that is planned no later than `time_ms`."""
     while first + 1 < len(rows) and rows[first + 1].time_ms <= time_ms:
         first += 1
@@ -100,7 +100,7 @@ def find_pockets(
 
 
 @inlined
-def _describe(roads: Roads, rows: Records, k: int, node: int, time_ms: int, out: Floats) -> None:
+def _describe(roads: Roads, rows: Rows, k: int, node: int, time_ms: int, out: Floats) -> None:
     out[NEW_M] = straight_m(roads, rows[k].node, node)
     if k + 1 == len(rows):
         out[OLD_M], out[GAP_S] = _MISSING, max(time_ms - rows[k].time_ms, 0) / MS_PER_S

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from tripfit.arrays import Int64s
-from tripfit.fleet import Schedules
-from tripfit.index import Roads
-from tripfit.insertion import INFEASIBLE, Terms
 from tripfit.jit import entry
-from tripfit.reach import (
+from tripfit.roads.index import Roads
+from tripfit.schedules.insertion import INFEASIBLE, Terms
+from tripfit.schedules.pool import Schedules
+from tripfit.schedules.reach import (
     FIRST_RING_M,
     RING_GROWTH,
     Ring,
@@ -16,7 +16,7 @@ from tripfit.reach import (
     scan_ring,
     start_scan,
 )
-from tripfit.schedule import Trip
+from tripfit.schedules.stops import Trip
 
 VEHICLE, BOUND_MS = range(2)
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from tripfit.arrays import Floats, Int64s
 from tripfit.clock import Clock
-from tripfit.fleet import Fleet
-from tripfit.index import Roads, hub_arrays
-from tripfit.insertion import terms_at
 from tripfit.messages import Candidates, Feedback, Message, RoutedRequest, ScheduleChanged
-from tripfit.motion import VISIT_COLUMNS, advance
-from tripfit.reach import scan_for
-from tripfit.schedule import Trip
+from tripfit.roads.index import Roads, hub_arrays
+from tripfit.schedules.insertion import terms_at
+from tripfit.schedules.motion import VISIT_COLUMNS, advance
+from tripfit.schedules.pool import SchedulePool
+from tripfit.schedules.reach import scan_for
+from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit_sorter.direction import headings
 from tripfit_sorter.fitness import Fitness
@@ -40,7 +40,7 @@ class Sorter:
     """Ranks vehicles from its own copy of the schedules, which only the scheduler changes."""
 
     def __init__(self, roads: Roads, settings: Settings, clock: Clock) -> None:
-        self.fleet = Fleet()
+        self.fleet = SchedulePool()
         self.version = 0
         self.fitness = Fitness(roads, settings)
         self.in_flight: dict[str, Ranking | None] = {}

@@ -3,7 +3,7 @@
 import msgspec
 import numpy as np
 
-from tripfit.commands import Refusal, TuneSorter
+from tripfit.messages.commands import Refusal, TuneSorter
 from tripfit.store.learned import Tuning
 from tripfit_sorter.sorter import Sorter
 

@@ -11,5 +11,5 @@ Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 
 # Kernels read a structured array's fields as attributes, which numpy's types cannot express.
-Record: TypeAlias = Any
-Records: TypeAlias = Any
+Row: TypeAlias = Any
+Rows: TypeAlias = Any

@@ -7,7 +7,7 @@ import shapely
 from tests.support import gofs
 from tests.support.coverage import around
 from tests.support.live import Api, on_a_line, point, ride, serving
-from tripfit.publication import Publication
+from tripfit.areas.gofs_settings import GofsSettings
 
 PUBLIC = "https://rides.example.org/dispatch"
 TOLD = {
@@ -26,8 +26,8 @@ TOLD = {
 
 
 def area(name, coverage=None, **told):
-    publication = Publication(**TOLD | told)
-    return replace(on_a_line(), name=name, coverage=coverage, publication=publication)
+    gofs = GofsSettings(**TOLD | told)
+    return replace(on_a_line(), name=name, coverage=coverage, gofs=gofs)
 
 
 @pytest.fixture(scope="module")

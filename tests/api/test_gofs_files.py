@@ -6,7 +6,7 @@ from msgspec import UNSET
 
 from tests.support import gofs
 from tests.support.coverage import around
-from tripfit.publication import Publication
+from tripfit.areas.gofs_settings import GofsSettings
 from tripfit.times import to_ms
 from tripfit_api.gofs.files import feed_files
 
@@ -15,7 +15,7 @@ NEW_YEAR = datetime(2026, 1, 1, 0, 30, tzinfo=UTC)
 
 def published(coverage, wheelchair_places=frozenset()):
     zone = coverage.timezone or "UTC"
-    told = Publication(public_url="https://example.org", name="Hop", language="de", timezone=zone)
+    told = GofsSettings(public_url="https://example.org", name="Hop", language="de", timezone=zone)
     made = feed_files("town", told, coverage, wheelchair_places, to_ms(NEW_YEAR))
     files = {name: gofs.read(name, content) for name, content in made.items()}
     gofs.check_consistent(files)

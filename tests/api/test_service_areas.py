@@ -3,7 +3,7 @@ from dataclasses import replace
 
 from tests.support.coverage import around
 from tests.support.live import on_a_line, ride, serving
-from tripfit.coverage import read_coverage
+from tripfit.areas.coverage import read_coverage
 
 
 def area(name, coverage):

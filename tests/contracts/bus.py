@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from tripfit.messages import Topic
-from tripfit.transport import Record
+from tripfit.messages.record import Record
 
 pytestmark = [pytest.mark.anyio, pytest.mark.timeout(120)]
 
@@ -30,13 +30,13 @@ class Reader:
 async def read(connect, topic, count):
     reader = Reader(count)
     async with connect(reader.stopping) as bus:
-        await bus.share(topic, reader.work)
+        await bus.consume(topic, reader.work)
     return reader.seen
 
 
 async def send(connect, records, areas=1):
     async with connect(asyncio.Event()) as bus:
-        await bus.make_room(areas)
+        await bus.ensure_partitions(areas)
         await bus.send(records)
 
 
@@ -67,7 +67,7 @@ async def test_a_batch_whose_work_failed_comes_again(connect):
     await send(connect, numbered(Topic.CANDIDATES, [1, 2]))
     async with connect(asyncio.Event()) as bus:
         with pytest.RaisesGroup(ZeroDivisionError, allow_unwrapped=True):
-            await bus.share(Topic.CANDIDATES, fail)
+            await bus.consume(Topic.CANDIDATES, fail)
     assert await read(connect, Topic.CANDIDATES, 2) == {0: [1, 2]}
 
 
@@ -78,8 +78,8 @@ async def test_each_follower_gets_what_is_sent_from_then_on(connect):
     await send(connect, numbered(Topic.FEEDBACK, [1]), areas=2)
     async with (
         connect(asyncio.Event()) as bus,
-        bus.follow(Topic.FEEDBACK, 0) as one,
-        bus.follow(Topic.FEEDBACK, 0) as two,
+        bus.tail(Topic.FEEDBACK, 0) as one,
+        bus.tail(Topic.FEEDBACK, 0) as two,
     ):
         await bus.send(numbered(Topic.FEEDBACK, [2], partition=1))
         await bus.send(numbered(Topic.FEEDBACK, [3]))
@@ -87,7 +87,7 @@ async def test_each_follower_gets_what_is_sent_from_then_on(connect):
 
 
 async def test_a_record_tells_when_it_was_sent_and_where_it_lies(connect):
-    async with connect(asyncio.Event()) as bus, bus.follow(Topic.REQUESTS) as feed:
+    async with connect(asyncio.Event()) as bus, bus.tail(Topic.REQUESTS) as feed:
         await bus.check()
         await bus.send([Record(Topic.REQUESTS, b"\xff\x00", time_ms=1_700_000_000_000)])
         (record,) = await anext(records async for records in feed if records)

@@ -9,18 +9,19 @@ from alembic.runtime.migration import MigrationContext
 from msgspec.structs import replace
 from sqlalchemy import text
 
+from tripfit.areas.area import Area
 from tripfit.errors import InputError
 from tripfit.messages import Assignment, Point, Topic, TripRequest, Visit
-from tripfit.notices import Ride
+from tripfit.messages.notices import Ride
+from tripfit.messages.record import Record
 from tripfit.store import areas, batches, deployment, fencing, keys, requests, retention, schema
 from tripfit.store.batches import Batch, Progress
 from tripfit.store.database import Database
 from tripfit.store.migrations import migrate
-from tripfit.transport import Record
 
 pytestmark = pytest.mark.anyio
 
-TOWN = areas.Area(
+TOWN = Area(
     name="town",
     map_source=None,
     speed_factor=1,

@@ -6,9 +6,9 @@ import pytest
 
 from tests.integration.test_replay import FLEET, manhattan, peak  # noqa: F401 - fixtures
 from tests.support.deployed import demo_morning
+from tests.support.disrupted import assert_all_accounted_for, disrupted_day
 from tests.support.runs import read_rows, write_rows
-from tests.support.troubled import assert_all_accounted_for, troubled_day
-from tripfit_cli.map_options import map_path
+from tripfit_cli.options.maps import map_path
 from tripfit_simulator import Settings, check_run, simulate
 
 
@@ -22,7 +22,7 @@ def fleet(tmp_path):
 def morning(deploy, fleet, tmp_path):
     """Replay a small day to a listed fleet, and return its files."""
     system = deploy(TRIPFIT_MAP="demo", TRIPFIT_FLEET=str(fleet), TRIPFIT_BOARDING="30")
-    requests, events = troubled_day(demo_morning(tmp_path / "plain.csv", 250), tmp_path, 20)
+    requests, events = disrupted_day(demo_morning(tmp_path / "plain.csv", 250), tmp_path, 20)
 
     def replay(*, by_http=False, in_flight=1000):
         how = ("--in-flight", in_flight, *(("--url", system.parts["api"].url) if by_http else ()))
@@ -52,7 +52,7 @@ def test_a_day_can_be_sent_through_http(morning, tmp_path):
     assert_sound(map_path("demo"), tmp_path, requests)
 
 
-def test_a_troubled_peak_leaves_every_request_in_one_state(deploy, manhattan, peak, tmp_path):  # noqa: F811
+def test_a_disrupted_peak_leaves_every_request_in_one_state(deploy, manhattan, peak, tmp_path):  # noqa: F811
     system = deploy(
         TRIPFIT_MAP=str(manhattan),
         TRIPFIT_VEHICLES=str(FLEET.vehicles),
@@ -60,7 +60,7 @@ def test_a_troubled_peak_leaves_every_request_in_one_state(deploy, manhattan, pe
         TRIPFIT_DEPOT="{},{}".format(*FLEET.depot),
         TRIPFIT_BOARDING="30",
     )
-    requests, events = troubled_day(peak, tmp_path, FLEET.vehicles)
+    requests, events = disrupted_day(peak, tmp_path, FLEET.vehicles)
     system.replay(requests, "--events", events, "--noise", 0.1, "--out", tmp_path)
     replayed = assert_sound(manhattan, tmp_path, requests)
     run = simulate(manhattan, requests, FLEET, Settings(boarding_s=30), events=events, noise=0.1)

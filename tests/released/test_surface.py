@@ -14,10 +14,10 @@ from fastapi import FastAPI
 
 import tripfit_simulator
 import tripfit_simulator.demo
-from tripfit.commands import Command
 from tripfit.messages import Assignment, DeadLetter, TripRequest
-from tripfit.notices import Notice
-from tripfit_api.declaring import describe
+from tripfit.messages.commands import Command
+from tripfit.messages.notices import Notice
+from tripfit_api.openapi import describe
 from tripfit_api.routes import GROUPS
 from tripfit_cli.main import tripfit
 

@@ -11,11 +11,11 @@ from tests.support.networks import grid, line, network, random_network, two_way
 from tests.support.paths import Paths, great_circle_m
 from tests.support.scenarios import rngs
 from tripfit.errors import InputError
-from tripfit.index import drive_ms, hub_arrays, least_drives_ms
-from tripfit.snapshot import snapshot_path
+from tripfit.roads.index import drive_ms, hub_arrays, least_drives_ms
+from tripfit.roads.snapshot import snapshot_path
 from tripfit_routing import indexing
 from tripfit_routing.indexing import snapshot_of
-from tripfit_routing.routes import RouteCache
+from tripfit_routing.route_cache import RouteCache
 
 EDGE_S = {
     "ordinary": lambda rng: rng.randint(1000, 200_000) / 1000,

@@ -2,9 +2,9 @@ import pytest
 
 from tests.support.driver import scratch_cache
 from tests.support.networks import line
-from tripfit.commands import AddVehicle
 from tripfit.errors import InputError
 from tripfit.messages import Point
+from tripfit.messages.commands import AddVehicle
 from tripfit_routing.areas import AreaPlan, load_area
 
 

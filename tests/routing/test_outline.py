@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from tests.support.networks import grid, lat_lon, line, network, random_network
-from tripfit.coverage import Coverage
+from tripfit.areas.coverage import Coverage
 from tripfit_routing.outline import outline
 
 

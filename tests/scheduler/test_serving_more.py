@@ -9,7 +9,7 @@ from tests.support.driver import STRATEGIES, roads_of, time_at
 from tests.support.runs import read_rows, run_rides, town, town_rides
 from tests.support.scenarios import scenario
 from tests.support.watching import Watcher, ms_at
-from tripfit.schedule import MOVE
+from tripfit.schedules.stops import MOVE
 from tripfit_scheduler.state import FleetState
 from tripfit_simulator import check_run
 

@@ -13,7 +13,7 @@ from tests.support.runs import run_file, write_rides
 from tripfit_simulator import read_trips
 from tripfit_simulator.report.rejection_map import ground_of
 from tripfit_simulator.report.timeline import Timeline, timeline_of, vehicles_by_load
-from tripfit_simulator.run import Effort
+from tripfit_simulator.results.data import Effort
 
 pytestmark = pytest.mark.filterwarnings("error")
 

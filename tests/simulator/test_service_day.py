@@ -10,10 +10,10 @@ import pytest
 
 from tests.support.coverage import around
 from tests.support.deployed import demo_morning
+from tests.support.disrupted import assert_all_accounted_for, disrupted_day
 from tests.support.driver import PLAIN, place, scratch_cache
 from tests.support.networks import line
 from tests.support.runs import command, read_rows, town, write_rows
-from tests.support.troubled import assert_all_accounted_for, troubled_day
 from tripfit_simulator import InputError, Settings, UniformFleet, check_run, simulate
 
 NOON = datetime(2030, 1, 1, 12)
@@ -306,9 +306,9 @@ def test_a_trip_that_leaves_the_service_area_is_rejected(tmp_path):
     assert run.summary["rejected_by_reason"] == {"outside_service_area": 1}
 
 
-def test_a_troubled_morning_leaves_every_request_in_one_state(tmp_path, capsys):
+def test_a_disrupted_morning_leaves_every_request_in_one_state(tmp_path, capsys):
     with scratch_cache():
-        requests, events = troubled_day(demo_morning(tmp_path / "plain.csv", 1000), tmp_path, 40)
+        requests, events = disrupted_day(demo_morning(tmp_path / "plain.csv", 1000), tmp_path, 40)
     given = ("--map", "demo", "--requests", requests, "--vehicles", 40, "--capacity", 4)
     more = ("--boarding", 30, "--noise", 0.1, "--events", events, "--out", tmp_path)
     assert command("simulate", *given, *more) == 0
@@ -320,7 +320,7 @@ def test_a_troubled_morning_leaves_every_request_in_one_state(tmp_path, capsys):
 
 def test_so_does_manhattans_peak(data_dir, tmp_path):
     network, peak = data_dir / "manhattan/network", next(data_dir.glob("manhattan/trips/peak.*"))
-    requests, events = troubled_day(peak, tmp_path, 500)
+    requests, events = disrupted_day(peak, tmp_path, 500)
     fleet = UniformFleet(vehicles=500, capacity=4, depot=(40.7579634, -73.9855335))
     run = simulate(network, requests, fleet, Settings(boarding_s=30), events=events, noise=0.1)
     run.write(tmp_path)

@@ -1,4 +1,4 @@
-"""Requests that no door may let in, each with words that its refusal must have."""
+"""Requests that neither HTTP nor Kafka may let in, each with words that its refusal must have."""
 
 import json
 

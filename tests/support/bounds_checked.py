@@ -11,7 +11,7 @@ from tests.support.driver import BOOKINGS, STRATEGIES, roads_of
 from tests.support.networks import line
 from tests.support.runs import run_rides, town, town_rides
 from tests.support.scenarios import scenario
-from tripfit.index import drive_ms, hub_arrays
+from tripfit.roads.index import drive_ms, hub_arrays
 
 
 def require_checking():

@@ -1,7 +1,7 @@
 """Service areas around the nodes of `line()`."""
 
 from tests.support.networks import lat_lon
-from tripfit.coverage import Coverage
+from tripfit.areas.coverage import Coverage
 
 
 def around(*stretches, **properties):

@@ -1,4 +1,4 @@
-"""A service day without a bus: the three handlers, the scheduler's ledger, and a real store.
+"""A service day without a bus: the three handlers, the unit of work, and a real store.
 
 Times are seconds from noon, and places are nodes.
 """
@@ -10,8 +10,8 @@ from sqlalchemy import create_engine
 
 from tests.support.driver import router_for
 from tests.support.live import NOON
+from tripfit.areas.area import Area
 from tripfit.clock import Clock
-from tripfit.commands import AddVehicle, Report
 from tripfit.messages import (
     Assignment,
     DeadLetter,
@@ -21,14 +21,15 @@ from tripfit.messages import (
     Topic,
     TripRequest,
 )
-from tripfit.notices import Notice, Outcome, Ride
+from tripfit.messages.commands import AddVehicle, Report
+from tripfit.messages.notices import Notice, Outcome, Ride
+from tripfit.messages.record import as_record
+from tripfit.messages.wire import decode
 from tripfit.settings import Settings
 from tripfit.store import areas, batches, fencing, requests, schema, vehicles
 from tripfit.times import to_ms
-from tripfit.transport import as_record
-from tripfit.wire import decode
-from tripfit_scheduler.intake import Intake, look_up
-from tripfit_scheduler.ledger import Ledger
+from tripfit_scheduler.durable.inbox import Inbox, look_up
+from tripfit_scheduler.durable.unit_of_work import UnitOfWork
 from tripfit_sorter.sorter import Sorter
 
 _KINDS = {
@@ -57,7 +58,7 @@ class Day:
         self._router = router_for(network, Settings(**self._rules))
         self._store = create_engine("sqlite://").connect()
         schema.metadata.create_all(self._store)
-        area = areas.Area(
+        area = Area(
             name="town",
             map_source=None,
             speed_factor=1,
@@ -79,13 +80,13 @@ class Day:
         """Replace the scheduler with one that knows only what is stored."""
         self._claim = fencing.claim(self._store, schema.fleet_state, 0)
         stored, clock = batches.load(self._store, self._area), Clock(False, to_ms(when(self.now_s)))
-        self._ledger = Ledger(self._area, self._router.snapshot, stored, clock)
+        self._unit = UnitOfWork(self._area, self._router.snapshot, stored, clock)
         self._commit()
-        self._sorter.version = self._ledger.progress.version
+        self._sorter.version = self._unit.progress.version
 
     def until(self, now_s):
         self.now_s = now_s
-        self._ledger.note(self._ledger.scheduler.on_tick(to_ms(when(now_s))))
+        self._unit.note(self._unit.scheduler.on_tick(to_ms(when(now_s))))
         self._commit()
 
     def point(self, node):
@@ -133,9 +134,9 @@ class Day:
             else self._router.on_command(it, it.command_id or str(next(self._ids)), depot=0)
             for it in messages
         ]
-        intake = Intake(self._area, self._ledger, look_up(self._store, incoming))
+        inbox = Inbox(self._area, self._unit, look_up(self._store, incoming))
         for message in incoming:
-            intake.handle(as_record(message, None), message)
+            inbox.handle(as_record(message, None), message)
         self._commit()
 
     def of_kind(self, kind):
@@ -168,8 +169,8 @@ class Day:
         return batches.progress_of(self._store, 0).totals
 
     def _commit(self):
-        batch = self._ledger.close_batch()
-        batches.save(self._store, self._claim, self._ledger.progress, batch, 0)
+        batch = self._unit.close_batch()
+        batches.save(self._store, self._claim, self._unit.progress, batch, 0)
         for record in batch.outgoing:
             message = decode(record.value, _KINDS[record.topic])
             if isinstance(message, ScheduleChanged):

@@ -7,7 +7,7 @@ from datetime import datetime
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
 from tests.support.live import KEY, Api
-from tripfit_cli.map_options import map_path
+from tripfit_cli.options.maps import map_path
 from tripfit_routing.maps import load_map
 from tripfit_simulator.demo import generate_demand, write_requests
 

@@ -12,7 +12,7 @@ import httpx
 import msgspec
 
 from tests.support.live import eventually
-from tripfit_cli.map_options import map_path
+from tripfit_cli.options.maps import map_path
 from tripfit_simulator import check_run, read_trips
 from tripfit_simulator.simulation import as_requests
 

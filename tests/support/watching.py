@@ -2,7 +2,7 @@
 
 from tests.support.driver import START, Driver
 from tripfit.messages import ScheduleChanged
-from tripfit.schedule import KIND_NAMES
+from tripfit.schedules.stops import KIND_NAMES
 from tripfit.times import to_ms
 
 

@@ -9,7 +9,7 @@ from http import HTTPStatus
 from fastapi import HTTPException
 from sqlalchemy import Connection
 
-from tripfit.coverage import Coverage
+from tripfit.areas.coverage import Coverage
 from tripfit.store import areas, vehicles
 from tripfit.store.database import Database
 from tripfit.times import wall_ms
@@ -56,7 +56,7 @@ class Feeds:
 def _published(connection: Connection) -> dict[str, Feed]:
     feeds = {}
     for area in areas.so_far(connection):
-        if told := area.publication:
+        if told := area.gofs:
             coverage = area.coverage or Coverage(polygons=area.outline)
             fleet = vehicles.of_area(connection, area.slot)
             places = {vehicle.wheelchair_places for vehicle in fleet if not vehicle.retired}

@@ -4,11 +4,11 @@ from itertools import product
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from tripfit.coverage import Coverage
-from tripfit.polygons import Rings
-from tripfit.publication import Publication
+from tripfit.areas.coverage import Coverage
+from tripfit.areas.gofs_settings import GofsSettings
+from tripfit.areas.polygons import Rings
+from tripfit.messages.wire import encode
 from tripfit.times import MS_PER_S, to_datetime
-from tripfit.wire import encode
 from tripfit_api.gofs.timetable import timetable
 
 BRAND_ID = "pooled"
@@ -25,7 +25,7 @@ def document(data: object, now_ms: int, ttl_s: int) -> bytes:
 
 
 def feed_files(
-    area: str, told: Publication, coverage: Coverage, wheelchair_places: set[int], now_ms: int
+    area: str, told: GofsSettings, coverage: Coverage, wheelchair_places: set[int], now_ms: int
 ) -> dict[str, bytes]:
     """Return the files by name, given the numbers of wheelchair places that vehicles have."""
     zone = ZoneInfo(told.timezone)
@@ -77,5 +77,5 @@ def _collection(zones: dict[str, Rings], name: str) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": features}
 
 
-def _given(told: Publication, *names: str) -> dict[str, Any]:
+def _given(told: GofsSettings, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(told, name))}

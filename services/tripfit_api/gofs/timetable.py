@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from tripfit.opening_hours import OpeningHours, Span
+from tripfit.areas.opening_hours import OpeningHours, Span
 
 _DAYS_AHEAD = 366
 _DAY_NAMES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")

@@ -6,7 +6,7 @@ from functools import cache
 
 from tripfit.messages import Point, TripRequest
 from tripfit.times import wall_ms
-from tripfit_api.door import Door
+from tripfit_api.gateway import Gateway
 from tripfit_api.gofs.feeds import Feed
 from tripfit_api.limits import RateLimit
 from tripfit_api.routes.quotes import quote
@@ -17,8 +17,8 @@ _STEP_S = 60
 class WaitTimes:
     """One for each running API."""
 
-    def __init__(self, door: Door) -> None:
-        self._door = door
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway = gateway
         self._limit = cache(RateLimit)
 
     async def seconds(self, feed: Feed, places: list[Point]) -> int | None:
@@ -31,7 +31,7 @@ class WaitTimes:
         self._limit(feed.quotes_per_s).charge(feed.area)
         # A trip to nowhere: with real drop-offs, a caller could probe where riders are going.
         request = TripRequest("gofs", places[0], places[0], window_s=feed.window_s)
-        offer = await quote(self._door, request)
+        offer = await quote(self._gateway, request)
         if offer.pickup_time is None or offer.pickup_by is None:
             return None
         wait = offer.pickup_time - (offer.pickup_by - timedelta(seconds=feed.window_s))

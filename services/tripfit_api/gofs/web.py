@@ -9,7 +9,7 @@ from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
 from tripfit.messages import Point
 from tripfit.times import wall_ms
-from tripfit_api.door import Door
+from tripfit_api.gateway import Gateway
 from tripfit_api.gofs.feeds import Feeds
 from tripfit_api.gofs.files import BRAND_ID, TTL_S, document
 from tripfit_api.gofs.wait_times import WaitTimes
@@ -35,12 +35,12 @@ async def _places(
     return places
 
 
-def gofs_routes(door: Door) -> APIRouter:
+def gofs_routes(gateway: Gateway) -> APIRouter:
     """Return the routes under /gofs."""
-    feeds, wait_times = Feeds(door.database), WaitTimes(door)
+    feeds, wait_times = Feeds(gateway.database), WaitTimes(gateway)
 
     async def charge() -> None:
-        door.limit.charge("gofs")
+        gateway.limit.charge("gofs")
 
     router = APIRouter(prefix="/gofs/{area}", dependencies=[Depends(charge)])
 

@@ -8,16 +8,16 @@ from msgspec import Struct
 from pydantic import AwareDatetime
 
 from tripfit.messages import Point
-from tripfit.notices import PlannedStop
+from tripfit.messages.notices import PlannedStop
+from tripfit.messages.wire import decode
 from tripfit.service.routing_client import routing_for
 from tripfit.store import watching
 from tripfit.store.deployment import ClockKind
 from tripfit.store.vehicles import Activity, StoredVehicle
 from tripfit.store.watching import Changes, Figures
 from tripfit.times import datetime_if_set, to_datetime, to_ms, wall_ms
-from tripfit.wire import decode
-from tripfit_api.declaring import Routes, reply
-from tripfit_api.door import Door, TheDoor
+from tripfit_api.gateway import Gateway, TheGateway
+from tripfit_api.openapi import Routes, reply
 from tripfit_api.paging import Name
 from tripfit_api.routes.areas import area_named
 from tripfit_api.routes.vehicles import Leg
@@ -71,36 +71,36 @@ class FleetPlan(Struct):
 
 
 @routes.on("GET /v1/roads", replies={200: RoadMap})
-async def get_roads(door: TheDoor, area: Name = None) -> Response:
+async def get_roads(gateway: TheGateway, area: Name = None) -> Response:
     """Give all of an area's roads. They stay the same for as long as its `map_hash` does."""
-    found = await area_named(door, area)
-    async with routing_for(door.service, found.name) as client:
+    found = await area_named(gateway, area)
+    async with routing_for(gateway.service, found.name) as client:
         answer = await client.get(f"/snapshots/{found.snapshot}/roads", timeout=_ROADS_TIMEOUT_S)
         return Response(answer.raise_for_status().content, media_type="application/json")
 
 
 @routes.on("GET /v1/fleet", replies={200: FleetPlan})
-async def get_fleet(door: TheDoor, area: Name = None, after: Version = 0) -> Response:
+async def get_fleet(gateway: TheGateway, area: Name = None, after: Version = 0) -> Response:
     """Give every vehicle's plan, or only those that have changed after a version."""
-    found = await area_named(door, area)
-    changes = await door.database.read(watching.fleet_changes, found.slot, after)
-    progress, replay = changes.progress, door.service.replay
-    plans = await _plans(door, found.name, changes) if changes.vehicles else []
+    found = await area_named(gateway, area)
+    changes = await gateway.database.read(watching.fleet_changes, found.slot, after)
+    progress, replay = changes.progress, gateway.service.replay
+    plans = await _plans(gateway, found.name, changes) if changes.vehicles else []
     time = datetime_if_set(progress.clock_ms if replay else wall_ms())
     map_hash = progress.snapshot or found.snapshot
     return reply(FleetPlan(progress.batch, map_hash, "replay" if replay else "wall", time, plans))
 
 
 @routes.on("GET /v1/figures", replies={200: Figures})
-async def get_figures(door: TheDoor, since: AwareDatetime, area: Name = None) -> Response:
+async def get_figures(gateway: TheGateway, since: AwareDatetime, area: Name = None) -> Response:
     """Count the requests received since a time, such as midnight, by what has become of them."""
-    name = (await area_named(door, area)).name
-    return reply(await door.database.read(watching.figures_since, name, to_ms(since)))
+    name = (await area_named(gateway, area)).name
+    return reply(await gateway.database.read(watching.figures_since, name, to_ms(since)))
 
 
-async def _plans(door: Door, area: str, changes: Changes) -> list[VehiclePlan]:
+async def _plans(gateway: Gateway, area: str, changes: Changes) -> list[VehiclePlan]:
     tours = [[row["node"] for row in vehicle.rows] for vehicle in changes.vehicles]
-    async with routing_for(door.service, area) as client:
+    async with routing_for(gateway.service, area) as client:
         answer = await client.post(f"/snapshots/{changes.progress.snapshot}/ways", json=tours)
         ways = decode(answer.raise_for_status().content, list[list[list[int]]])
     return [_plan(*pair) for pair in zip(changes.vehicles, ways, strict=True)]

@@ -6,13 +6,13 @@ from fastapi import HTTPException, Response
 from msgspec import Struct
 
 from tripfit.messages import Id
+from tripfit.messages.wire import decode_input
 from tripfit.store import keys
 from tripfit.store.keys import Key, Role
 from tripfit.times import wall_ms
-from tripfit.wire import decode_input
-from tripfit_api.declaring import Routes, reply
-from tripfit_api.door import TheDoor
+from tripfit_api.gateway import TheGateway
 from tripfit_api.limits import Body
+from tripfit_api.openapi import Routes, reply
 from tripfit_api.paging import PathId
 
 routes = Routes("keys")
@@ -26,22 +26,22 @@ class NewKey(Struct):
 
 
 @routes.on("POST /v1/keys", body=NewKey, replies={201: Key})
-async def create_key(door: TheDoor, body: Body) -> Response:
+async def create_key(gateway: TheGateway, body: Body) -> Response:
     """Make a key. Its secret is shown this once."""
     wanted = decode_input(body, NewKey)
-    key = await door.database.write(keys.create, wanted.role, wanted.name, wall_ms())
+    key = await gateway.database.write(keys.create, wanted.role, wanted.name, wall_ms())
     return reply(key, HTTPStatus.CREATED)
 
 
 @routes.on("GET /v1/keys", replies={200: list[Key]})
-async def list_keys(door: TheDoor) -> Response:
+async def list_keys(gateway: TheGateway) -> Response:
     """List the keys, without their secrets."""
-    return reply(await door.database.read(keys.every))
+    return reply(await gateway.database.read(keys.every))
 
 
 @routes.on("DELETE /v1/keys/{key_id}", replies={200: Key})
-async def revoke_key(door: TheDoor, key_id: PathId) -> Response:
+async def revoke_key(gateway: TheGateway, key_id: PathId) -> Response:
     """Revoke a key, at once and for good."""
-    if key := await door.database.write(keys.revoke, key_id, wall_ms()):
+    if key := await gateway.database.write(keys.revoke, key_id, wall_ms()):
         return reply(key)
     raise HTTPException(HTTPStatus.NOT_FOUND, f"There is no key {key_id!r}. List them to find it.")

@@ -6,12 +6,12 @@ from fastapi import Response
 from msgspec.structs import replace
 
 from tripfit.messages import TripRequest
-from tripfit.notices import Quote
-from tripfit.wire import checked_request
+from tripfit.messages.notices import Quote
+from tripfit.messages.wire import checked_request
 from tripfit_api.bodies import BodyOf
-from tripfit_api.declaring import Routes, reply
-from tripfit_api.door import Door, TheDoor
+from tripfit_api.gateway import Gateway, TheGateway
 from tripfit_api.limits import Body
+from tripfit_api.openapi import Routes, reply
 
 routes = Routes("requests")
 
@@ -19,16 +19,16 @@ _ASKING = BodyOf(TripRequest, "QuoteRequest", "request_id", "booked_at", "quote"
 
 
 @routes.on("POST /v1/quotes", "app", body=_ASKING.schema, replies={200: Quote})
-async def get_quote(door: TheDoor, body: Body) -> Response:
+async def get_quote(gateway: TheGateway, body: Body) -> Response:
     """Tell the times that a request would get now. Nothing is booked or held."""
     request = _ASKING.read(body, request_id="quote")
-    return reply(await quote(door, checked_request(request, replay=door.service.replay)))
+    return reply(await quote(gateway, checked_request(request, replay=gateway.service.replay)))
 
 
-async def quote(door: Door, request: TripRequest) -> Quote:
+async def quote(gateway: Gateway, request: TripRequest) -> Quote:
     """Ask the scheduler, under an id of our own. Raise a ConnectionError if it does not answer."""
     request = replace(request, request_id=f"quote-{secrets.token_hex(12)}", quote=True)
-    answer = await door.ask(request, request.request_id)
+    answer = await gateway.ask(request, request.request_id)
     if not isinstance(answer, Quote):
         msg = "The scheduler did not answer in time"
         raise ConnectionError(msg)

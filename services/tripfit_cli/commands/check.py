@@ -7,7 +7,7 @@ import click
 from click.core import ParameterSource
 
 from tripfit.errors import InputError
-from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.options.maps import MapChoice, map_options
 from tripfit_simulator.check import Kind, Violation, check_run
 from tripfit_simulator.check.summary import read_summary
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from tripfit.errors import InputError
-from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.options.maps import MapChoice, map_options
 from tripfit_routing.maps import save_map
 from tripfit_routing.maps.loading import import_map
 from tripfit_routing.maps.segments import is_two_way, road_km

@@ -6,7 +6,7 @@ import click
 
 from tripfit.store.database import Database, reachable
 from tripfit.store.migrations import migrate
-from tripfit_cli import service_options as options
+from tripfit_cli.options import service as options
 
 
 @options.from_environment

@@ -11,17 +11,18 @@ from typing import Any, NamedTuple
 import click
 from aiokafka.errors import KafkaError
 
+from tripfit.areas.area import Area, choose_area
 from tripfit.errors import InputError
 from tripfit.store import areas, deployment, vehicles
 from tripfit.store.database import Database, reachable
 from tripfit.transport.broker import Broker
-from tripfit_cli import service_options as options
-from tripfit_cli.decorating import together
-from tripfit_cli.dispatch_options import trouble_options
 from tripfit_cli.embedded import DATABASE_FILE
-from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.options import service as options
+from tripfit_cli.options import together
+from tripfit_cli.options.dispatch import disruption_options
+from tripfit_cli.options.maps import MapChoice, map_options
+from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_summary
-from tripfit_cli.trip_options import reading_options
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.events import Noise, read_events
 from tripfit_simulator.day.script import Script
@@ -71,7 +72,7 @@ class _Day(NamedTuple):
     metavar="SECONDS",
     help="How long to wait for the next answer.",
 )
-@trouble_options
+@disruption_options
 @together(options.key_option, options.database_option())
 @options.broker_options(required=False)
 @reading_options
@@ -113,7 +114,7 @@ async def _replay(
 ) -> None:
     trips, known = day.trips, await _areas(database, pace.patience_s)
     if out:
-        area = areas.choose(known, area_name)
+        area = choose_area(known, area_name)
         router = router_for(area, map_choice.source if map_choice else None)
         ensure_on_map(trips, router.network.lat, router.network.lon)
         prepare_folder(out, trips.source, day.events)  # Better to fail before than after.
@@ -137,7 +138,7 @@ async def _replay(
         click.echo(f"Accepted {accepted:,} of {len(trips):,} requests in {loop_s:.1f} s{unusable}")
 
 
-async def _areas(database: Database, patience_s: float) -> list[areas.Area]:
+async def _areas(database: Database, patience_s: float) -> list[Area]:
     for _ in range(round(patience_s)):
         if known := await database.read(areas.so_far):
             return known
@@ -146,7 +147,7 @@ async def _areas(database: Database, patience_s: float) -> list[areas.Area]:
     raise InputError(msg)
 
 
-async def _vehicle_ids(database: Database, known: list[areas.Area], patience_s: float) -> list[str]:
+async def _vehicle_ids(database: Database, known: list[Area], patience_s: float) -> list[str]:
     """Return every vehicle's id. A system that has just started may still be adding them."""
     before: list[str] = []
     for _ in range(round(min(patience_s, _FLEET_WAIT_S) / _POLL_S)):

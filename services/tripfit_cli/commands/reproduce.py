@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from tripfit_cli.batch_options import jobs_option
-from tripfit_cli.dispatch_options import LatLon
-from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.options.batch import jobs_option
+from tripfit_cli.options.dispatch import LatLon
+from tripfit_cli.options.maps import MapChoice, map_options
+from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_verdicts
-from tripfit_cli.trip_options import reading_options
 from tripfit_routing.maps import load_map
 from tripfit_simulator.trips import TripOptions, read_trips
 

@@ -5,7 +5,6 @@ from typing import Any
 import click
 import msgspec
 
-from tripfit.commands import Command, RoutedCommand
 from tripfit.messages import (
     Assignment,
     Candidates,
@@ -16,7 +15,8 @@ from tripfit.messages import (
     Topic,
     TripRequest,
 )
-from tripfit.notices import Notice
+from tripfit.messages.commands import Command, RoutedCommand
+from tripfit.messages.notices import Notice
 
 _CARRIED = {
     Topic.REQUESTS: TripRequest,

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
-from tripfit.coverage import Coverage
+from tripfit.areas.coverage import Coverage
 from tripfit.settings import Settings, UniformFleet
-from tripfit_cli.dispatch_options import fleet_options, settings_options, trouble_options
-from tripfit_cli.map_options import MapChoice, coverage_option, map_options
+from tripfit_cli.options.dispatch import disruption_options, fleet_options, settings_options
+from tripfit_cli.options.maps import MapChoice, coverage_option, map_options
+from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_summary
-from tripfit_cli.trip_options import reading_options
 from tripfit_simulator.trips import TripOptions, read_trips
 
 
@@ -19,7 +19,7 @@ from tripfit_simulator.trips import TripOptions, read_trips
 @click.option("--requests", type=Path, required=True, metavar="FILE", help="The trips to replay.")
 @fleet_options(or_file=True)
 @coverage_option
-@trouble_options
+@disruption_options
 @click.option("--out", type=Path, metavar="DIR", help="Where to write the run's files.")
 @settings_options
 @reading_options

@@ -10,11 +10,11 @@ from typing import Any
 import click
 
 from tripfit.settings import Settings, UniformFleet, require_range
-from tripfit_cli.batch_options import Several, jobs_option
-from tripfit_cli.dispatch_options import fleet_options, settings_options
-from tripfit_cli.map_options import MapChoice, map_options
+from tripfit_cli.options.batch import Several, jobs_option
+from tripfit_cli.options.dispatch import fleet_options, settings_options
+from tripfit_cli.options.maps import MapChoice, map_options
+from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_sweep
-from tripfit_cli.trip_options import reading_options
 from tripfit_routing.maps import load_map
 from tripfit_simulator.sweep.grid import MAX_RUNS, Grid, series_of
 from tripfit_simulator.trips import TripOptions, read_trips

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tripfit.arrays import Int32s, Int64s, Records
-from tripfit.index import ENTRY, FAR_MS, IN, OUT
+from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit.jit import allocating, inlined, kernel
+from tripfit.roads.index import ENTRY, FAR_MS, IN, OUT
 from tripfit_routing.indexing.graph import Graph, pop, push
 
 _FIRST_ROOM = 16
@@ -17,10 +17,10 @@ class _Labels(NamedTuple):
 
     start: Int64s  # The last item is where the pool's free part begins.
     length: Int64s
-    pool: Records
+    pool: Rows
 
 
-def hub_labels(forward: Graph, backward: Graph, order: Int64s) -> tuple[Int64s, Records]:
+def hub_labels(forward: Graph, backward: Graph, order: Int64s) -> tuple[Int64s, Rows]:
     """Return where each label starts, and all their entries. A hub goes by its place in `order`."""
     count = len(order)
     start = np.arange(2 * count + 1, dtype=np.int64) * _FIRST_ROOM

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from tripfit.arrays import Floats
 from tripfit.errors import InputError
-from tripfit.index import FAR_MS, POTENTIALS
+from tripfit.roads.index import FAR_MS, POTENTIALS
 from tripfit.times import HOUR_MS
 from tripfit_routing.network import RoadNetwork
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tripfit.arrays import Bools, Int32s, Int64s
-from tripfit.index import FAR_MS
 from tripfit.jit import allocating, kernel
+from tripfit.roads.index import FAR_MS
 from tripfit_routing.indexing.graph import Graph, pop, push
 
 _SAMPLES_PER_NODE = 24

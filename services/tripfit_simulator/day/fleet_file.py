@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tripfit.commands import AddVehicle
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
 from tripfit.messages import PRINTABLE, Point
+from tripfit.messages.commands import AddVehicle
 from tripfit.settings import MAX_PARTY
 from tripfit.tables import Column, Table
 from tripfit.times import LONG_AGO_MS, NEVER_MS, datetime_if_set

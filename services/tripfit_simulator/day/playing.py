@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from tripfit.messages import ScheduleChanged, TripRequest
-from tripfit.schedule import PICKUP
+from tripfit.schedules.stops import PICKUP
 from tripfit.times import NEVER_MS
 from tripfit_simulator.day.script import RiderStop, Script
 from tripfit_simulator.dispatcher import Dispatcher

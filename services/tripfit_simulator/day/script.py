@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from tripfit.commands import Breakdown, CancelRequest, Report
+from tripfit.messages.commands import Breakdown, CancelRequest, Report
 from tripfit.times import LONG_AGO_MS, MINUTE_MS, NEVER_MS, to_datetime
 from tripfit_simulator.day.events import Event, Noise
 from tripfit_simulator.trips import Trips

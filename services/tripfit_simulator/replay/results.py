@@ -2,18 +2,19 @@
 
 from sqlalchemy import Connection
 
+from tripfit.areas.area import Area
 from tripfit.clock import Clock
 from tripfit.errors import InputError
 from tripfit.messages import Assignment, Visit
 from tripfit.store import batches, requests
-from tripfit.store.areas import Area
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.router import Router
+from tripfit_scheduler.durable.stored_fleet import restore
 from tripfit_scheduler.scheduler import Scheduler
-from tripfit_scheduler.stored import restore
-from tripfit_simulator.fates import History
 from tripfit_simulator.replay.rounds import Rounds
-from tripfit_simulator.run import Effort, Run, Setup
+from tripfit_simulator.results.data import Effort, Setup
+from tripfit_simulator.results.outcomes import History
+from tripfit_simulator.run import Run
 from tripfit_simulator.trips import Trips
 
 

@@ -15,7 +15,7 @@ from msgspec.structs import asdict, replace
 
 from tripfit.arrays import Int64s
 from tripfit.messages import TripRequest
-from tripfit.schedule import PICKUP
+from tripfit.schedules.stops import PICKUP
 from tripfit.settings import Settings
 from tripfit.store import areas, watching
 from tripfit.store.database import Database

@@ -11,14 +11,15 @@ from urllib.parse import quote
 import httpx
 from msgspec import Struct
 
-from tripfit.commands import Breakdown, CancelRequest
 from tripfit.errors import InputError
 from tripfit.messages import Assignment, DeadLetter, Topic, TripRequest
+from tripfit.messages.commands import Breakdown, CancelRequest
+from tripfit.messages.record import Record, as_record
+from tripfit.messages.wire import decode, encode
 from tripfit.times import MS_PER_S, to_ms, wall_ms
-from tripfit.transport import MAX_BATCH, Feed, Record, as_record
+from tripfit.transport import MAX_BATCH, Feed
 from tripfit.transport.broker import Broker
 from tripfit.transport.kafka import open_kafka
-from tripfit.wire import decode, encode
 from tripfit_simulator.day.script import Told
 
 _CONNECTIONS = 8  # More would only shuffle the requests further.
@@ -59,7 +60,7 @@ async def through_kafka(broker: Broker, sending: Sending) -> None:
     window = _Window(sending)
     topics = [Topic.ASSIGNMENTS, Topic.DEAD_LETTERS] + [Topic.NOTIFICATIONS] * sending.has_commands
     async with open_kafka(broker, asyncio.Event()) as bus, AsyncExitStack() as stack:
-        feeds = [await stack.enter_async_context(bus.follow(topic)) for topic in topics]
+        feeds = [await stack.enter_async_context(bus.tail(topic)) for topic in topics]
         async with asyncio.TaskGroup() as tasks:
             readers = [tasks.create_task(window.hear(feed)) for feed in feeds]
             async for each in sending.rounds:
@@ -158,8 +159,8 @@ async def _carry_out(client: httpx.AsyncClient, command: Told) -> None:
     if isinstance(command, CancelRequest):
         call = client.build_request("DELETE", f"/v1/requests/{_in_path(command.request_id)}")
     else:
-        door = "breakdown" if isinstance(command, Breakdown) else "reports"
-        path = f"/v1/vehicles/{_in_path(command.vehicle_id)}/{door}"
+        route = "breakdown" if isinstance(command, Breakdown) else "reports"
+        path = f"/v1/vehicles/{_in_path(command.vehicle_id)}/{route}"
         call = client.build_request("POST", path, content=encode(command))
     while True:
         with suppress(httpx.TransportError):

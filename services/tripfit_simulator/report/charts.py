@@ -1,7 +1,6 @@
 """The charts of a run's report."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tripfit.arrays import Bools, Floats, Int64s
-from tripfit_simulator.driven import Driven
 from tripfit_simulator.pages.look import (
     BLUE,
     HALF_IN,
@@ -25,9 +23,8 @@ from tripfit_simulator.pages.look import (
     legend_above,
 )
 from tripfit_simulator.report.timeline import Timeline
-
-if TYPE_CHECKING:
-    from tripfit_simulator.run import Lesson
+from tripfit_simulator.results.data import Lesson
+from tripfit_simulator.results.driven import Driven
 
 MOST_LOAD = 6  # More shades of one colour could not be told apart.
 
@@ -81,7 +78,7 @@ def occupancy(figure: Figure, timeline: Timeline, by_load: Floats, fleet_size: i
 
 
 @chart(HALF_IN, 2.5)
-def weights(figure: Figure, timeline: Timeline, lessons: Sequence["Lesson"]) -> None:
+def weights(figure: Figure, timeline: Timeline, lessons: Sequence[Lesson]) -> None:
     """Draw each measure's weight."""
     axes = _over_time(figure, timeline)
     times = timeline.shown(np.array([lesson.time_ms for lesson in lessons]))
@@ -93,7 +90,7 @@ def weights(figure: Figure, timeline: Timeline, lessons: Sequence["Lesson"]) -> 
 
 
 @chart(HALF_IN, 2.5)
-def cutoff(figure: Figure, timeline: Timeline, lessons: Sequence["Lesson"], size: int) -> None:
+def cutoff(figure: Figure, timeline: Timeline, lessons: Sequence[Lesson], size: int) -> None:
     """Draw how many vehicles the scheduler was allowed to try."""
     axes = _over_time(figure, timeline)
     times = timeline.shown(np.array([lesson.time_ms for lesson in lessons]))

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tripfit.arrays import Floats, Int64s
-from tripfit.schedule import START
+from tripfit.schedules.stops import START
 from tripfit.times import MINUTE_MS
-from tripfit_simulator.driven import Driven
+from tripfit_simulator.results.driven import Driven
 from tripfit_simulator.trips import Trips
 
 _DAY_MIN = 24 * 60

@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 from sqlalchemy import Connection, select
 
-from tripfit.commands import Command
-from tripfit.notices import Outcome
+from tripfit.messages.commands import Command
+from tripfit.messages.notices import Outcome
+from tripfit.messages.wire import as_text, decode
 from tripfit.store.schema import commands
 from tripfit.store.writing import Write, upsert, upserting
-from tripfit.wire import as_text, decode
 
 
 def add_pending(connection: Connection, command: Command, outcome: Outcome, now_ms: int) -> None:

@@ -7,9 +7,9 @@ from msgspec import Struct
 from sqlalchemy import Connection, delete, select
 
 from tripfit.errors import InputError
+from tripfit.messages.wire import as_text, decode
 from tripfit.store.schema import deployment, workers
 from tripfit.store.writing import upsert
-from tripfit.wire import as_text, decode
 
 ClockKind = Literal["wall", "replay"]
 ALIVE_MS = 10_000

@@ -3,9 +3,9 @@
 from msgspec import Struct
 from sqlalchemy import Connection, select
 
+from tripfit.messages.wire import as_text, decode
 from tripfit.store.fencing import Claim, write_fenced
 from tripfit.store.schema import sorter_state
-from tripfit.wire import as_text, decode
 
 
 class Tuning(Struct, frozen=True):

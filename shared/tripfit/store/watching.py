@@ -5,11 +5,11 @@ from typing import NamedTuple
 from msgspec import Struct
 from sqlalchemy import Connection, func, select
 
+from tripfit.messages.wire import decode
 from tripfit.store import batches
 from tripfit.store.batches import Progress
 from tripfit.store.schema import requests, vehicles
 from tripfit.store.vehicles import StoredVehicle
-from tripfit.wire import decode
 
 
 class Changes(NamedTuple):

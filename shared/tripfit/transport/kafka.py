@@ -8,8 +8,9 @@ from itertools import chain
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
 from tripfit.messages import Topic
+from tripfit.messages.record import Record
 from tripfit.times import s_to_ms
-from tripfit.transport import BY_AREA, IDLE_S, Feed, Record, Work
+from tripfit.transport import BY_AREA, IDLE_S, Feed, Work
 from tripfit.transport.broker import Broker
 from tripfit.transport.clients import GIVE_UP_S, as_records, new_consumer, new_producer, running
 from tripfit.transport.group import Member
@@ -17,7 +18,7 @@ from tripfit.transport.topics import ensure_topics
 
 
 class KafkaBus:
-    """A `Bus` on Kafka. Each shared topic has one consumer group, named after it."""
+    """A `Bus` on Kafka. Each consumed topic has one consumer group, named after it."""
 
     def __init__(self, broker: Broker, producer: AIOKafkaProducer, stopping: asyncio.Event) -> None:
         self._broker, self._producer, self._stopping = broker, producer, stopping
@@ -36,7 +37,7 @@ class KafkaBus:
         ]
         await asyncio.gather(*receipts)
 
-    async def share(self, topic: Topic, work: Work) -> None:
+    async def consume(self, topic: Topic, work: Work) -> None:
         """Join the topic's group, and run `work` on the partitions that it deals out."""
         name = self._broker.name(topic)
         async with running(new_consumer(self._broker, topic, f"{name}-readers")) as consumer:
@@ -45,7 +46,7 @@ class KafkaBus:
             await member.watch(self._stopping)
 
     @asynccontextmanager
-    async def follow(self, topic: Topic, partition: int | None = None) -> AsyncIterator[Feed]:
+    async def tail(self, topic: Topic, partition: int | None = None) -> AsyncIterator[Feed]:
         """Read all that is sent from now on, in no group."""
         name = self._broker.name(topic)
         numbers = await self._producer.partitions_for(name) if partition is None else [partition]
@@ -61,7 +62,7 @@ class KafkaBus:
             fetched = await consumer.getmany(timeout_ms=s_to_ms(IDLE_S))
             yield as_records(topic, chain.from_iterable(fetched.values()))
 
-    async def make_room(self, areas: int) -> None:
+    async def ensure_partitions(self, areas: int) -> None:
         """Add partitions if need be, and wait until this producer knows of them."""
         for topic in BY_AREA:
             while len(await self._producer.partitions_for(self._broker.name(topic))) < areas:

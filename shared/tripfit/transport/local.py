@@ -9,10 +9,11 @@ from itertools import count
 from msgspec.structs import replace
 
 from tripfit.messages import Topic
+from tripfit.messages.record import Record
 from tripfit.times import wall_ms
-from tripfit.transport import BY_AREA, IDLE_S, MAX_BATCH, Feed, Record, Work
+from tripfit.transport import BY_AREA, IDLE_S, MAX_BATCH, Feed, Work
 
-# No service shares these, so they reach their followers and are not kept.
+# No service consumes these, so they reach only those who tail them, and are not kept.
 _UNKEPT = (Topic.ASSIGNMENTS, Topic.FEEDBACK, Topic.NOTIFICATIONS)
 
 
@@ -47,7 +48,7 @@ class LocalBroker:
         self.areas = 1
         self.offsets = count()
         self.kept: dict[tuple[Topic, int], _Queue] = defaultdict(_Queue)
-        self.followers: dict[Topic, dict[_Queue, int | None]] = defaultdict(dict)
+        self.tails: dict[Topic, dict[_Queue, int | None]] = defaultdict(dict)
         self.turns: dict[Topic, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     def connect(self, stopping: asyncio.Event) -> AbstractAsyncContextManager["LocalBus"]:
@@ -71,11 +72,11 @@ class LocalBus:
             )
             if record.topic not in _UNKEPT:
                 self._broker.kept[record.topic, partition].put(record)
-            for queue, wanted in self._broker.followers[record.topic].items():
+            for queue, wanted in self._broker.tails[record.topic].items():
                 if wanted in (None, partition):
                     queue.put(record)
 
-    async def share(self, topic: Topic, work: Work) -> None:
+    async def consume(self, topic: Topic, work: Work) -> None:
         """Run `work` on every partition. A second reader waits for the first to end."""
         started = 0
         async with self._broker.turns[topic], asyncio.TaskGroup() as tasks:
@@ -87,16 +88,16 @@ class LocalBus:
                 await asyncio.sleep(IDLE_S)
 
     @asynccontextmanager
-    async def follow(self, topic: Topic, partition: int | None = None) -> AsyncIterator[Feed]:
+    async def tail(self, topic: Topic, partition: int | None = None) -> AsyncIterator[Feed]:
         """Read all that is sent from now on."""
         queue = _Queue()
-        self._broker.followers[topic][queue] = partition
+        self._broker.tails[topic][queue] = partition
         try:
             yield queue.feed(self._stopping)
         finally:
-            del self._broker.followers[topic][queue]
+            del self._broker.tails[topic][queue]
 
-    async def make_room(self, areas: int) -> None:
+    async def ensure_partitions(self, areas: int) -> None:
         """Note how many partitions the internal topics have."""
         self._broker.areas = max(self._broker.areas, areas)
 

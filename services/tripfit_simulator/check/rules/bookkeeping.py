@@ -44,8 +44,8 @@ def stops_belong_to_rides(run: Run) -> Iterator[Violation]:
     for stop in run.stops:
         if stop.has_rider and not run.ride_at(stop):
             trip = run.trip_by_id.get(stop.request_id)
-            fate = f"line {trip.line} of trips.csv rejects" if trip else "is not in trips.csv"
-            yield stop.violation(Kind.STRAY_STOP, f"a {stop.kind} for a request that {fate}")
+            outcome = f"line {trip.line} of trips.csv rejects" if trip else "is not in trips.csv"
+            yield stop.violation(Kind.STRAY_STOP, f"a {stop.kind} for a request that {outcome}")
 
 
 def rides_have_two_stops(run: Run) -> Iterator[Violation]:

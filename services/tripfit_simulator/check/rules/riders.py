@@ -80,7 +80,7 @@ def promises_are_told_truly(run: Run) -> Iterator[Violation]:
 
 
 def _too_late(run: Run, ride: Ride, time_ms: int, by_ms: float) -> bool:
-    """Tell whether a stop is later than trouble since the booking can account for."""
+    """Tell whether a stop is later than disruptions since the booking can account for."""
     if time_ms <= by_ms:
         return False
     since = ride.known_ms, time_ms

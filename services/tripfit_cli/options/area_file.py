@@ -1,0 +1,88 @@
+"""Reads a TOML file of service areas. docs/operations.md shows one."""
+
+import re
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import msgspec
+
+from tripfit.areas.coverage import read_coverage
+from tripfit.errors import InputError
+from tripfit.settings import Settings, UniformFleet
+from tripfit_cli.options.gofs_file import read_gofs_settings
+from tripfit_cli.options.maps import map_path
+from tripfit_cli.options.toml_file import read_toml, refuse_unknown
+from tripfit_routing.areas import AreaPlan
+from tripfit_simulator.day.cells import ON_THE_WALL_CLOCK, Zoning
+from tripfit_simulator.day.fleet_file import read_fleet
+
+_RULES = [field.name for field in fields(Settings)]
+_FLEET = [field.name for field in fields(UniformFleet)]
+_MAP = ["map", "speed_factor", "service_area", "gofs", "fleet"]
+_TYPES = get_type_hints(Settings) | {
+    "measures": str | list[str] | None,
+    "speed_factor": float,
+    "service_area": str,
+    "gofs": str,
+    "fleet": str,
+}
+
+
+def read_areas(
+    path: Path, settings: Settings, fleet: UniformFleet | None, zoning: Zoning = ON_THE_WALL_CLOCK
+) -> list[AreaPlan]:
+    """Read each table of the file as an area. What it leaves out is as given here."""
+    tables = read_toml(path)
+    if not tables:
+        msg = f'{path} has no area. Begin one with [NAME] and map = "PATH".'
+        raise InputError(msg)
+    usual = asdict(settings) | (asdict(fleet) if fleet else {})
+    plans = []
+    for name, table in tables.items():
+        try:
+            plans.append(_plan(name, table, usual, path.parent, zoning))
+        except (InputError, msgspec.ValidationError) as error:
+            msg = f"{path}, area {name}: {error}"
+            raise InputError(msg) from error
+    return plans
+
+
+def _plan(
+    name: str, table: object, usual: dict[str, Any], folder: Path, zoning: Zoning
+) -> AreaPlan:
+    if not re.fullmatch(r"[\w-]{1,60}", name, re.ASCII):
+        msg = "Name an area with up to 60 letters, digits, '_' and '-'."
+        raise InputError(msg)
+    if not isinstance(table, dict) or not isinstance(table.get("map"), str):
+        msg = f'It has no map. Write [{name}], and below that map = "PATH".'
+        raise InputError(msg)
+    refuse_unknown(table, _MAP + _FLEET + _RULES)
+    given = usual | table
+    polygon, gofs = _path(table, "service_area", folder), _path(table, "gofs", folder)
+    coverage = read_coverage(polygon) if polygon else None
+    if (file := _path(table, "fleet", folder)) and (both := table.keys() & _FLEET):
+        msg = f"It has both fleet and {min(both)}. Keep one."
+        raise InputError(msg)
+    return AreaPlan(
+        name=name,
+        map_source=map_path(table["map"], folder),
+        speed_factor=_typed({"speed_factor": 1.0} | table, "speed_factor"),
+        settings=Settings(**{key: _typed(given, key) for key in _RULES}),
+        fleet=msgspec.convert(given, UniformFleet) if "vehicles" in given and not file else None,
+        listed=read_fleet(file, zoning) if file else (),
+        coverage=coverage,
+        gofs=read_gofs_settings(gofs, coverage) if gofs else None,
+    )
+
+
+def _path(table: dict[str, Any], key: str, folder: Path) -> Path | None:
+    return folder / Path(_typed(table, key)).expanduser() if key in table else None
+
+
+def _typed(given: dict[str, Any], key: str) -> Any:  # noqa: ANN401
+    try:
+        return msgspec.convert(given[key], _TYPES[key])
+    except msgspec.ValidationError as error:
+        msg = f"{key} is {given[key]!r}. {error}."
+        raise InputError(msg) from error

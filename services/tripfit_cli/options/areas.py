@@ -1,0 +1,74 @@
+"""The options that define a running system's areas."""
+
+from functools import partial, wraps
+from pathlib import Path
+
+import click
+
+from tripfit.areas.coverage import Coverage
+from tripfit.settings import Settings, UniformFleet
+from tripfit_cli.options import Command, together
+from tripfit_cli.options.area_file import read_areas
+from tripfit_cli.options.dispatch import fleet_options, settings_options
+from tripfit_cli.options.gofs_file import read_gofs_settings
+from tripfit_cli.options.maps import MapChoice, coverage_option, map_options
+from tripfit_routing.areas import AreaPlan
+from tripfit_simulator.day.cells import ON_THE_WALL_CLOCK, Zoning
+from tripfit_simulator.day.fleet_file import read_fleet
+
+
+def area_options(command: Command) -> Command:
+    """Add the options that define areas, and pass them on as `plans`."""
+
+    @wraps(command)
+    def with_plans(
+        map_choice: MapChoice | None,
+        coverage: Coverage | None,
+        gofs: Path | None,
+        areas: Path | None,
+        fleet: UniformFleet | Path | None,
+        settings: Settings,
+        **given: object,
+    ) -> object:
+        file, uniform = (fleet, None) if isinstance(fleet, Path) else (None, fleet)
+        zoning = Zoning() if given.get("clock") == "replay" else ON_THE_WALL_CLOCK
+        if areas and (coverage or gofs or file):
+            msg = "With --areas, give service_area, gofs and fleet in that file, for each area."
+            raise click.UsageError(msg, click.get_current_context())
+        if areas and not map_choice:
+            plans = read_areas(areas, settings, uniform, zoning)
+        elif map_choice and not areas:
+            plan = AreaPlan(
+                map_source=map_choice.source,
+                speed_factor=map_choice.speed_factor,
+                settings=settings,
+                fleet=uniform,
+                listed=read_fleet(file, zoning) if file else (),
+                coverage=coverage,
+                gofs=read_gofs_settings(gofs, coverage) if gofs else None,
+            )
+            plans = [plan]
+        else:
+            msg = "Give either --map (TRIPFIT_MAP) or --areas (TRIPFIT_AREAS)."
+            raise click.UsageError(msg, click.get_current_context())
+        for plan in plans:
+            _check(plan.settings)
+        return command(plans=plans, **given)
+
+    return together(
+        partial(map_options, required=False),
+        coverage_option,
+        click.option("--gofs", type=Path, metavar="FILE", help="Publish a feed that needs no key."),
+        click.option("--areas", type=Path, metavar="FILE", help="Several areas, instead of --map."),
+        fleet_options(required=False, or_file=True),
+        settings_options,
+    )(with_plans)
+
+
+def _check(settings: Settings) -> None:
+    from tripfit_sorter.measures import named_measures
+
+    named_measures(settings.measures)
+    if not settings.live:
+        msg = "booking is prebooked, which only a simulation can be. Leave it out."
+        raise click.UsageError(msg, click.get_current_context())

@@ -1,0 +1,90 @@
+"""The options with which every command chooses its map."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import wraps
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tripfit.areas.coverage import read_coverage
+from tripfit.cache import cache_dir, written_whole
+from tripfit_routing.maps import Place, save_map
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MapChoice:
+    """The arguments for `load_map`."""
+
+    source: Path | Place
+    speed_factor: float
+
+
+def map_options(command: Callable[..., Any], *, required: bool = True) -> Callable[..., Any]:
+    """Add `--map`, `--place` and `--speed-factor`, and pass them on as `map_choice`, or None."""
+
+    @click.option(
+        "--map",
+        "map_name",
+        metavar="PATH",
+        help="An OpenStreetMap or GraphML file, a folder with nodes.csv and edges.csv, or demo.",
+    )
+    @click.option("--place", metavar="NAME", help="A place to download, instead of --map.")
+    @click.option(
+        "--speed-factor",
+        type=float,
+        default=1.0,
+        show_default=True,
+        help="Multiplies every speed, to allow for traffic: 0.5 doubles travel times.",
+    )
+    @wraps(command)
+    def with_map(
+        *args: object, map_name: str | None, place: str | None, speed_factor: float, **rest: object
+    ) -> object:
+        if not (required or map_name or place):
+            return command(*args, map_choice=None, **rest)
+        choice = MapChoice(source=_source(map_name, place), speed_factor=speed_factor)
+        return command(*args, map_choice=choice, **rest)
+
+    return with_map
+
+
+def coverage_option(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--service-area`, and pass what its file holds on as `coverage`, or None."""
+
+    @click.option(
+        "--service-area",
+        type=Path,
+        metavar="FILE",
+        help="A GeoJSON polygon, with opening hours if any. Other trips are rejected.",
+    )
+    @wraps(command)
+    def with_coverage(*args: object, service_area: Path | None, **rest: object) -> object:
+        return command(*args, coverage=service_area and read_coverage(service_area), **rest)
+
+    return with_coverage
+
+
+def map_path(name: str, folder: Path = Path()) -> Path:
+    """Return the path of a map. `demo` is the generated town, unless something is so named."""
+    path = folder / Path(name).expanduser()
+    if name == "demo" and not path.exists():
+        path = cache_dir("maps") / f"demo-{version('tripfit')}"
+        if not path.exists():
+            from tripfit_simulator.demo import demo_town
+
+            with suppress(OSError), written_whole(path) as draft:  # Another process may be first.
+                save_map(demo_town(), draft)
+    return path
+
+
+def _source(path: str | None, place: str | None) -> Path | Place:
+    if path and not place:
+        return map_path(path)
+    if place and not path:
+        return Place(place)
+    msg = "Give --map or --place, not both." if place else "Give a map: --map PATH or --place NAME."
+    raise click.UsageError(msg, click.get_current_context())

@@ -1,0 +1,1 @@
+"""Carries out what operators, apps and drivers tell the scheduler."""

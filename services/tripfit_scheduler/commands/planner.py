@@ -1,0 +1,143 @@
+"""The edits that commands are made of. Unlike a decision, they may look at the whole fleet."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tripfit.arrays import Int64s, Rows
+from tripfit.clock import Clock
+from tripfit.jit import entry
+from tripfit.messages import Message
+from tripfit.messages.commands import Refusal
+from tripfit.roads.index import Roads, drive_ms
+from tripfit.schedules.insertion import INFEASIBLE, terms_at
+from tripfit.schedules.pool import Schedules
+from tripfit.schedules.stops import PICKUP, Trip
+from tripfit.settings import Settings
+from tripfit_scheduler import editing, search
+from tripfit_scheduler.editing import Placing
+from tripfit_scheduler.search import NO_VEHICLE, Workbench
+from tripfit_scheduler.state import FleetState
+
+_cheapest_among = entry(search.cheapest_among)
+_cheapest_in = entry(search.cheapest_in)
+_waiting_trip = entry(editing.waiting_trip)
+_drive_ms = entry(drive_ms)
+
+
+class RefusedError(Exception):
+    """A command cannot be carried out. It is raised before anything has changed."""
+
+    def __init__(self, refusal: Refusal) -> None:
+        super().__init__(refusal.detail)
+        self.refusal = refusal
+
+
+def conflict(detail: str) -> RefusedError:
+    """Return the error for a command that does not fit the present state."""
+    return RefusedError(Refusal("conflict", detail))
+
+
+class Rider(NamedTuple):
+    """Where a booking is."""
+
+    request_id: str
+    booking: int
+    vehicle: int
+    on_board: bool
+
+
+class Planner:
+    """Finds vehicles and riders, and drafts schedules at the present time."""
+
+    def __init__(
+        self, roads: Roads, state: FleetState, bench: Workbench, settings: Settings, clock: Clock
+    ) -> None:
+        self.roads, self.state, self.settings = roads, state, settings
+        self._bench, self._clock = bench, clock
+
+    @property
+    def now_ms(self) -> int:
+        """The area's time."""
+        return self._clock.now_ms
+
+    def vehicle(self, vehicle_id: str) -> int:
+        """Return a vehicle's number."""
+        if (number := self.state.numbers.get(vehicle_id)) is None:
+            detail = f"There is no vehicle {vehicle_id!r} in this area. Check its id, or add it."
+            raise RefusedError(Refusal("not_found", detail))
+        return number
+
+    def rider(self, request_id: str) -> Rider:
+        """Find a ride that is not over."""
+        riders, fleet = self.state.request_ids, self.state.fleet
+        booking = next((number for number, name in riders.items() if name == request_id), None)
+        if booking is None:
+            detail = f"No ride {request_id!r} is booked or under way in this area. Check its id."
+            raise RefusedError(Refusal("not_found", detail))
+        vehicle = _carrier(fleet.schedules, booking)
+        return Rider(request_id, booking, vehicle, booking not in waiting(fleet.rows(vehicle)))
+
+    def rows(self, vehicle: int) -> Rows:
+        """Return a copy of a schedule, to edit."""
+        return self.state.fleet.rows(vehicle).copy()
+
+    def relinked(self, rows: Rows) -> Rows:
+        """Work out the legs and times of edited rows."""
+        editing.relink(self.roads, rows, self.now_ms, self._bench.hubs)
+        return rows
+
+    def without(self, rows: Rows, booking: int) -> Rows:
+        """Return a schedule with a booking taken out."""
+        return editing.without(self.roads, rows, booking, self.now_ms, self._bench.hubs)
+
+    def trip_of(self, rows: Rows, booking: int) -> Trip:
+        """Return a waiting rider's trip, with its promises."""
+        return _waiting_trip(self.roads, rows, booking, self._bench.hubs)
+
+    def drive_ms(self, origin: int, destination: int) -> int:
+        """Return the quickest time between two nodes."""
+        return _drive_ms(self.roads, origin, destination, self._bench.hubs)
+
+    def inserted(self, rows: Rows, booking: int, trip: Trip) -> Rows | None:
+        """Return a schedule with the trip in its cheapest place, unless it fits nowhere."""
+        terms, work = terms_at(self.now_ms, self.settings), self._bench.fitting(self.state.fleet)
+        cost_ms, i, j = _cheapest_in(self.roads, rows, trip, terms, INFEASIBLE, work)
+        return None if cost_ms == INFEASIBLE else self._with(rows, trip, booking, i, j)
+
+    def hand_over(
+        self, booking: int, trip: Trip, but: int, sought: Trip | None = None
+    ) -> list[Message]:
+        """Give a trip to the cheapest other vehicle. With none, change and return nothing.
+
+        `sought` has wider windows to search with, if the trip's own cannot be kept.
+        """
+        fleet, terms = self.state.fleet, terms_at(self.now_ms, self.settings)
+        others: Int64s = np.delete(np.arange(fleet.size), but)
+        work = self._bench.fitting(fleet)
+        _, vehicle, i, j = _cheapest_among(
+            self.roads, fleet.schedules, others, sought or trip, terms, INFEASIBLE, work
+        )
+        if vehicle == NO_VEHICLE:
+            return []
+        return self.state.replace(vehicle, self._with(fleet.rows(vehicle), trip, booking, i, j))
+
+    def _with(self, rows: Rows, trip: Trip, booking: int, i: int, j: int) -> Rows:
+        placing = Placing(booking, i, j, self.now_ms)
+        return editing.with_trip(self.roads, rows, trip, placing, self._bench.hubs)
+
+
+def waiting(rows: Rows) -> list[int]:
+    """Return the bookings that a vehicle has yet to pick up, in order."""
+    bookings: list[int] = rows["booking"][1:][rows["kind"][1:] == PICKUP].tolist()
+    return bookings
+
+
+@entry
+def _carrier(schedules: Schedules, booking: int) -> int:
+    for vehicle in range(len(schedules.blocks)):
+        block = schedules.blocks[vehicle]
+        for stop in schedules.pool[block.start + 1 : block.end]:
+            if stop.booking == booking:
+                return vehicle
+    return NO_VEHICLE

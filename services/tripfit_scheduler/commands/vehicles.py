@@ -1,0 +1,98 @@
+"""Commands that add and change vehicles."""
+
+from datetime import datetime
+from typing import Any
+
+from msgspec import UNSET
+
+from tripfit.arrays import Rows
+from tripfit.messages import Message
+from tripfit.messages.commands import AddVehicle, ChangeVehicle, Refusal
+from tripfit.schedules.stops import DROPOFF, NO_BOOKING
+from tripfit.times import LONG_AGO_MS, NEVER_MS, to_datetime, to_ms
+from tripfit_scheduler.commands.planner import Planner, RefusedError, conflict
+from tripfit_scheduler.editing import with_shift_end
+from tripfit_scheduler.state import Vehicle
+
+
+def add(planner: Planner, command: AddVehicle, nodes: dict[str, int]) -> list[Message]:
+    """Put a vehicle in service."""
+    if command.vehicle_id in planner.state.numbers:
+        detail = f"There is a vehicle {command.vehicle_id!r} already. Change it, or use another id."
+        raise conflict(detail)
+    vehicle = Vehicle(command.vehicle_id, command.capacity, command.wheelchair_places)
+    return planner.state.add(_with_shift(vehicle, command, nodes), nodes["start"], planner.now_ms)
+
+
+def change(planner: Planner, command: ChangeVehicle, nodes: dict[str, int]) -> list[Message]:
+    """Change a vehicle, unless its riders need it as it is."""
+    number = planner.vehicle(command.vehicle_id)
+    before, rows = planner.state.vehicles[number], planner.rows(number)
+    given: dict[str, Any] = {
+        "seats": command.capacity,
+        "wheelchair_places": command.wheelchair_places,
+        "retired": command.retired,
+    }
+    after = before._replace(**{name: it for name, it in given.items() if it is not None})
+    after = _with_shift(after, command, nodes)
+    seats = min(before.room[0] - int(rows["free_seats"].min()), before.seats)
+    places = min(before.room[1] - int(rows["free_wheelchairs"].min()), before.wheelchair_places)
+    if after.seats < seats or after.wheelchair_places < places:
+        detail = (
+            f"The riders booked on {command.vehicle_id!r} need {seats} seats and {places} "
+            "wheelchair places. Keep that many, or retire it and wait until they are out."
+        )
+        raise conflict(detail)
+    if _shift(after) != _shift(before) or before.retired > after.retired:
+        rows = _in_shift(planner, rows, before, after)
+    return planner.state.refit(after, rows)
+
+
+def _shift(vehicle: Vehicle) -> tuple[int, int, int | None]:
+    return vehicle.shift_start_ms, vehicle.shift_end_ms, vehicle.home_node
+
+
+def _with_shift(
+    vehicle: Vehicle, command: AddVehicle | ChangeVehicle, nodes: dict[str, int]
+) -> Vehicle:
+    start_ms, end_ms, home_node = _shift(vehicle)
+    if command.shift_start is not UNSET:
+        start_ms = _ms(command.shift_start, LONG_AGO_MS)
+    if command.shift_end is not UNSET:
+        end_ms = _ms(command.shift_end, NEVER_MS)
+    if command.return_to is not UNSET:
+        home_node = nodes.get("return_to")
+    if end_ms <= start_ms:
+        start, end = to_datetime(start_ms).isoformat(), to_datetime(end_ms).isoformat()
+        detail = f"The shift would run from {start} to {end}. End it after it starts."
+        raise RefusedError(Refusal("invalid", detail))
+    if home_node is not None and end_ms == NEVER_MS:
+        detail = "return_to is where a vehicle is when its shift ends. Give shift_end too."
+        raise RefusedError(Refusal("invalid", detail))
+    return vehicle._replace(shift_start_ms=start_ms, shift_end_ms=end_ms, home_node=home_node)
+
+
+def _ms(time: datetime | None, otherwise_ms: int) -> int:
+    return to_ms(time) if time else otherwise_ms
+
+
+def _in_shift(planner: Planner, old: Rows, before: Vehicle, after: Vehicle) -> Rows:
+    # A shift that is over has no way home left to drive.
+    home_node = after.home_node if after.shift_end_ms > planner.now_ms else None
+    rows = with_shift_end(planner.without(old, NO_BOOKING), after.shift_end_ms, home_node)
+    ready_ms = rows["time_ms"].item(0)
+    if ready_ms == before.shift_start_ms > planner.now_ms > LONG_AGO_MS:
+        ready_ms = planner.now_ms  # It was only waiting for its old shift.
+    rows["time_ms"][0] = max(ready_ms, after.shift_start_ms)
+    planner.relinked(rows)
+    if DROPOFF in rows["kind"][1:] and _overrun_ms(rows) > _overrun_ms(old):
+        detail = (
+            f"The riders booked on {after.vehicle_id!r} do not fit that shift. Move them first, "
+            "or retire it to let it finish them."
+        )
+        raise conflict(detail)
+    return rows
+
+
+def _overrun_ms(rows: Rows) -> int:
+    return int((rows["time_ms"] - rows["due_ms"])[1:].max(initial=0))

@@ -1,0 +1,1 @@
+"""What makes the scheduler's decisions last: each is stored once, and only then announced."""

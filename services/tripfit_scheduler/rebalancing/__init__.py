@@ -1,0 +1,1 @@
+"""Moves idle vehicles towards demand."""

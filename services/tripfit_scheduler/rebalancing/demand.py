@@ -1,0 +1,94 @@
+"""Where riders have been asking, zone by zone. It knows past requests only."""
+
+import math
+
+import msgspec
+import numpy as np
+
+from tripfit.arrays import Int64s
+from tripfit.roads.index import Roads
+from tripfit.times import LONG_AGO_MS
+
+_MEMORY_MS = 1_800_000  # A request counts 1/e as much after this long.
+_FIRST_GLIMPSE_MS = 10_000  # No rate is judged from less.
+_ZONE_WINDOWS = 0.4  # How much of a window it takes to drive across a zone.
+_SMALLEST_ZONE_M = 200.0
+_LAYOUT = 1
+
+
+class _Saved(msgspec.Struct, array_like=True):
+    layout: int
+    watched_ms: float
+    faded_at_ms: int
+    zones: list[tuple[int, float, float]]  # The latest pick-up node, asked and refused.
+
+
+class Demand:
+    """Fading counts of pick-ups asked for, served or not."""
+
+    def __init__(self, roads: Roads, window_ms: int) -> None:
+        self.zone_of = _zones(roads, window_ms)
+        zones = int(self.zone_of.max()) + 1
+        self.asked, self.refused = np.zeros(zones), np.zeros(zones)
+        self.latest_node = np.zeros(zones, dtype=np.int64)
+        self._watched_ms = 0.0  # The time over which the counts were made, faded as they are.
+        self._faded_at_ms = LONG_AGO_MS
+
+    @property
+    def per_ms(self) -> float:
+        """How often requests have lately come in."""
+        return float(self.asked.sum()) / max(self._watched_ms, _FIRST_GLIMPSE_MS)
+
+    @property
+    def refused_share(self) -> float:
+        """How many of them found no vehicle."""
+        return float(self.refused.sum()) / max(float(self.asked.sum()), 1.0)
+
+    def note(self, node: int, *, refused: bool) -> None:
+        """Count a pick-up."""
+        zone = self.zone_of.item(node)
+        self.asked[zone] += 1
+        self.latest_node[zone] = node
+        if refused:
+            self.refused[zone] += 1
+
+    def fade(self, now_ms: int) -> None:
+        """Let what was counted grow older."""
+        if self._faded_at_ms != LONG_AGO_MS:
+            kept = math.exp(min(self._faded_at_ms - now_ms, 0) / _MEMORY_MS)
+            self.asked *= kept
+            self.refused *= kept
+            self._watched_ms = kept * self._watched_ms + (1 - kept) * _MEMORY_MS
+        self._faded_at_ms = now_ms
+
+    def to_bytes(self) -> bytes:
+        """Return all that is known."""
+        columns = (self.latest_node, self.asked, self.refused)
+        zones = zip(*(column[self.asked > 0].tolist() for column in columns), strict=True)
+        saved = _Saved(_LAYOUT, self._watched_ms, self._faded_at_ms, list(zones))
+        return msgspec.msgpack.encode(saved)
+
+    def load(self, data: bytes) -> None:
+        """Take over from `to_bytes`. What does not fit is ignored: it is soon learned again."""
+        try:
+            saved = msgspec.msgpack.decode(data, type=_Saved)
+        except msgspec.DecodeError:
+            return
+        if saved.layout != _LAYOUT or not all(0 <= it[0] < len(self.zone_of) for it in saved.zones):
+            return
+        self._watched_ms, self._faded_at_ms = saved.watched_ms, saved.faded_at_ms
+        self.asked[:] = self.refused[:] = 0
+        for node, asked, refused in saved.zones:  # By node, for another window makes other zones.
+            zone = self.zone_of[node]
+            self.latest_node[zone] = node
+            self.asked[zone] += asked
+            self.refused[zone] += refused
+
+
+def _zones(roads: Roads, window_ms: int) -> Int64s:
+    """Return each node's square in a grid, whose size follows from how far a vehicle gets."""
+    speed_m_per_ms = roads.edges["m"].sum() / max(roads.edges["ms"].sum(), 1)
+    side_m = max(_ZONE_WINDOWS * window_ms * speed_m_per_ms, _SMALLEST_ZONE_M)
+    _, axes = np.linalg.eigh(roads.xyz_m.T @ roads.xyz_m)  # The last two lie along the ground.
+    squares = np.round(roads.xyz_m @ axes[:, 1:] / side_m).astype(np.int64)
+    return np.unique(squares[:, 0] * 2**32 + squares[:, 1], return_inverse=True)[1]

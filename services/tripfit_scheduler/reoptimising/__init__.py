@@ -1,0 +1,1 @@
+"""Improves plans that are already made."""

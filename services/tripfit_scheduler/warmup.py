@@ -1,0 +1,48 @@
+"""Compiles or loads the scheduler's kernels, so that no request has to wait for that."""
+
+from dataclasses import replace
+
+import numpy as np
+from msgspec import structs
+
+from tripfit.clock import Clock
+from tripfit.messages import Candidates
+from tripfit.messages.commands import Breakdown, MoveRider, RoutedCommand
+from tripfit.messages.warmup import warmup_request
+from tripfit.roads.index import Roads, hub_arrays
+from tripfit.schedules.stops import NO_BOOKING, Trip
+from tripfit.settings import Settings
+from tripfit_scheduler.editing import with_move, without
+from tripfit_scheduler.scheduler import Scheduler
+from tripfit_scheduler.state import Vehicle
+
+
+def load_kernels(roads: Roads, settings: Settings) -> None:
+    """Run every kernel that these settings need, on a made-up fleet."""
+    # The first vehicle takes the rider. The second is idle, and so is weighed for a move.
+    scheduler = Scheduler(roads, replace(settings, vehicle_cost_s=0), Clock(replay=True, now_ms=0))
+    for name in ("busy", "idle"):
+        scheduler.add_vehicle(Vehicle(name, seats=1, wheelchair_places=0), node=0)
+    vehicles = np.zeros(1, dtype=np.int64)
+    scheduler.on_candidates(Candidates(warmup_request(), scheduler.state.version, vehicles))
+    scheduler.finish()
+    if settings.live:
+        hubs = hub_arrays(roads, 1)[0]
+        moving = with_move(roads, scheduler.state.fleet.rows(0), 0, 0, hubs)
+        without(roads, moving, NO_BOOKING, 0, hubs)
+
+
+def load_command_kernels(roads: Roads, settings: Settings) -> None:
+    """Run the kernels that only commands need."""
+    scheduler = Scheduler(roads, settings, Clock(replay=True, now_ms=0))
+    for name in ("a", "b", "c"):
+        scheduler.add_vehicle(Vehicle(name, 1, 0, shift_end_ms=2000, home_node=0), node=0)
+    routed = warmup_request()
+    assert isinstance(routed.trip, Trip)  # noqa: S101
+    later = routed.trip._replace(wished_ms=1000, pickup_by_ms=1000, dropoff_by_ms=1000)
+    candidates = Candidates(
+        structs.replace(routed, trip=later), scheduler.state.version, np.zeros(1, np.int64)
+    )
+    scheduler.on_candidates(candidates)
+    for command in (MoveRider("warm-up", "b"), Breakdown("b")):
+        scheduler.on_command(RoutedCommand("", command, ""))

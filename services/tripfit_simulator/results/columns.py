@@ -1,0 +1,117 @@
+"""The columns of a run's CSV files. docs/simulating.md defines each."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tripfit.arrays import Bools, Int64s
+from tripfit.schedules.stops import START
+from tripfit.times import LONG_AGO_MS, NEVER_MS
+from tripfit_simulator.results.data import Results
+from tripfit_simulator.trips import Trips
+
+Columns: TypeAlias = dict[str, Any]
+
+
+def trip_columns(run: Results) -> Columns:
+    """Return trips.csv."""
+    trips, driven, outcomes = run.trips, run.driven, run.outcomes
+    served, reasons = driven.served, run.history.reasons
+    pickup_ms, dropoff_ms = driven.time_ms[driven.pickup_row], driven.time_ms[driven.dropoff_row]
+    return {
+        "request_id": trips.request_id,
+        "status": outcomes.status,
+        "reason": [reasons.get(request_id, "") for request_id in trips.request_id],
+        "vehicle_id": _only(served, driven.vehicle_ids(driven.dropoff_row)),
+        "pickup_time": _only(served, trips.format_times(pickup_ms)),
+        "dropoff_time": _only(served, trips.format_times(dropoff_ms)),
+        "requested_time": trips.format_times(trips.pickup_ms),
+        "booked_at": _times(trips, np.where(trips.has_booked_at, trips.booked_ms, NEVER_MS)),
+        "pickup_lat": trips.pickup_lat,
+        "pickup_lon": trips.pickup_lon,
+        "dropoff_lat": trips.dropoff_lat,
+        "dropoff_lon": trips.dropoff_lon,
+        "passengers": trips.passengers,
+        "wheelchairs": trips.wheelchairs,
+        "pickup_by": _times(trips, outcomes.pickup_by_ms),
+        "dropoff_by": _times(trips, outcomes.dropoff_by_ms),
+        "promise_kept": np.select([outcomes.kept, outcomes.owed], ["true", "false"], ""),
+        **_rarer_columns(run),
+    }
+
+
+def _rarer_columns(run: Results) -> Columns:
+    trips, displaced = run.trips, run.history.displaced
+    times = {"arrive_by": trips.arrive_ms, "cancelled_at": trips.cancelled_ms}
+    columns: Columns = {k: _times(trips, ms) for k, ms in times.items() if (ms < NEVER_MS).any()}
+    columns |= {name: it for name, it in trips.limits_s.items() if not np.isnan(it).all()}
+    if displaced:
+        columns["broken_vehicle_id"] = [displaced.get(name, "") for name in trips.request_id]
+    return columns
+
+
+def stop_columns(run: Results) -> Columns:
+    """Return stops.csv."""
+    driven, network, ids = run.driven, run.setup.router.network, run.trips.request_id
+    return {
+        "vehicle_id": driven.vehicle_ids(np.arange(len(driven.node))),
+        "time": run.trips.format_times(driven.time_ms),
+        "kind": driven.kind_names(),
+        "request_id": [ids[trip] if trip >= 0 else "" for trip in driven.trip.tolist()],
+        "lat": network.lat[driven.node],
+        "lon": network.lon[driven.node],
+        "node": driven.node,
+    }
+
+
+def fleet_columns(run: Results) -> Columns | None:
+    """Return vehicles.csv, unless summary.json tells all about the vehicles."""
+    vehicles, fleet, driven = run.setup.vehicles, run.setup.fleet, run.driven
+    usual = (fleet.capacity, fleet.wheelchair_places, LONG_AGO_MS, NEVER_MS)
+    if all(
+        (it.seats, it.wheelchair_places, it.shift_start_ms, it.shift_end_ms) == usual
+        for it in vehicles
+    ):
+        return None
+    network, rows = run.setup.router.network, np.flatnonzero(driven.kind == START)
+    starts = dict(zip(driven.vehicle_ids(rows), driven.node[rows].tolist(), strict=True))
+
+    def place(name: str, nodes: list[int | None]) -> Columns:
+        return {
+            f"{name}_{axis}": [None if node is None else degrees.item(node) for node in nodes]
+            for axis, degrees in (("lat", network.lat), ("lon", network.lon))
+        }
+
+    return {
+        "vehicle_id": [it.vehicle_id for it in vehicles],
+        "capacity": [it.seats for it in vehicles],
+        "wheelchair_places": [it.wheelchair_places for it in vehicles],
+        **place("start", [starts.get(it.vehicle_id) for it in vehicles]),
+        "shift_start": _times(run.trips, np.array([it.shift_start_ms for it in vehicles])),
+        "shift_end": _times(run.trips, np.array([it.shift_end_ms for it in vehicles])),
+        **place("return", [it.home_node for it in vehicles]),
+    }
+
+
+def event_columns(run: Results) -> Columns | None:
+    """Return trouble.csv, if anything was reported."""
+    if not (events := run.history.events):
+        return None
+    return {
+        "time": run.trips.format_times(np.array([it.time_ms for it in events])),
+        "vehicle_id": [it.vehicle_id for it in events],
+        "kind": ["breakdown" if it.delay_s is None else "delay" for it in events],
+        "delay_s": [it.delay_s for it in events],
+    }
+
+
+def _times(trips: Trips, times_ms: Int64s) -> np.ndarray:
+    given = (times_ms > LONG_AGO_MS) & (times_ms < NEVER_MS)
+    return _only(given, trips.format_times(times_ms[given]))
+
+
+def _only(rows: Bools, values: Sequence[str]) -> np.ndarray:
+    column = np.full(len(rows), "", dtype=object)
+    column[rows] = values
+    return column

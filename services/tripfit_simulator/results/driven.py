@@ -1,0 +1,144 @@
+"""What the vehicles did, as columns, joined to the trips and the roads."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tripfit.arrays import Bools, Floats, Int32s, Int64s
+from tripfit.jit import kernel
+from tripfit.messages import Visit
+from tripfit.roads.index import Roads, drive_ms, hub_arrays, unpack_route
+from tripfit.schedules.stops import DROPOFF, KIND_NAMES, PICKUP, START
+from tripfit_routing.router import Router
+from tripfit_routing.snapping import NO_NODE
+from tripfit_simulator.trips import Trips
+
+NO_TRIP = -1
+_KINDS = (*KIND_NAMES, "breakdown", "stranded", "no_show")
+_STRANDED = _KINDS.index("stranded")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Driven:
+    """The rows of stops.csv, vehicle by vehicle, and where each trip is found among them."""
+
+    names: list[str]  # By vehicle.
+
+    # By row.
+    vehicle: Int64s
+    kind: Int64s
+    trip: Int64s  # A row of the trips, or NO_TRIP.
+    node: Int64s
+    time_ms: Int64s
+    leg_m: Floats  # Driven to get here.
+    leg_ms: Int64s  # The same in time, without any standing.
+
+    # By trip.
+    served: Bools
+    on_map: Bools  # Both ends are near enough to a road.
+    direct_ms: Int64s  # 0 for a trip that is off the map.
+
+    # By served trip. After a breakdown, the two are rows of different vehicles.
+    pickup_row: Int64s
+    dropoff_row: Int64s
+
+    def vehicle_ids(self, rows: Int64s) -> list[str]:
+        """Return the vehicle of each of these rows."""
+        return [self.names[vehicle] for vehicle in self.vehicle[rows].tolist()]
+
+    def kind_names(self) -> list[str]:
+        """Return the kind of each row, in words."""
+        return [_KINDS[kind] for kind in self.kind.tolist()]
+
+    def spells(self) -> tuple[Int64s, Int64s]:
+        """Return the rows at which a party got on, and those at which it got off again."""
+        left = (self.kind == DROPOFF) | (self.kind == _STRANDED)
+        return _rows_by_trip(self.trip, self.kind == PICKUP), _rows_by_trip(self.trip, left)
+
+    def on_board(self, party: Int64s) -> Int64s:
+        """Return the load on leaving each row, given each trip's share of it."""
+        change, (on, off) = np.zeros(len(self.kind), dtype=np.int64), self.spells()
+        change[on], change[off] = party[self.trip[on]], -party[self.trip[off]]
+        return np.cumsum(change)  # Every vehicle ends empty, so one sum runs through them all.
+
+
+def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
+    """Arrange the visits of a finished run."""
+
+    def column(values: Iterable[int]) -> Int64s:
+        return np.fromiter(values, dtype=np.int64, count=len(visits))
+
+    numbers: dict[str, int] = {}
+    vehicle = column(numbers.setdefault(visit.vehicle_id, len(numbers)) for visit in visits)
+    order = np.argsort(vehicle, kind="stable")
+    rows = {request_id: row for row, request_id in enumerate(trips.request_id)}
+    trip = column(rows.get(visit.request_id or "", NO_TRIP) for visit in visits)[order]
+    kind = column(_KINDS.index(visit.kind) for visit in visits)[order]
+    node = column(visit.node for visit in visits)[order]
+    dropoff_row = _rows_by_trip(trip, kind == DROPOFF)
+    served = np.zeros(len(trips), dtype=np.bool_)
+    served[trip[dropoff_row]] = True
+    pickups = np.flatnonzero((kind == PICKUP) & np.isin(trip, trip[dropoff_row]))
+    pickups = pickups[np.argsort(order[pickups])]  # As they happened: a fetch comes second.
+    pickup_row = pickups[np.unique(trip[pickups], return_index=True)[1]]
+    roads = router.snapshot.roads
+    leg_m, leg_ms = np.zeros(len(node)), np.zeros(len(node), dtype=np.int64)
+    edges = np.empty(len(roads.xyz_m), dtype=np.int32)
+    _measure_legs(roads, node, kind, hub_arrays(roads, 1)[0], edges, leg_ms, leg_m)
+    on_map, direct_ms = _direct_drives(trips, router)
+    return Driven(
+        names=list(numbers),
+        vehicle=vehicle[order],
+        kind=kind,
+        trip=trip,
+        node=node,
+        time_ms=column(visit.time_ms for visit in visits)[order],
+        leg_m=leg_m,
+        leg_ms=leg_ms,
+        served=served,
+        on_map=on_map,
+        direct_ms=direct_ms,
+        pickup_row=pickup_row,
+        dropoff_row=dropoff_row,
+    )
+
+
+def _rows_by_trip(trip: Int64s, wanted: Bools) -> Int64s:
+    rows = np.flatnonzero(wanted)
+    return rows[np.argsort(trip[rows], kind="stable")]
+
+
+def _direct_drives(trips: Trips, router: Router) -> tuple[Bools, Int64s]:
+    origins, destinations = (
+        np.fromiter(map(router.snap, lat.tolist(), lon.tolist()), dtype=np.int64)
+        for lat, lon in (
+            (trips.pickup_lat, trips.pickup_lon),
+            (trips.dropoff_lat, trips.dropoff_lon),
+        )
+    )
+    roads, direct_ms = router.snapshot.roads, np.zeros(len(trips), dtype=np.int64)
+    _measure_direct(roads, origins, destinations, hub_arrays(roads, 1)[0], direct_ms)
+    return (origins != NO_NODE) & (destinations != NO_NODE), direct_ms
+
+
+@kernel
+def _measure_direct(roads: Roads, origins: Int64s, ends: Int64s, hubs: Int32s, out: Int64s) -> None:
+    for k in range(len(out)):
+        if origins[k] != NO_NODE and ends[k] != NO_NODE:
+            out[k] = drive_ms(roads, origins[k], ends[k], hubs)
+
+
+@kernel
+def _measure_legs(
+    roads: Roads,
+    node: Int64s,
+    kind: Int64s,
+    hubs: Int32s,
+    edges: Int32s,
+    leg_ms: Int64s,
+    leg_m: Floats,
+) -> None:
+    for k in range(len(node)):
+        if kind[k] != START:
+            leg_ms[k], leg_m[k], _ = unpack_route(roads, node[k - 1], node[k], hubs, edges)

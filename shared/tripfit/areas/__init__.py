@@ -1,0 +1,1 @@
+"""What defines a service area: its map, its bounds, its hours and its public feed."""

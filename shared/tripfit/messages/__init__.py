@@ -1,0 +1,166 @@
+"""What the services say to each other, and to apps."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from msgspec import Meta, Struct
+
+from tripfit.schedules.stops import Trip
+from tripfit.settings import MAX_DURATION_S, MAX_PARTY
+
+# No control characters: Postgres cannot hold a NUL, and the rest garble logs.
+PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
+Id = Annotated[str, Meta(min_length=1, max_length=200, pattern=PRINTABLE)]
+Count = Annotated[int, Meta(ge=0, le=MAX_PARTY)]
+Seconds = Annotated[float, Meta(ge=0, le=MAX_DURATION_S)]
+
+
+class Topic(StrEnum):
+    """Where a message travels."""
+
+    REQUESTS = "requests"
+    ROUTED = "routed"
+    CANDIDATES = "candidates"
+    ASSIGNMENTS = "assignments"
+    FEEDBACK = "feedback"
+    COMMANDS = "commands"
+    NOTIFICATIONS = "notifications"
+    DEAD_LETTERS = "dead-letters"
+
+
+class Reason(StrEnum):
+    """Why a request was rejected. docs/method.md says what an operator can do about each."""
+
+    PICKUP_TOO_FAR_FROM_ROAD = "pickup_too_far_from_road"
+    DROPOFF_TOO_FAR_FROM_ROAD = "dropoff_too_far_from_road"
+    WINDOW_PASSED = "window_passed"
+    NO_VEHICLES = "no_vehicles"
+    PARTY_TOO_LARGE = "party_too_large"
+    NO_VEHICLE_IN_TIME = "no_vehicle_in_time"
+    NONE_WITHIN_CUTOFF = "none_within_cutoff"
+    OUTSIDE_SERVICE_AREA = "outside_service_area"
+    OUTSIDE_OPENING_HOURS = "outside_opening_hours"
+    RIDE_LIMIT_TOO_SHORT = "ride_limit_too_short"
+    TOO_FAR_AHEAD = "too_far_ahead"
+    CANCELLED = "cancelled"
+
+
+class Message(Struct, frozen=True, gc=False, omit_defaults=True):
+    """Something that a handler takes or returns."""
+
+    topic: ClassVar[Topic]
+
+
+class Point(Struct, frozen=True, gc=False):
+    """A place, in WGS 84 degrees."""
+
+    lat: Annotated[float, Meta(ge=-90, le=90)]
+    lon: Annotated[float, Meta(ge=-180, le=180)]
+
+
+class TripRequest(Message, frozen=True):
+    """A party asks for a ride. Passengers take seats, and wheelchairs take wheelchair places."""
+
+    topic = Topic.REQUESTS
+    request_id: Id
+    pickup: Point
+    dropoff: Point
+    pickup_time: datetime | None = None
+    booked_at: datetime | None = None
+    passengers: Count = 1
+    wheelchairs: Count = 0
+    arrive_by: datetime | None = None  # Instead of pickup_time.
+    window_s: Seconds | None = None
+    dropoff_window_s: Seconds | None = None  # By default the same as window_s.
+    max_ride_s: Seconds | None = None
+    quote: bool = False  # Tell the times, and book nothing.
+    app: Id | None = None  # Whose rider this is. The API fills it in from the caller's key.
+    schema_version: Literal[1] = 1
+
+
+class RoutedRequest(Message, frozen=True, tag="request"):
+    """A request put on the map, with its direct route; or why it cannot be."""
+
+    topic = Topic.ROUTED
+    request: TripRequest
+    snapshot: str
+    known_ms: int
+    trip: Trip | Reason
+    direct_m: float = 0.0
+
+
+class Candidates(Message, frozen=True, tag="candidates"):
+    """The sorter's advice: vehicles to try, best first, as of one version of the fleet."""
+
+    topic = Topic.CANDIDATES
+    routed: RoutedRequest
+    version: int
+    vehicles: np.ndarray
+    bounds_ms: np.ndarray | None = None  # If given, no vehicle costs less than its bound.
+    cut_off: bool = False  # Whether vehicles that might do were left out.
+
+
+class Assignment(Message, frozen=True):
+    """The decision on a request. The two `_time`s are the plan; the two `_by`s are the promise."""
+
+    topic = Topic.ASSIGNMENTS
+    request_id: str
+    status: Literal["accepted", "rejected"]
+    vehicle_id: str | None = None
+    pickup_time: datetime | None = None
+    dropoff_time: datetime | None = None
+    pickup_by: datetime | None = None
+    dropoff_by: datetime | None = None
+    reason: Reason | None = None
+
+
+class Feedback(Message, frozen=True, tag="feedback"):
+    """How the scheduler fared with one list of candidates."""
+
+    topic = Topic.FEEDBACK
+    request_id: str
+    vehicle: int | None = None
+    index: int | None = None  # That vehicle's place in the list, if it was there.
+    failed: bool = False  # Vehicles were sought, and none would do.
+
+
+class ScheduleChanged(Message, frozen=True, tag="schedule_changed"):
+    """Keeps the sorter's copy of the fleet up to date. Each has the next version."""
+
+    topic = Topic.FEEDBACK
+    version: int
+    vehicle: int
+    rows: np.ndarray
+
+
+class Visit(Message, frozen=True):
+    """Something that a vehicle did, and that no decision can change any more. Stored, not sent."""
+
+    vehicle_id: str
+    kind: str  # A stop's kind; or "breakdown", and then "stranded" for each party on board.
+    request_id: str | None
+    node: int
+    time_ms: int
+
+
+class RideEnded(Message, frozen=True):
+    """An accepted ride is over without its drop-off. Like a visit, it is stored and not sent."""
+
+    request_id: str
+    state: Literal["cancelled", "no_show", "failed"]
+
+
+class DeadLetter(Message, frozen=True):
+    """A message that was set aside, and why."""
+
+    topic = Topic.DEAD_LETTERS
+    letter_id: str  # The same for every delivery of one message.
+    time: datetime
+    service: str
+    source: str  # Its topic, partition and offset.
+    cause: str
+    size_bytes: int
+    excerpt: str
+    request_id: str | None = None

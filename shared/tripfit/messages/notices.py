@@ -1,0 +1,99 @@
+"""What riders, drivers and operators are told: on `notifications`, and by the API."""
+
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+from msgspec import Struct
+
+from tripfit.messages import Assignment, Message, Reason, Topic, TripRequest
+from tripfit.messages.commands import Refusal
+
+State = Literal[
+    "pending",
+    "rejected",
+    "scheduled",
+    "on_board",
+    "stranded",  # Waiting to be fetched from a vehicle that broke down.
+    "completed",
+    "cancelled",
+    "no_show",
+    "failed",  # Their vehicle broke down, and no other could take them.
+]
+ACTIVE: tuple[State, ...] = ("scheduled", "on_board", "stranded")
+FINISHED: tuple[State, ...] = ("rejected", "completed", "cancelled", "no_show", "failed")
+
+
+class Ride(Message, frozen=True, tag="ride"):
+    """The present state of a request. Its times are estimates until they have happened."""
+
+    topic = Topic.NOTIFICATIONS
+    request_id: str
+    status: Literal["pending", "accepted", "rejected"]
+    state: State
+    request: TripRequest | None  # None if it was cancelled before it came.
+    app: str | None = None
+    area: str | None = None
+    version: int = 0  # Of two notices about one thing, the higher is the later.
+    vehicle_id: str | None = None
+    wished_time: datetime | None = None
+    pickup_time: datetime | None = None
+    dropoff_time: datetime | None = None
+    pickup_by: datetime | None = None
+    dropoff_by: datetime | None = None
+    reason: Reason | None = None
+    at_risk: bool = False  # An estimate is later than its promise.
+    promise_broken: bool = False  # A stop was late, or the ride failed.
+
+
+class Quote(Message, frozen=True, tag="quote"):
+    """The times that a request would get now. Nothing is held for it."""
+
+    topic = Topic.NOTIFICATIONS
+    request_id: str
+    status: Literal["available", "unavailable"]
+    pickup_time: datetime | None = None
+    dropoff_time: datetime | None = None
+    pickup_by: datetime | None = None
+    dropoff_by: datetime | None = None
+    reason: Reason | None = None
+
+    @classmethod
+    def of(cls, it: Assignment) -> "Quote":
+        """Return the quote for a decision that is not taken."""
+        times = it.pickup_time, it.dropoff_time, it.pickup_by, it.dropoff_by
+        return cls(it.request_id, "unavailable" if it.reason else "available", *times, it.reason)
+
+
+class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):
+    """A place to drive to. A `move` is to wait there for demand, and an `end` is the shift's."""
+
+    kind: str
+    lat: float
+    lon: float
+    time: datetime
+    request_id: str | None = None
+    latest: datetime | None = None
+    passengers: int = 0
+    wheelchairs: int = 0
+
+
+class StopList(Message, frozen=True, tag="stop_list"):
+    """A vehicle's stops still to come, in driving order."""
+
+    topic = Topic.NOTIFICATIONS
+    vehicle_id: str
+    area: str
+    version: int
+    stops: list[PlannedStop]
+
+
+class Outcome(Message, frozen=True, tag="outcome"):
+    """What became of a command."""
+
+    topic = Topic.NOTIFICATIONS
+    command_id: str
+    status: Literal["pending", "done", "refused"]
+    refusal: Refusal | None = None
+
+
+Notice: TypeAlias = Ride | Quote | StopList | Outcome

@@ -1,0 +1,133 @@
+"""Messages as JSON. The decoder for outsiders' messages explains what it refuses."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec.structs import asdict
+
+from tripfit.arrays import Rows
+from tripfit.errors import InputError
+from tripfit.messages import Message, TripRequest
+from tripfit.messages.commands import Command, Report
+from tripfit.schedules.stops import STOP
+
+MAX_MESSAGE_BYTES = 65_536
+
+_FIELDS = STOP.names or ()
+_YEARS = range(1971, 2200)
+_SHOWN_CHARACTERS = 60
+_PLACE = re.compile(r"(?P<problem>.*?)(?: - at (?:`key` in )?`\$\.?(?P<path>.*)`)?", re.DOTALL)
+
+
+def stops_as_dicts(rows: Rows) -> list[dict[str, Any]]:
+    """Spell out a schedule, so that a later version with more fields can read it."""
+    return [dict(zip(_FIELDS, row, strict=True)) for row in rows.tolist()]
+
+
+def stops_from_dicts(stops: Sequence[Mapping[str, Any]]) -> Rows:
+    """Undo `stops_as_dicts`."""
+    return np.array([tuple([stop[name] for name in _FIELDS]) for stop in stops], dtype=STOP)
+
+
+def _to_array(_kind: type, items: list[Any]) -> np.ndarray:
+    if items and isinstance(items[0], list):  # A schedule, in a message that is not kept.
+        return np.array(list(map(tuple, items)), dtype=STOP)
+    return np.array(items, dtype=np.int64)
+
+
+encode = msgspec.json.Encoder(enc_hook=np.ndarray.tolist).encode
+
+
+def as_text(value: object) -> str:
+    """Encode for a text column."""
+    return encode(value).decode()
+
+
+@cache
+def _decoder(kind: object) -> msgspec.json.Decoder[Any]:
+    return msgspec.json.Decoder(kind, dec_hook=_to_array)
+
+
+def decode(data: bytes | str, kind: object) -> Any:  # noqa: ANN401 - `kind` may be a union
+    """Decode what tripfit itself wrote."""
+    return _decoder(kind).decode(data)
+
+
+def decode_input(data: bytes, kind: object) -> Any:  # noqa: ANN401
+    """Decode what an outsider sent, or raise an InputError that says what to mend."""
+    if len(data) > MAX_MESSAGE_BYTES:
+        msg = f"The message has {len(data):,} bytes. Send at most {MAX_MESSAGE_BYTES:,}."
+        raise InputError(msg)
+    try:
+        content = msgspec.json.decode(data)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        msg = f"The message is not JSON ({error}). Send one object in UTF-8, with finite numbers."
+        raise InputError(msg) from error
+    if isinstance(content, dict) and (version := content.get("schema_version", 1)) != 1:
+        msg = f"schema_version is {_shown(version)}, which is unknown here. Send version 1."
+        raise InputError(msg)
+    try:
+        return decode(data, kind)
+    except msgspec.ValidationError as error:
+        raise InputError(_explained(str(error), content)) from error
+
+
+def decode_request(data: bytes, *, replay: bool) -> TripRequest:
+    """Decode and check a request."""
+    return checked_request(decode_input(data, TripRequest), replay=replay)
+
+
+def checked_request(request: TripRequest, *, replay: bool) -> TripRequest:
+    """Return a decoded request, if its fields make sense together."""
+    if request.passengers + request.wheelchairs == 0:
+        msg = "passengers and wheelchairs are both 0. Ask for at least one place."
+        raise InputError(msg)
+    if request.pickup_time and request.arrive_by:
+        msg = "Both pickup_time and arrive_by are given. Give one of them."
+        raise InputError(msg)
+    _check_times(request, replay=replay)
+    return request
+
+
+def checked_command(command: Command, *, replay: bool) -> Command:
+    """Return a decoded command, if its fields make sense together."""
+    if isinstance(command, Report):
+        needed = {"position": "position", "delay": "delay_s"}.get(command.kind, "request_id")
+        if getattr(command, needed) is None:
+            msg = f"A report of kind {command.kind} has no {needed}. Add it."
+            raise InputError(msg)
+    _check_times(command, replay=replay)
+    return command
+
+
+def _check_times(message: Message, *, replay: bool) -> None:
+    """Only recorded messages may give times with no zone, which are read as UTC."""
+    for name, time in asdict(message).items():
+        if isinstance(time, datetime) and time.year not in _YEARS:
+            msg = f"{name} is {time.isoformat()}. Give a year from {_YEARS[0]} to {_YEARS[-1]}."
+            raise InputError(msg)
+        if isinstance(time, datetime) and time.tzinfo is None and not replay:
+            msg = f"{name} is {time.isoformat()}, with no zone. End it with Z, or as in +01:00."
+            raise InputError(msg)
+
+
+def _explained(error: str, content: object) -> str:
+    """Add the value to msgspec's account of the place and the expectation."""
+    found = _PLACE.fullmatch(error)
+    problem, path = found.group("problem", "path") if found else (error, None)
+    if "matching regex" in problem:
+        problem = "Control characters are not allowed" + (", nor /" if "/" in problem else "")
+    for name in re.findall(r"\w+", path or ""):
+        if isinstance(content, dict) and name in content:
+            content = content[name]
+    return f"{path or 'The message'} is {_shown(content)}. {problem}. Mend that and send it again."
+
+
+def _shown(value: object) -> str:
+    text = as_text(value)
+    return text if len(text) <= _SHOWN_CHARACTERS else f"{text[:_SHOWN_CHARACTERS]}..."

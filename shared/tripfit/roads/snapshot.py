@@ -1,0 +1,69 @@
+"""A map's index as one immutable file, which services memory-map."""
+
+import mmap
+import zlib
+from dataclasses import dataclass
+from math import prod
+from pathlib import Path
+
+import numpy as np
+from numpy.lib import format as npy
+
+from tripfit.arrays import Floats
+from tripfit.cache import cache_dir, written_whole
+from tripfit.roads.index import Roads
+
+_ALIGN_BYTES = 64
+_SUM_BYTES = 4
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Snapshot:
+    """The index of one map, named by the hash of the map's content."""
+
+    name: str
+    roads: Roads
+    lat: Floats
+    lon: Floats
+
+
+def snapshot_path(name: str) -> Path:
+    """Return where the snapshot of this name is kept."""
+    return cache_dir("indexes") / f"{name}.index"
+
+
+def write_snapshot(snapshot: Snapshot) -> None:
+    """Store the arrays one after another, each in numpy's own format, and then a checksum."""
+    with written_whole(snapshot_path(snapshot.name)) as draft, draft.open("w+b") as file:
+        for array in (*snapshot.roads, snapshot.lat, snapshot.lon):
+            file.write(bytes(-file.tell() % _ALIGN_BYTES))
+            np.save(file, np.asarray(array), allow_pickle=False)
+        file.flush()
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as memory:
+            file.write(zlib.crc32(memory).to_bytes(_SUM_BYTES))
+
+
+def open_snapshot(name: str) -> Snapshot | None:
+    """Map the stored snapshot into memory, or return None if it is missing or damaged."""
+    try:
+        *roads, lat, lon = _mapped_arrays(snapshot_path(name), len(Roads._fields) + 2)
+    except (OSError, ValueError):
+        return None
+    fields = [array if array.ndim else array.item() for array in roads]
+    return Snapshot(name, Roads._make(fields), lat, lon)
+
+
+def _mapped_arrays(path: Path, count: int) -> list[np.ndarray]:
+    arrays = []
+    with path.open("rb") as file:
+        memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        if zlib.crc32(memoryview(memory)[:-_SUM_BYTES]) != int.from_bytes(memory[-_SUM_BYTES:]):
+            msg = f"{path} is damaged"
+            raise ValueError(msg)
+        for _ in range(count):
+            file.seek(-file.tell() % _ALIGN_BYTES, 1)
+            npy.read_magic(file)
+            shape, _, dtype = npy.read_array_header_1_0(file)
+            arrays.append(np.frombuffer(memory, dtype, prod(shape), file.tell()).reshape(shape))
+            file.seek(arrays[-1].nbytes, 1)
+    return arrays

@@ -1,0 +1,1 @@
+"""Vehicles' schedules as integer arrays, and the kernels that read and advance them."""

@@ -1,0 +1,187 @@
+"""The cheapest way to add a trip to one schedule, keeping the order of its stops.
+
+The caller supplies the drives between the trip's two stops and the schedule's. The scheduler gives
+true ones and gets the true cost. The sorter gives lower bounds and gets a lower bound, because no
+cost falls and no window opens when a drive gets longer. A ride limit would break that, as a later
+pick-up eases it, so the sorter leaves it out.
+"""
+
+from typing import NamedTuple
+
+from tripfit.arrays import Int64s, Rows
+from tripfit.jit import inlined
+from tripfit.schedules.stops import (
+    DROPOFF,
+    MOVE,
+    PICKUP,
+    START,
+    Trip,
+    has_room,
+    is_unused,
+    leaves_ms,
+    setting_off,
+)
+from tripfit.settings import Settings
+from tripfit.times import LONG_AGO_MS
+
+INFEASIBLE = 2**60
+
+# The columns of `drives`, which has a row for each row of the schedule.
+TO_PICKUP, FROM_PICKUP, TO_DROPOFF, FROM_DROPOFF = range(4)
+
+
+class Terms(NamedTuple):
+    """What holds for every insertion at one moment."""
+
+    now_ms: int  # No vehicle reacts earlier.
+    rider_weight: float  # What riders' time counts for, where driving time counts 1.
+    vehicle_cost_ms: int  # For putting one more vehicle to work.
+
+
+def terms_at(now_ms: int, settings: Settings) -> Terms:
+    """Return the terms for a request handled at `now_ms`."""
+    reacts_ms = now_ms if settings.booking == "live" else LONG_AGO_MS
+    return Terms(reacts_ms, float(settings.rider_weight), settings.vehicle_cost_ms)
+
+
+@inlined
+def usable_rows(rows: Rows, trip: Trip) -> tuple[int, int]:
+    """Return the range of rows that the trip's stops could follow or directly precede."""
+    first = int(len(rows) > 1 and rows[1].kind == MOVE)
+    while first + 1 < len(rows) and rows[first + 1].due_ms < trip.wished_ms:
+        first += 1
+    end = min(first + 2, len(rows))
+    while end < len(rows) and rows[end - 1].time_ms <= trip.dropoff_by_ms:
+        end += 1
+    return first, end
+
+
+@inlined
+def can_pick_up(rows: Rows, first: int, end: int, trip: Trip, drives: Int64s, now_ms: int) -> bool:
+    """Tell whether the pick-up alone fits anywhere. Most schedules fail this quick test."""
+    fits = False
+    for i in range(first, end):
+        pickup_ms = _pickup_ms(rows, i, trip, drives, now_ms)
+        after = min(i + 1, end - 1)
+        on_time = pickup_ms + trip.boarding_ms + drives[after, FROM_PICKUP] <= rows[after].due_ms
+        fits |= (pickup_ms <= trip.pickup_by_ms) & (on_time | (after == i))
+    return fits
+
+
+@inlined
+def cheapest_insertion(
+    rows: Rows, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms, max_ride_ms: int
+) -> tuple[int, int, int]:
+    """Return the cost in ms, or INFEASIBLE, and the rows that pick-up and drop-off would follow."""
+    best = (INFEASIBLE, 0, 0)
+    for i in range(first, end):
+        pickup_ms = _pickup_ms(rows, i, trip, drives, terms.now_ms)
+        if pickup_ms > trip.pickup_by_ms:
+            break  # From a later stop it is later still.
+        if has_room(rows[i], trip):
+            by_ms = min(trip.dropoff_by_ms, rows[0].latest_ms)
+            span_ms = (pickup_ms, min(by_ms, pickup_ms + trip.boarding_ms + max_ride_ms))
+            cost, j = _cheapest_dropoff(rows, i, end, span_ms, trip, drives, terms)
+            if cost <= best[0]:  # Of equals the last, so that at one stop alighting comes first.
+                best = (cost, i, j)
+    if best[0] < INFEASIBLE and is_unused(rows):
+        return best[0] + terms.vehicle_cost_ms, best[1], best[2]
+    return best
+
+
+@inlined
+def schedule_cost_ms(rows: Rows, terms: Terms) -> int:
+    """Return what insertions add to. Only differences mean anything, and a move is free."""
+    driving_ms = riders_ms = 0
+    for stop in rows[1:]:
+        if stop.kind != MOVE:
+            driving_ms += stop.leg_ms
+        if stop.kind == DROPOFF:
+            riders_ms += stop.time_ms - terms.now_ms
+        elif stop.kind == PICKUP:
+            riders_ms -= stop.earliest_ms - terms.now_ms
+    put_to_work = rows[0].kind == START and not is_unused(rows)
+    return _cost(driving_ms, riders_ms, terms) + put_to_work * terms.vehicle_cost_ms
+
+
+@inlined
+def _pickup_ms(rows: Rows, i: int, trip: Trip, drives: Int64s, now_ms: int) -> int:
+    return int(max(leaves_ms(setting_off(rows, i), now_ms) + drives[i, TO_PICKUP], trip.wished_ms))
+
+
+@inlined
+def _cheapest_dropoff(
+    rows: Rows,
+    i: int,
+    end: int,
+    span_ms: tuple[int, int],
+    trip: Trip,
+    drives: Int64s,
+    terms: Terms,
+) -> tuple[int, int]:
+    """Carry the rider past one more stop at a time, and try setting them down after each."""
+    pickup_ms, by_ms = span_ms
+    leave_ms = pickup_ms + trip.boarding_ms
+    detour_ms = _detour_ms(rows, i, drives[i, TO_PICKUP] + trip.direct_ms, drives, FROM_DROPOFF)
+    riders_ms = _riders_from_dropoff_ms(rows, i, leave_ms + trip.direct_ms, by_ms, trip, drives)
+    best, best_j = _cost(detour_ms, riders_ms, terms), i
+    if i + 1 == end:
+        return best, best_j
+    pickup_detour_ms = _detour_ms(rows, i, drives[i, TO_PICKUP], drives, FROM_PICKUP)
+    delays_ms = 0
+    for j in range(i + 1, end):
+        stop = rows[j]
+        at_ms = max(
+            leave_ms + (drives[j, FROM_PICKUP] if j == i + 1 else stop.leg_ms), stop.time_ms
+        )
+        if at_ms > stop.due_ms or not has_room(stop, trip):
+            break
+        if stop.kind == DROPOFF:
+            delays_ms += at_ms - stop.time_ms
+        leave_ms = at_ms + stop.dwell_ms
+        to_ms = drives[j, TO_DROPOFF]
+        riders_ms = _riders_from_dropoff_ms(rows, j, leave_ms + to_ms, by_ms, trip, drives)
+        if riders_ms < INFEASIBLE:
+            detour_ms = pickup_detour_ms + _detour_ms(rows, j, to_ms, drives, FROM_DROPOFF)
+            cost = _cost(detour_ms, delays_ms + riders_ms, terms)
+            if cost < best:
+                best, best_j = cost, j
+    return best, best_j
+
+
+@inlined
+def _detour_ms(rows: Rows, k: int, there_ms: int, drives: Int64s, back: int) -> int:
+    """Return the added driving for leaving the route after row `k` and rejoining it."""
+    if k + 1 == len(rows):
+        return there_ms
+    return int(max(there_ms + drives[k + 1, back] - rows[k + 1].leg_ms, 0))
+
+
+@inlined
+def _riders_from_dropoff_ms(
+    rows: Rows, j: int, dropoff_ms: int, by_ms: int, trip: Trip, drives: Int64s
+) -> int:
+    """Return the new rider's wait and ride, plus the delay to those who leave after them."""
+    if dropoff_ms > by_ms:
+        return INFEASIBLE
+    total_ms = dropoff_ms - trip.wished_ms
+    if j + 1 == len(rows):
+        return total_ms
+    at_ms = dropoff_ms + drives[j + 1, FROM_DROPOFF]
+    if at_ms > rows[j + 1].due_ms:
+        return INFEASIBLE
+    for k in range(j + 1, len(rows)):
+        if at_ms <= rows[k].time_ms:
+            break  # A wait has taken up the delay.
+        if rows[k].kind == DROPOFF:
+            total_ms += at_ms - rows[k].time_ms
+        if k + 1 < len(rows):
+            at_ms += rows[k].dwell_ms + rows[k + 1].leg_ms
+    return total_ms
+
+
+@inlined
+def _cost(detour_ms: int, riders_ms: int, terms: Terms) -> int:
+    if riders_ms >= INFEASIBLE:
+        return INFEASIBLE
+    return detour_ms + int(terms.rider_weight * riders_ms)

@@ -1,0 +1,123 @@
+"""All schedules of an area, side by side in one array, so that kernels can run over them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tripfit.arrays import Int64s, Row, Rows
+from tripfit.jit import entry, inlined, kernel
+from tripfit.schedules.stops import START, STOP
+from tripfit.times import LONG_AGO_MS, NEVER_MS
+
+# A schedule is rows `start` to `end` of the pool, and may grow up to `limit` where it lies.
+# A twin has yet to work, and is in every way like the vehicle numbered one lower.
+BLOCK = np.dtype([("start", "<i4"), ("end", "<i4"), ("limit", "<i4"), ("twin", "<i4")])
+
+_SPARE_ROWS = 6
+
+
+class Schedules(NamedTuple):
+    """The fleet as kernels see it. Vehicles are numbered from 0, and arrays may be longer."""
+
+    blocks: Rows
+    pool: Rows
+    wake_ms: Int64s  # Until then the vehicle's row 0 stays as it is.
+    xyz_m: NDArray[np.float32]  # Row 0's place: one array for each axis, for quick scans.
+
+
+class SchedulePool:
+    """Owns the arrays, and grows them: schedules may have any length."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self.longest = 1  # No schedule has had more rows.
+        self._free = 0
+        self.schedules = Schedules(
+            np.zeros(0, BLOCK), np.zeros(0, STOP), np.zeros(0, np.int64), np.zeros((3, 0), "f4")
+        )
+
+    def rows(self, vehicle: int) -> Rows:
+        """Return a view of a vehicle's schedule, good until the fleet next changes."""
+        start, end, _, _ = self.schedules.blocks.item(vehicle)
+        return self.schedules.pool[start:end]
+
+    def put(self, vehicle: int, rows: Rows) -> None:
+        """Replace a vehicle's schedule, or add the vehicle with the next free number."""
+        if not 0 <= vehicle <= self.size:
+            msg = f"vehicle {vehicle} is not in a fleet of {self.size}, nor the next to join it"
+            raise IndexError(msg)
+        if vehicle == self.size:
+            self._add_vehicle()
+        while (free := _put(self.schedules, vehicle, rows, self._free)) < 0:
+            self._repack(len(rows))
+        self._free = free
+        self.longest = max(self.longest, len(rows))
+
+    def _add_vehicle(self) -> None:
+        self.size += 1
+        blocks, pool, wake_ms, xyz_m = self.schedules
+        if self.size > len(blocks):
+            more = 1 + self.size // 16
+            self.schedules = Schedules(
+                np.concatenate([blocks, np.zeros(more, BLOCK)]),
+                pool,
+                np.concatenate([wake_ms, np.full(more, NEVER_MS)]),
+                np.concatenate([xyz_m, np.zeros((3, more), "f4")], axis=1),
+            )
+
+    def _repack(self, more_rows: int) -> None:
+        """Move the schedules to a new pool without the gaps that served stops have left."""
+        old = self.schedules
+        rows = int(np.sum(old.blocks["end"] - old.blocks["start"] + _SPARE_ROWS))
+        self.schedules = old._replace(pool=np.zeros(2 * (rows + more_rows + _SPARE_ROWS), STOP))
+        self._free = _move_all(old.pool, self.schedules)
+
+
+@entry
+def _put(schedules: Schedules, vehicle: int, rows: Rows, free: int) -> int:
+    free = _write(schedules, vehicle, rows, free)
+    blocks = schedules.blocks
+    for v in range(max(vehicle, 1), min(vehicle + 2, len(blocks))):
+        blocks[v].twin = _are_twins(schedules, blocks[v - 1], blocks[v])
+    return free
+
+
+@kernel
+def _write(schedules: Schedules, vehicle: int, rows: Rows, free: int) -> int:
+    """Return where the pool's free part begins afterwards, or -1 if it is too small."""
+    block = schedules.blocks[vehicle]
+    if block.start + len(rows) > block.limit:
+        if free + len(rows) + _SPARE_ROWS > len(schedules.pool):
+            return -1
+        block.start, block.limit = free, free + len(rows) + _SPARE_ROWS
+        free = block.limit
+    block.end = block.start + len(rows)
+    for k in range(len(rows)):
+        schedules.pool[block.start + k] = rows[k]
+    schedules.wake_ms[vehicle] = LONG_AGO_MS
+    return free
+
+
+@inlined
+def _are_twins(schedules: Schedules, first: Row, second: Row) -> bool:
+    if first.end - first.start != 1 or second.end - second.start != 1:
+        return False
+    a, b = schedules.pool[first.start], schedules.pool[second.start]
+    return bool(
+        a.kind == b.kind == START
+        and (a.node, a.time_ms, a.latest_ms) == (b.node, b.time_ms, b.latest_ms)
+        and (a.free_seats, a.free_wheelchairs) == (b.free_seats, b.free_wheelchairs)
+    )
+
+
+@kernel
+def _move_all(old_pool: Rows, schedules: Schedules) -> int:
+    free = 0
+    for vehicle in range(len(schedules.blocks)):
+        block = schedules.blocks[vehicle]
+        rows = old_pool[block.start : block.end]
+        if len(rows):
+            block.limit = 0
+            free = _write(schedules, vehicle, rows, free)
+    return free

@@ -1,0 +1,212 @@
+"""A day of every kind of event, in any order."""
+
+from collections import Counter
+from itertools import pairwise
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+from tests.support.day import Day, when
+from tests.support.networks import grid
+from tripfit.messages import Assignment
+from tripfit.messages.commands import Breakdown, CancelRequest, ChangeVehicle, MoveRider, Report
+from tripfit.messages.notices import ACTIVE, FINISHED, Ride
+
+TOWN = grid(4, 3)
+NODES = st.integers(0, 11)
+NAMES = st.sampled_from("abcd")
+PICKS = st.integers(0, 99)
+
+
+def apart_ms(a, b):
+    return 60_000 * (abs(a % 4 - b % 4) + abs(a // 4 - b // 4))
+
+
+class ServiceDay(RuleBasedStateMachine):
+    day = None
+
+    @initialize(boarding_s=st.sampled_from([0, 20]), strategy=st.sampled_from(["fitness", "exact"]))
+    def open(self, boarding_s, strategy):
+        rules = {"rebalance": True, "reoptimise": True, "lock_s": 10}
+        self.day = day = Day(TOWN, boarding_s=boarding_s, strategy=strategy, **rules)
+        day.add("a", 0, seats=2, wheelchair_places=1)
+        day.add("b", 5, seats=3, shift=(None, 900), home=0)
+        day.add("c", 11, seats=2, shift=(200, 1500))
+        day.add("d", 6, seats=3)
+        self.sent, self.asked = [], {}
+        self.disrupted = set()  # Riders whose vehicle reported trouble or its position.
+        self.reporting = set()
+
+    def send(self, message):
+        self.sent.append(message)
+        self.day.send(message)
+
+    def tell(self, kind, *arguments):
+        self.send(kind(*arguments, command_id=f"c{len(self.sent)}", time=when(self.day.now_s)))
+
+    def some(self, pick, states=ACTIVE):
+        rides = [ride for ride in self.day.rides() if ride.state in states]
+        return rides[pick % len(rides)] if rides else None
+
+    def disrupt(self, vehicle):
+        self.disrupted |= {name for _, name, _ in self.day.stops(vehicle)}
+
+    @rule(
+        rides=st.lists(
+            st.tuples(
+                NODES,
+                NODES,
+                st.sampled_from([0, 0, 400]),
+                st.integers(0, 2),
+                st.sampled_from([None, 200]),
+            ),
+            min_size=1,
+            max_size=4,
+        )
+    )
+    def request(self, rides):
+        for origin, destination, ahead_s, passengers, limit_s in rides:
+            name, at_s = f"r{len(self.asked)}", self.day.now_s + ahead_s
+            party = {"passengers": passengers, "wheelchairs": int(not passengers)}
+            self.asked[name] = self.day.request(
+                name, origin, destination, at_s, max_ride_s=limit_s, **party
+            )
+            self.send(self.asked[name])
+
+    @rule(wait_s=st.sampled_from([1, 30, 60, 150, 500]))
+    def wait(self, wait_s):
+        for vehicle in self.reporting:  # Its silence at a stop is a delay too.
+            self.disrupt(vehicle)
+        self.day.until(self.day.now_s + wait_s)
+
+    @rule(pick=PICKS, early=st.booleans())
+    def cancel(self, pick, early):
+        ride = self.some(pick)
+        self.tell(CancelRequest, f"r{len(self.asked)}" if early or not ride else ride.request_id)
+
+    @rule(pick=PICKS)
+    def no_show(self, pick):
+        if ride := self.some(pick):
+            self.tell(Report, ride.vehicle_id, "no_show", None, None, ride.request_id)
+
+    @rule(vehicle=NAMES, delay_s=st.sampled_from([30, 200, 600]))
+    def delay(self, vehicle, delay_s):
+        self.disrupt(vehicle)
+        self.tell(Report, vehicle, "delay", None, delay_s)
+
+    @rule(
+        node=NODES,
+        kind=st.sampled_from(["position", "arrived", "boarded", "alighted"]),
+        age_s=st.sampled_from([0, 0, 40]),
+    )
+    def report(self, node, kind, age_s):
+        self.reporting.add("d")
+        self.request([(node, 11 - node, 0, 1, None)])
+        riders = [name for _, name, _ in self.day.stops("d") if name] or ["nobody"]
+        rider = riders[node % len(riders)] if kind == "alighted" else riders[0]
+        self.disrupt("d")
+        self.day.report("d", kind, rider, node, at_s=self.day.now_s - age_s)
+
+    @rule(vehicle=NAMES)
+    def break_down(self, vehicle):
+        self.disrupt(vehicle)
+        self.tell(Breakdown, vehicle)
+
+    @rule(vehicle=NAMES, retired=st.sampled_from([False, False, True]))
+    def retire_or_return(self, vehicle, retired):
+        self.tell(ChangeVehicle, vehicle, None, None, retired)
+
+    @rule(vehicle=NAMES, in_s=st.sampled_from([100, 700]))
+    def end_shift(self, vehicle, in_s):
+        self.day.tell(ChangeVehicle(vehicle, shift_end=when(self.day.now_s + in_s)))
+
+    @rule(pick=PICKS, vehicle=NAMES)
+    def move(self, pick, vehicle):
+        if ride := self.some(pick):
+            self.tell(MoveRider, ride.request_id, vehicle)
+
+    @precondition(lambda self: self.sent)
+    @rule(pick=PICKS)
+    def repeat(self, pick):
+        before = self.day.vehicles(), self.day.rides()
+        self.day.send(self.sent[pick % len(self.sent)])
+        assert (self.day.vehicles(), self.day.rides()) == before
+
+    @rule()
+    def restart(self):
+        before = self.day.rides()
+        self.day.restart()
+        assert self.day.rides() == before
+
+    @invariant()
+    def each_rider_is_in_just_the_vehicle_that_their_ride_names(self):
+        planned = {}
+        for vehicle in self.day.vehicles():
+            for kind, name, _ in self.day.stops(vehicle):
+                planned.setdefault(name, []).append((vehicle, kind))
+        planned.pop(None, None)
+        rides = {ride.request_id: ride for ride in self.day.rides()}
+        assert set(rides) >= set(self.asked)
+        assert planned == {
+            name: [(ride.vehicle_id, kind) for kind in ("pickup", "dropoff")][
+                ride.state == "on_board" :
+            ]
+            for name, ride in rides.items()
+            if ride.state not in FINISHED
+        }
+
+    @invariant()
+    def no_plan_is_over_capacity(self):
+        for vehicle in self.day.vehicles().values():
+            stops = vehicle.stop_list().stops
+            for field, room in (
+                ("passengers", vehicle.capacity),
+                ("wheelchairs", vehicle.wheelchair_places),
+            ):
+                load = 0
+                for stop in reversed(stops):  # It ends empty.
+                    load += getattr(stop, field) * (1 if stop.kind == "dropoff" else -1)
+                    assert 0 <= load <= room
+
+    @invariant()
+    def a_promise_is_at_risk_only_after_trouble_and_with_a_notice(self):
+        told = {notice.request_id: notice for notice in self.day.of_kind(Ride)}
+        for ride in self.day.rides():
+            assert told[ride.request_id] == ride
+            if ride.at_risk or ride.promise_broken:
+                assert ride.request_id in self.disrupted
+            if ride.state in ACTIVE and ride.vehicle_id not in self.reporting:
+                assert ride.at_risk or ride.dropoff_time <= ride.dropoff_by
+
+    def teardown(self):
+        if self.day:
+            try:
+                self.wait(100_000)
+                self.check_the_record()
+            finally:
+                self.day.close()
+
+    def check_the_record(self):
+        decisions = Counter(it.request_id for it in set(self.day.of_kind(Assignment)))
+        assert set(decisions.values()) <= {1}
+        warned = {
+            it.request_id for it in self.day.of_kind(Ride) if it.at_risk or it.state == "failed"
+        }
+        seen = {
+            visit.request_id for visit in self.day.visits() if visit.vehicle_id in self.reporting
+        }
+        for ride in self.day.rides():
+            assert ride.state in FINISHED
+            if ride.state == "completed":
+                late = ride.pickup_time > ride.pickup_by or ride.dropoff_time > ride.dropoff_by
+                assert late == ride.promise_broken
+                assert not late or (ride.request_id in self.disrupted & (warned | seen))
+        for vehicle in set("abcd") - self.reporting:
+            visits = [it for it in self.day.visits() if it.vehicle_id == vehicle]
+            for before, after in pairwise(visits):
+                assert after.time_ms - before.time_ms >= apart_ms(before.node, after.node)
+
+
+TestServiceDay = ServiceDay.TestCase
+TestServiceDay.settings = settings(max_examples=25, stateful_step_count=40)
