@@ -7,21 +7,12 @@ Kernels call them as they are; Python calls the functions at the end, which make
 from typing import Any, NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from tripfit.arrays import Int32s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.index import Roads, drive_ms
-from tripfit.schedules.stops import (
-    DROPOFF,
-    END,
-    GOING_HOME,
-    MOVE,
-    NO_BOOKING,
-    PICKUP,
-    STOP,
-    Trip,
-    replan,
-)
+from tripfit.schedules.stops import GOING_HOME, NO_BOOKING, STOP, Stop, StopKind, Trip, replan
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 _int64: Any = np.int64  # Kernels compile once for each type, and `int` does not widen.
@@ -44,12 +35,12 @@ def insert_trip(
     i, j = placing.pickup_after, placing.dropoff_after
     for k in range(i + 1):
         rows[k] = old[k]
-    gone = int(old[i].kind == MOVE)
+    gone = int(old[i].kind == StopKind.MOVE)
     for k in range(i + 1, len(old)):
         rows[k + 1 + (k > j) - gone] = old[k]
     pickup, dropoff, count = i + 1 - gone, j + 2 - gone, len(old) + 2 - gone
-    _write_stop(rows[pickup], PICKUP, trip, placing.booking)
-    _write_stop(rows[dropoff], DROPOFF, trip, placing.booking)
+    _write_stop(rows[pickup], StopKind.PICKUP, trip, placing.booking)
+    _write_stop(rows[dropoff], StopKind.DROPOFF, trip, placing.booking)
     for k in (pickup, pickup + 1, dropoff, dropoff + 1):
         if k < count:
             rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
@@ -87,7 +78,7 @@ def insert_move(roads: Roads, old: Rows, rows: Rows, node: int, now_ms: int, hub
     for k in range(len(old)):
         rows[k + 1] = old[k]
     move = rows[1]
-    move.kind, move.booking, move.node = MOVE, NO_BOOKING, node
+    move.kind, move.booking, move.node = StopKind.MOVE, NO_BOOKING, node
     move.earliest_ms, move.latest_ms = LONG_AGO_MS, NEVER_MS
     move.dwell_ms = move.seats = move.wheelchairs = 0
     for k in range(1, min(len(old) + 1, 3)):
@@ -105,7 +96,7 @@ def relink(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> None:
 
 
 @inlined
-def row_of(rows: Rows, booking: int, kind: int) -> int:
+def row_of(rows: Rows, booking: int, kind: StopKind) -> int:
     """Return the row where a booking's pick-up or drop-off is still to come, or 0."""
     for k in range(1, len(rows)):
         if rows[k].booking == booking and rows[k].kind == kind:
@@ -133,14 +124,17 @@ def trip_between(pickup: Row, dropoff: Row, direct_ms: int) -> Trip:
 @kernel
 def waiting_trip(roads: Roads, rows: Rows, booking: int, hubs: Int32s) -> Trip:
     """Return the trip of a rider who is yet to be picked up, so that it can be inserted again."""
-    pickup, dropoff = rows[row_of(rows, booking, PICKUP)], rows[row_of(rows, booking, DROPOFF)]
+    pickup, dropoff = (
+        rows[row_of(rows, booking, StopKind.PICKUP)],
+        rows[row_of(rows, booking, StopKind.DROPOFF)],
+    )
     return trip_between(pickup, dropoff, drive_ms(roads, pickup.node, dropoff.node, hubs))
 
 
 @inlined
-def _write_stop(stop: Row, kind: int, trip: Trip, booking: int) -> None:
+def _write_stop(stop: Row, kind: StopKind, trip: Trip, booking: int) -> None:
     stop.kind, stop.booking, stop.pinned = kind, booking, 0
-    if kind == PICKUP:
+    if kind == StopKind.PICKUP:
         stop.node, stop.dwell_ms = trip.pickup_node, trip.boarding_ms
         stop.earliest_ms, stop.latest_ms = trip.wished_ms, trip.pickup_by_ms
         stop.seats, stop.wheelchairs = trip.seats, trip.wheelchairs
@@ -153,7 +147,10 @@ def _write_stop(stop: Row, kind: int, trip: Trip, booking: int) -> None:
 @entry
 def planned_ms(rows: Rows, booking: int) -> tuple[int, int]:
     """Return when a waiting rider is to be picked up and set down."""
-    pickup, dropoff = row_of(rows, booking, PICKUP), row_of(rows, booking, DROPOFF)
+    pickup, dropoff = (
+        row_of(rows, booking, StopKind.PICKUP),
+        row_of(rows, booking, StopKind.DROPOFF),
+    )
     return rows[pickup].time_ms, rows[dropoff].time_ms
 
 
@@ -180,13 +177,12 @@ def with_move(roads: Roads, old: Rows, node: int, now_ms: int, hubs: Int32s) -> 
     return rows[: _insert_move(roads, old, rows, node, now_ms, hubs)]
 
 
-def with_shift_end(old: Rows, end_ms: int, home_node: int | None) -> Rows:
+def with_shift_end(old: list[Stop], end_ms: int, home_node: int | None) -> list[Stop]:
     """Return a schedule that ends by `end_ms`, at home if there is one. It needs `relink`."""
-    rows = np.concatenate([old[:1], old[1:][old["kind"][1:] != END], np.zeros(1, STOP)])
-    rows["latest_ms"][0] = end_ms
+    stops = [replace(old[0], latest_ms=end_ms), *(it for it in old[1:] if it.kind != StopKind.END)]
     if home_node is None or end_ms == NEVER_MS:
-        return rows[:-1]
-    home = rows[-1]
-    home["kind"], home["booking"], home["node"] = END, GOING_HOME, home_node
-    home["earliest_ms"] = home["latest_ms"] = end_ms
-    return rows
+        return stops
+    home = Stop(
+        kind=StopKind.END, booking=GOING_HOME, node=home_node, earliest_ms=end_ms, latest_ms=end_ms
+    )
+    return [*stops, home]

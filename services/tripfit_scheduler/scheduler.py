@@ -110,13 +110,11 @@ class Scheduler:
             reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
             messages += _rejection(request, reason, searched=True)
         else:
-            # The version that a booking brings about is as good a number for it as any.
-            placing = Placing(self.state.version, i, j, terms.now_ms)
+            placing = Placing(self.state.next_booking, i, j, terms.now_ms)
             rows, assignment = self._draft(request.request_id, trip, vehicle, placing)
             if request.quote:
                 return [*messages, Quote.of(assignment), Feedback(request.request_id)]
-            self.state.request_ids[placing.booking] = request.request_id
-            messages += self.state.replace(vehicle, rows)
+            messages += self.state.book(request.request_id, vehicle, rows)
             messages += (
                 assignment,
                 Feedback(request.request_id, vehicle, index if index >= 0 else None),

@@ -1,6 +1,8 @@
 """An area's fleet state. Every change to a schedule goes through here, and is announced."""
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from collections.abc import Set as AbstractSet
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from tripfit.messages import Message, ScheduleChanged, Visit
 from tripfit.roads.index import Roads, hub_arrays
 from tripfit.schedules.motion import VISIT_COLUMNS, advance
 from tripfit.schedules.pool import SchedulePool, Schedules
-from tripfit.schedules.stops import DROPOFF, KIND_NAMES, MOVE, NO_BOOKING, TURN, UNDER_WAY, parked
+from tripfit.schedules.stops import KIND_NAMES, NO_BOOKING, Stop, StopKind, as_rows, parked
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 from tripfit_scheduler.editing import relink, with_shift_end, without
 
@@ -36,73 +38,119 @@ class Vehicle(NamedTuple):
 
 
 class FleetState:
-    """Vehicles, their schedules and their riders, under one version number."""
+    """Vehicles, their schedules and their riders, under one version number.
+
+    Others read its containers through views, and change them only through its methods.
+    """
 
     def __init__(self, roads: Roads, *, live: bool) -> None:
-        self.fleet = SchedulePool()
-        self.vehicles: list[Vehicle] = []
-        self.numbers: dict[str, int] = {}
-        self.request_ids: dict[int, str] = {}  # By booking, until the rider is set down.
-        self.sizes: set[tuple[int, int]] = set()  # Of the vehicles in service.
-        self.tracked: set[int] = set()  # Those that may have been seen lately.
-        self.version = 0
+        self._vehicles: list[Vehicle] = []
+        self._numbers: dict[str, int] = {}
+        self._request_ids: dict[int, str] = {}
+        self._sizes: set[tuple[int, int]] = set()
+        self._tracked: set[int] = set()
+        self._version = 0
+
+        self.fleet: Final = SchedulePool()
+        self.vehicles: Final[Sequence[Vehicle]] = self._vehicles
+        self.numbers: Final[Mapping[str, int]] = self._numbers
+        self.request_ids: Final[Mapping[int, str]] = self._request_ids  # By booking.
+        self.sizes: Final[AbstractSet[tuple[int, int]]] = self._sizes  # Of those in service.
+        self.tracked: Final[AbstractSet[int]] = self._tracked  # They may have been seen lately.
+
         self._roads, self._live = roads, live
         self._changed_at = np.zeros(0, dtype=np.int64)
         self._unstarted: list[int] = []
         self._hubs = hub_arrays(roads, 1)[0]
         self._visits = np.empty((0, VISIT_COLUMNS), dtype=np.int64)
 
+    @property
+    def version(self) -> int:
+        """How many times a schedule has changed."""
+        return self._version
+
+    @property
+    def next_booking(self) -> int:
+        """The number that `book` gives. Each booking changes the version, so none is repeated."""
+        return self._version
+
+    def skip_to(self, version: int) -> None:
+        """Count on from a later version."""
+        self._version = version
+
     def add(self, vehicle: Vehicle, node: int, from_ms: int) -> list[Message]:
         """Put a vehicle in service. Before the clock is set, it starts when the clock does."""
         from_ms = max(from_ms, vehicle.shift_start_ms)
         rows = self._parked(vehicle, node, from_ms)
-        self.restore(vehicle, rows, self.version)
-        change = self.put(self.fleet.size - 1, rows)
+        self.restore(vehicle, rows, {})
+        change = self._put(self.fleet.size - 1, rows)
         if from_ms == LONG_AGO_MS:
             return [change]
         return [Visit(vehicle.vehicle_id, "start", None, node, from_ms), change]
 
-    def restore(self, vehicle: Vehicle, rows: Rows, changed_at: int) -> None:
-        """Take in the next vehicle as it was stored."""
-        number = self.numbers[vehicle.vehicle_id] = self.fleet.size
-        self.vehicles.append(vehicle)
+    def restore(self, vehicle: Vehicle, rows: Rows, request_ids: Mapping[int, str]) -> None:
+        """Take in the next vehicle as it was stored, with its riders by booking."""
+        number = self._numbers[vehicle.vehicle_id] = self.fleet.size
+        self._vehicles.append(vehicle)
+        self._request_ids.update(request_ids)
         self.fleet.put(number, rows)
         if not vehicle.retired:
-            self.sizes.add(vehicle.room)
+            self._sizes.add(vehicle.room)
         if vehicle.seen_ms > LONG_AGO_MS:
-            self.tracked.add(number)
+            self._tracked.add(number)
         if number == len(self._changed_at):
             self._changed_at = np.pad(self._changed_at, (0, number + 1))
-        self._changed_at[number] = changed_at
-        if rows["time_ms"][0] == LONG_AGO_MS:
+        self._changed_at[number] = self._version
+        if self.fleet.stops(number)[0].time_ms == LONG_AGO_MS:
             self._unstarted.append(number)
 
-    def refit(self, vehicle: Vehicle, rows: Rows) -> list[Message]:
+    def book(self, request_id: str, vehicle: int, rows: Rows) -> list[Message]:
+        """Take on a rider, whose stops stand in `rows` as `next_booking`."""
+        self._request_ids[self.next_booking] = request_id
+        return self.replace(vehicle, rows)
+
+    def release(self, booking: int) -> str:
+        """Forget a ride that is over, and return its request's id."""
+        return self._request_ids.pop(booking)
+
+    def update_vehicle(self, vehicle: Vehicle) -> None:
+        """Note what is known of a vehicle. If its room or shift changes, use `refit`."""
+        self._vehicles[self._numbers[vehicle.vehicle_id]] = vehicle
+
+    def track(self, vehicle: int, seen_ms: int) -> None:
+        """Note that a vehicle has told where it is."""
+        self.update_vehicle(self._vehicles[vehicle]._replace(seen_ms=seen_ms))
+        self._tracked.add(vehicle)
+
+    def untrack(self, vehicle: int) -> None:
+        """Note that a vehicle has fallen silent."""
+        self._tracked.discard(vehicle)
+
+    def refit(self, vehicle: Vehicle, stops: list[Stop]) -> list[Message]:
         """Change what a vehicle offers, with an edited schedule. Retired, it ends a move."""
-        number = self.numbers[vehicle.vehicle_id]
-        before, self.vehicles[number] = self.vehicles[number].room, vehicle
-        rows["free_seats"] += vehicle.room[0] - before[0]
-        rows["free_wheelchairs"] += vehicle.room[1] - before[1]
-        if vehicle.retired and MOVE in rows["kind"]:
-            leaves_ms = rows["time_ms"].item(1) - rows["leg_ms"].item(1)
-            rows = without(self._roads, rows, NO_BOOKING, leaves_ms, self._hubs)
-        self.sizes = {each.room for each in self.vehicles if not each.retired}
+        number = self._numbers[vehicle.vehicle_id]
+        before = self._vehicles[number].room
+        self.update_vehicle(vehicle)
+        self._sizes.clear()
+        self._sizes.update(each.room for each in self._vehicles if not each.retired)
+        for stop in stops:
+            stop.free_seats += vehicle.room[0] - before[0]
+            stop.free_wheelchairs += vehicle.room[1] - before[1]
+        rows = as_rows(stops)
+        if vehicle.retired and any(stop.is_move for stop in stops):
+            rows = without(self._roads, rows, NO_BOOKING, stops[1].sets_off_ms, self._hubs)
         return self.replace(number, rows)
 
-    def put(self, vehicle: int, rows: Rows) -> ScheduleChanged:
-        """Replace a schedule. The message keeps `rows`, so they must not change afterwards."""
-        self.fleet.put(vehicle, rows)
-        self.version += 1
-        self._changed_at[vehicle] = self.version
-        return ScheduleChanged(self.version, vehicle, rows)
-
     def replace(self, vehicle: int, rows: Rows) -> list[Message]:
-        """Put a schedule edited from the present one, and tell if the vehicle turns for it."""
-        if not _mark_turn(self.fleet.schedules, vehicle, rows):
-            return [self.put(vehicle, rows)]
-        node, time_ms = rows["node"].item(0), rows["time_ms"].item(0)
-        turn = Visit(self.vehicles[vehicle].vehicle_id, "turn", None, node, time_ms)
-        return [turn, self.put(vehicle, rows)]
+        """Put a schedule edited from the present one, and tell if the vehicle turns for it.
+
+        The message keeps `rows`, so they must not change afterwards.
+        """
+        turns, node, time_ms = _mark_turn(self.fleet.schedules, vehicle, rows)
+        if not turns:
+            return [self._put(vehicle, rows)]
+        turn = Visit(self._vehicles[vehicle].vehicle_id, "turn", None, node, time_ms)
+        return [turn, self._put(vehicle, rows)]
 
     def changed_since(self, version: int) -> Int64s:
         """Return the vehicles whose schedules are newer than that version of the fleet."""
@@ -117,37 +165,48 @@ class FleetState:
         count = advance(self._roads, schedules, now_ms, self._live, self._hubs, self._visits)
         for vehicle, kind, booking, node, time_ms in self._visits[:count].tolist():
             rider = (
-                self.request_ids.pop(booking) if kind == DROPOFF else self.request_ids.get(booking)
+                self.release(booking)
+                if kind == StopKind.DROPOFF
+                else self._request_ids.get(booking)
             )
-            vehicle_id = self.vehicles[vehicle].vehicle_id
+            vehicle_id = self._vehicles[vehicle].vehicle_id
             messages.append(Visit(vehicle_id, KIND_NAMES[kind], rider, node, time_ms))
         return messages
 
+    def _put(self, vehicle: int, rows: Rows) -> ScheduleChanged:
+        self.fleet.put(vehicle, rows)
+        self._version += 1
+        self._changed_at[vehicle] = self._version
+        return ScheduleChanged(self._version, vehicle, rows)
+
     def _parked(self, vehicle: Vehicle, node: int, from_ms: int) -> Rows:
-        rows = parked(node, from_ms, *vehicle.room)
-        if vehicle.shift_end_ms < NEVER_MS:
-            rows = with_shift_end(rows, vehicle.shift_end_ms, vehicle.home_node)
+        here = parked(node, from_ms, *vehicle.room)
+        rows = as_rows(with_shift_end([here], vehicle.shift_end_ms, vehicle.home_node))
+        if len(rows) > 1:
             relink(self._roads, rows, from_ms, self._hubs)
         return rows
 
     def _start(self, now_ms: int) -> list[Message]:
         messages: list[Message] = []
         for number in self._unstarted:
-            vehicle, node = self.vehicles[number], self.fleet.rows(number)["node"].item(0)
+            vehicle, node = self._vehicles[number], self.fleet.stops(number)[0].node
             from_ms = max(now_ms, vehicle.shift_start_ms)
             messages.append(Visit(vehicle.vehicle_id, "start", None, node, from_ms))
-            messages.append(self.put(number, self._parked(vehicle, node, from_ms)))
+            messages.append(self._put(number, self._parked(vehicle, node, from_ms)))
         self._unstarted = []
         return messages
 
 
 @entry
-def _mark_turn(schedules: Schedules, vehicle: int, rows: Rows) -> bool:
-    """Make row 0 a turn if the vehicle is under way, and no longer to the same stop."""
-    if rows[0].kind != UNDER_WAY:
-        return False
-    was = schedules.pool[schedules.blocks[vehicle].start + 1]
-    if len(rows) > 1 and (rows[1].booking, rows[1].node) == (was.booking, was.node):
-        return False
-    rows[0].kind = TURN
-    return True
+def _mark_turn(schedules: Schedules, vehicle: int, rows: Rows) -> tuple[bool, int, int]:
+    """Make row 0 a turn if the vehicle is under way, and no longer to the same stop.
+
+    Return whether it does turn, and row 0's node and time.
+    """
+    here, turns = rows[0], False
+    if here.kind == StopKind.UNDER_WAY:
+        was = schedules.pool[schedules.blocks[vehicle].start + 1]
+        turns = len(rows) == 1 or (rows[1].booking, rows[1].node) != (was.booking, was.node)
+    if turns:
+        here.kind = StopKind.TURN
+    return turns, here.node, here.time_ms

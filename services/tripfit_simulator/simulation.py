@@ -73,7 +73,7 @@ def simulate(  # noqa: PLR0913
         dispatcher.start(fleet, depot := router.depot(fleet.depot))
     else:
         _start_listed(dispatcher, listed, depot := router.depot(None), source=fleet)
-    vehicles = dispatcher.scheduler.state.vehicles.copy()
+    vehicles = list(dispatcher.scheduler.state.vehicles)
     ids = [vehicle.vehicle_id for vehicle in vehicles]
     disruptions = read_events(events, ids, Zoning.like(trips)) if events else []
     script = Script(trips, ids, disruptions, chance)

@@ -7,6 +7,8 @@ from tripfit.messages.commands import Refusal, TuneSorter
 from tripfit.store.learned import Tuning
 from tripfit_sorter.sorter import Sorter
 
+_LAYOUT = 1  # Of the two arrays below. Raise it when their shape or meaning changes.
+
 
 class _Memory(msgspec.Struct):
     measures: list[str]
@@ -17,6 +19,7 @@ class _Memory(msgspec.Struct):
     relaxation: float
     weights_fixed: bool
     fixed_cutoff: int | None
+    layout: int = 1  # The first was stored with no tag.
 
 
 class TunableSorter(Sorter):
@@ -65,18 +68,26 @@ class TunableSorter(Sorter):
             relaxation=learner.relaxation,
             weights_fixed=self._weights_fixed,
             fixed_cutoff=self._fixed_cutoff,
+            layout=_LAYOUT,
         )
         return msgspec.msgpack.encode(memory)
 
     def recall(self, stored: bytes) -> None:
-        """Carry on from an earlier sorter. What it learned about other measures is of no use."""
+        """Carry on from an earlier sorter.
+
+        What it learned about other measures, or stored in another layout, is soon learned again.
+        """
         memory = msgspec.msgpack.decode(stored, type=_Memory)
         learner, old_paths = self.fitness.learner, self.fitness.old_paths
+        same_measures = memory.measures == list(self.fitness.measures)
         self._fixed_cutoff = memory.fixed_cutoff
-        old_paths[:] = np.frombuffer(memory.old_paths, "<f8").reshape(old_paths.shape)
-        if memory.measures == list(self.fitness.measures):
+        if same_measures:
             self._fix_weights(fixed=memory.weights_fixed)
             learner.weights[:] = memory.weights
+        if memory.layout != _LAYOUT:
+            return
+        old_paths[:] = np.frombuffer(memory.old_paths, "<f8").reshape(old_paths.shape)
+        if same_measures:
             learner.indices[:] = np.frombuffer(memory.indices, "<f8").reshape(learner.indices.shape)
             learner.sums[:] = learner.indices.sum(axis=0)
             learner.successes, learner.relaxation = memory.successes, memory.relaxation

@@ -9,7 +9,7 @@ from tests.support.driver import STRATEGIES, roads_of, time_at
 from tests.support.runs import read_rows, run_rides, town, town_rides
 from tests.support.scenarios import scenario
 from tests.support.watching import Watcher, ms_at
-from tripfit.schedules.stops import MOVE
+from tripfit.schedules.stops import StopKind, as_stops
 from tripfit_scheduler.state import FleetState
 from tripfit_simulator import check_run
 
@@ -59,13 +59,13 @@ def test_what_is_announced_is_enough_to_restore_the_fleet():
         latest = {change.vehicle: change.rows for change in driver.changes}
         restored = FleetState(roads_of(world.network), live=True)
         for number, vehicle in enumerate(driver.scheduler.state.vehicles):
-            restored.restore(vehicle, latest[number], 0)
-            restored.request_ids |= dict.fromkeys(latest[number]["booking"].tolist(), "rider")
+            riders = {stop.booking: "rider" for stop in as_stops(latest[number])}
+            restored.restore(vehicle, latest[number], riders)
         restored.advance(ms_at(now_s))
         for number, rows in enumerate(driver.schedules("scheduler")):
             rows["leg_ms"][0] = restored.fleet.rows(number)["leg_ms"][0]  # That drive is past.
             assert np.array_equal(restored.fleet.rows(number), rows)
-        moves += sum(MOVE in change.rows["kind"] for change in driver.changes)
+        moves += sum(StopKind.MOVE in change.rows["kind"] for change in driver.changes)
     assert moves
 
 

@@ -28,7 +28,7 @@ class Watcher(Driver):
     def retire(self, van):
         state = self.scheduler.state
         retired = state.vehicles[van]._replace(retired=True)
-        self._bus.publish(*state.refit(retired, state.fleet.rows(van).copy()))
+        self._bus.publish(*state.refit(retired, state.fleet.stops(van)))
 
     def announced(self, van):
         """Return the (kind, node, booking) of each stop in a van's latest announced schedule."""

@@ -99,7 +99,7 @@ async def get_figures(gateway: TheGateway, since: AwareDatetime, area: Name = No
 
 
 async def _plans(gateway: Gateway, area: str, changes: Changes) -> list[VehiclePlan]:
-    tours = [[row["node"] for row in vehicle.rows] for vehicle in changes.vehicles]
+    tours = [[stop.node for stop in vehicle.stops] for vehicle in changes.vehicles]
     async with routing_for(gateway.service, area) as client:
         answer = await client.post(f"/snapshots/{changes.progress.snapshot}/ways", json=tours)
         ways = decode(answer.raise_for_status().content, list[list[list[int]]])
@@ -107,7 +107,7 @@ async def _plans(gateway: Gateway, area: str, changes: Changes) -> list[VehicleP
 
 
 def _plan(stored: StoredVehicle, ways: list[list[int]]) -> VehiclePlan:
-    here, *ahead = stored.rows
+    here, *ahead = stored.stops
     return VehiclePlan(
         stored.vehicle_id,
         stored.capacity,
@@ -116,11 +116,11 @@ def _plan(stored: StoredVehicle, ways: list[list[int]]) -> VehiclePlan:
         stored.activity,
         datetime_if_set(stored.shift_start_ms),
         datetime_if_set(stored.shift_end_ms),
-        Point(here["lat"], here["lon"]),
-        datetime_if_set(here["time_ms"]),
+        Point(here.lat, here.lon),
+        datetime_if_set(here.time_ms),
         stored.stop_list().stops,
         [
-            Drive(to_datetime(row["time_ms"] - row["leg_ms"]), roads)
-            for row, roads in zip(ahead, ways, strict=True)
+            Drive(to_datetime(stop.sets_off_ms), roads)
+            for stop, roads in zip(ahead, ways, strict=True)
         ],
     )

@@ -12,7 +12,7 @@ from tripfit.messages.commands import Refusal
 from tripfit.roads.index import Roads, drive_ms
 from tripfit.schedules.insertion import INFEASIBLE, terms_at
 from tripfit.schedules.pool import Schedules
-from tripfit.schedules.stops import PICKUP, Trip
+from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops
 from tripfit.settings import Settings
 from tripfit_scheduler import editing, search
 from tripfit_scheduler.editing import Placing
@@ -76,34 +76,44 @@ class Planner:
             detail = f"No ride {request_id!r} is booked or under way in this area. Check its id."
             raise RefusedError(Refusal("not_found", detail))
         vehicle = _carrier(fleet.schedules, booking)
-        return Rider(request_id, booking, vehicle, booking not in waiting(fleet.rows(vehicle)))
+        return Rider(request_id, booking, vehicle, booking not in waiting(fleet.stops(vehicle)))
 
-    def rows(self, vehicle: int) -> Rows:
+    def stops(self, vehicle: int) -> list[Stop]:
         """Return a copy of a schedule, to edit."""
-        return self.state.fleet.rows(vehicle).copy()
+        return self.state.fleet.stops(vehicle)
 
-    def relinked(self, rows: Rows) -> Rows:
-        """Work out the legs and times of edited rows."""
-        editing.relink(self.roads, rows, self.now_ms, self._bench.hubs)
-        return rows
+    def replace(self, vehicle: int, stops: list[Stop]) -> list[Message]:
+        """Give a vehicle its edited schedule."""
+        return self.state.replace(vehicle, as_rows(stops))
 
-    def without(self, rows: Rows, booking: int) -> Rows:
+    def relinked(self, stops: list[Stop]) -> list[Stop]:
+        """Return edited stops with their legs and times worked out."""
+        editing.relink(self.roads, rows := as_rows(stops), self.now_ms, self._bench.hubs)
+        return as_stops(rows)
+
+    def without(self, stops: list[Stop], booking: int) -> list[Stop]:
         """Return a schedule with a booking taken out."""
-        return editing.without(self.roads, rows, booking, self.now_ms, self._bench.hubs)
+        rows = editing.without(self.roads, as_rows(stops), booking, self.now_ms, self._bench.hubs)
+        return as_stops(rows)
 
-    def trip_of(self, rows: Rows, booking: int) -> Trip:
+    def without_move(self, stops: list[Stop]) -> list[Stop]:
+        """Return a schedule with its move, if any, given up."""
+        return self.without(stops, NO_BOOKING)
+
+    def trip_of(self, stops: list[Stop], booking: int) -> Trip:
         """Return a waiting rider's trip, with its promises."""
-        return _waiting_trip(self.roads, rows, booking, self._bench.hubs)
+        return _waiting_trip(self.roads, as_rows(stops), booking, self._bench.hubs)
 
     def drive_ms(self, origin: int, destination: int) -> int:
         """Return the quickest time between two nodes."""
         return _drive_ms(self.roads, origin, destination, self._bench.hubs)
 
-    def inserted(self, rows: Rows, booking: int, trip: Trip) -> Rows | None:
+    def inserted(self, stops: list[Stop], booking: int, trip: Trip) -> list[Stop] | None:
         """Return a schedule with the trip in its cheapest place, unless it fits nowhere."""
         terms, work = terms_at(self.now_ms, self.settings), self._bench.fitting(self.state.fleet)
+        rows = as_rows(stops)
         cost_ms, i, j = _cheapest_in(self.roads, rows, trip, terms, INFEASIBLE, work)
-        return None if cost_ms == INFEASIBLE else self._with(rows, trip, booking, i, j)
+        return None if cost_ms == INFEASIBLE else as_stops(self._with(rows, trip, booking, i, j))
 
     def hand_over(
         self, booking: int, trip: Trip, but: int, sought: Trip | None = None
@@ -127,10 +137,9 @@ class Planner:
         return editing.with_trip(self.roads, rows, trip, placing, self._bench.hubs)
 
 
-def waiting(rows: Rows) -> list[int]:
+def waiting(stops: list[Stop]) -> list[int]:
     """Return the bookings that a vehicle has yet to pick up, in order."""
-    bookings: list[int] = rows["booking"][1:][rows["kind"][1:] == PICKUP].tolist()
-    return bookings
+    return [stop.booking for stop in stops[1:] if stop.is_pickup]
 
 
 @entry

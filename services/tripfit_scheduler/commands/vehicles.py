@@ -5,10 +5,9 @@ from typing import Any
 
 from msgspec import UNSET
 
-from tripfit.arrays import Rows
 from tripfit.messages import Message
 from tripfit.messages.commands import AddVehicle, ChangeVehicle, Refusal
-from tripfit.schedules.stops import DROPOFF, NO_BOOKING
+from tripfit.schedules.stops import Stop
 from tripfit.times import LONG_AGO_MS, NEVER_MS, to_datetime, to_ms
 from tripfit_scheduler.commands.planner import Planner, RefusedError, conflict
 from tripfit_scheduler.editing import with_shift_end
@@ -27,7 +26,7 @@ def add(planner: Planner, command: AddVehicle, nodes: dict[str, int]) -> list[Me
 def change(planner: Planner, command: ChangeVehicle, nodes: dict[str, int]) -> list[Message]:
     """Change a vehicle, unless its riders need it as it is."""
     number = planner.vehicle(command.vehicle_id)
-    before, rows = planner.state.vehicles[number], planner.rows(number)
+    before, stops = planner.state.vehicles[number], planner.stops(number)
     given: dict[str, Any] = {
         "seats": command.capacity,
         "wheelchair_places": command.wheelchair_places,
@@ -35,8 +34,10 @@ def change(planner: Planner, command: ChangeVehicle, nodes: dict[str, int]) -> l
     }
     after = before._replace(**{name: it for name, it in given.items() if it is not None})
     after = _with_shift(after, command, nodes)
-    seats = min(before.room[0] - int(rows["free_seats"].min()), before.seats)
-    places = min(before.room[1] - int(rows["free_wheelchairs"].min()), before.wheelchair_places)
+    seats = min(before.room[0] - min(it.free_seats for it in stops), before.seats)
+    places = min(
+        before.room[1] - min(it.free_wheelchairs for it in stops), before.wheelchair_places
+    )
     if after.seats < seats or after.wheelchair_places < places:
         detail = (
             f"The riders booked on {command.vehicle_id!r} need {seats} seats and {places} "
@@ -44,8 +45,8 @@ def change(planner: Planner, command: ChangeVehicle, nodes: dict[str, int]) -> l
         )
         raise conflict(detail)
     if _shift(after) != _shift(before) or before.retired > after.retired:
-        rows = _in_shift(planner, rows, before, after)
-    return planner.state.refit(after, rows)
+        stops = _in_shift(planner, stops, before, after)
+    return planner.state.refit(after, stops)
 
 
 def _shift(vehicle: Vehicle) -> tuple[int, int, int | None]:
@@ -76,23 +77,23 @@ def _ms(time: datetime | None, otherwise_ms: int) -> int:
     return to_ms(time) if time else otherwise_ms
 
 
-def _in_shift(planner: Planner, old: Rows, before: Vehicle, after: Vehicle) -> Rows:
+def _in_shift(planner: Planner, old: list[Stop], before: Vehicle, after: Vehicle) -> list[Stop]:
     # A shift that is over has no way home left to drive.
     home_node = after.home_node if after.shift_end_ms > planner.now_ms else None
-    rows = with_shift_end(planner.without(old, NO_BOOKING), after.shift_end_ms, home_node)
-    ready_ms = rows["time_ms"].item(0)
+    stops = with_shift_end(planner.without_move(old), after.shift_end_ms, home_node)
+    ready_ms = stops[0].time_ms
     if ready_ms == before.shift_start_ms > planner.now_ms > LONG_AGO_MS:
         ready_ms = planner.now_ms  # It was only waiting for its old shift.
-    rows["time_ms"][0] = max(ready_ms, after.shift_start_ms)
-    planner.relinked(rows)
-    if DROPOFF in rows["kind"][1:] and _overrun_ms(rows) > _overrun_ms(old):
+    stops[0].time_ms = max(ready_ms, after.shift_start_ms)
+    stops = planner.relinked(stops)
+    if any(it.is_for_rider for it in stops[1:]) and _overrun_ms(stops) > _overrun_ms(old):
         detail = (
             f"The riders booked on {after.vehicle_id!r} do not fit that shift. Move them first, "
             "or retire it to let it finish them."
         )
         raise conflict(detail)
-    return rows
+    return stops
 
 
-def _overrun_ms(rows: Rows) -> int:
-    return int((rows["time_ms"] - rows["due_ms"])[1:].max(initial=0))
+def _overrun_ms(stops: list[Stop]) -> int:
+    return max([0, *(it.time_ms - it.due_ms for it in stops[1:])])

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from tripfit.messages import Assignment, RideEnded, RoutedRequest, Visit
 from tripfit.messages.notices import FINISHED, Ride, StopList
+from tripfit.schedules.promises import ending_breaks_promise, is_late
 from tripfit.schedules.stops import Trip
 from tripfit.store.batches import Totals
 from tripfit.times import to_datetime, to_ms
@@ -57,22 +58,22 @@ class RideStates:
         if visit.kind == "stranded":
             self._set(ride, state="stranded")
         elif visit.kind == "dropoff":
-            self._judge(ride, late=time > (ride.dropoff_by or time))
+            self._judge(ride, broken=is_late(time, ride.dropoff_by))
             self._set(ride, state="completed", dropoff_time=time, at_risk=False)
             self._totals.completed += 1
         elif ride.state == "stranded":
             self._set(ride, state="on_board", vehicle_id=visit.vehicle_id)
         else:
-            self._judge(ride, late=time > (ride.pickup_by or time))
+            self._judge(ride, broken=is_late(time, ride.pickup_by))
             self._set(ride, state="on_board", pickup_time=time, vehicle_id=visit.vehicle_id)
-            self._set(ride, at_risk=(ride.dropoff_time or time) > (ride.dropoff_by or time))
+            self._set(ride, at_risk=is_late(ride.dropoff_time or time, ride.dropoff_by))
             self._totals.picked_up += 1
             self._totals.wait_ms += max(visit.time_ms - to_ms(ride.wished_time or time), 0)
 
     def on_ending(self, ending: RideEnded) -> None:
         """End a ride early."""
         ride, totals = self._rides[ending.request_id], self._totals
-        self._judge(ride, late=ending.state == "failed")
+        self._judge(ride, broken=ending_breaks_promise(ending.state))
         self._set(ride, state=ending.state, dropoff_time=None, at_risk=False)
         if ride.state != "stranded":
             self._set(ride, pickup_time=None)
@@ -82,7 +83,7 @@ class RideStates:
 
     def on_stop_list(self, plan: StopList) -> None:
         """Take the riders' estimates from a vehicle's plan."""
-        at_risk = {it.request_id for it in plan.stops if it.latest and it.time > it.latest}
+        at_risk = {it.request_id for it in plan.stops if is_late(it.time, it.latest)}
         for stop in plan.stops:
             if stop.request_id is not None:
                 ride = self._rides[stop.request_id]
@@ -105,8 +106,8 @@ class RideStates:
                 del self._rides[ride.request_id]
         return changed
 
-    def _judge(self, ride: Ride, *, late: bool) -> None:
-        if late and not ride.promise_broken:
+    def _judge(self, ride: Ride, *, broken: bool) -> None:
+        if broken and not ride.promise_broken:
             self._set(ride, promise_broken=True)
             self._totals.promises_broken += 1
 

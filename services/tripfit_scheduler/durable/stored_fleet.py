@@ -1,14 +1,15 @@
 """Fleet state to and from its stored form."""
 
 import numpy as np
+from msgspec.structs import astuple, replace
 
 from tripfit.arrays import Rows
 from tripfit.geo import to_xyz_m
-from tripfit.messages.wire import stops_as_dicts, stops_from_dicts
 from tripfit.roads.index import hub_arrays
 from tripfit.roads.snapshot import Snapshot
+from tripfit.schedules.stops import as_rows
 from tripfit.store.batches import StoredArea
-from tripfit.store.vehicles import StoredVehicle
+from tripfit.store.vehicles import StoredStop, StoredVehicle
 from tripfit_scheduler.editing import relink
 from tripfit_scheduler.state import FleetState, Vehicle
 
@@ -17,11 +18,17 @@ def as_stored(
     state: FleetState, number: int, snapshot: Snapshot, area: str, version: int
 ) -> StoredVehicle:
     """Return a vehicle as it is now."""
-    vehicle, rows = state.vehicles[number], stops_as_dicts(state.fleet.rows(number))
-    for row in rows:
-        row["lat"], row["lon"] = snapshot.lat.item(row["node"]), snapshot.lon.item(row["node"])
-        row["request_id"] = state.request_ids.get(row["booking"])
-    rows[0]["request_id"] = None  # That stop is past.
+    vehicle = state.vehicles[number]
+    stops = [
+        StoredStop(
+            *astuple(stop),
+            lat=snapshot.lat.item(stop.node),
+            lon=snapshot.lon.item(stop.node),
+            request_id=state.request_ids.get(stop.booking),
+        )
+        for stop in state.fleet.stops(number)
+    ]
+    stops[0].request_id = None  # That stop is past.
     home = vehicle.home_node
     return StoredVehicle(
         vehicle_id=vehicle.vehicle_id,
@@ -37,15 +44,15 @@ def as_stored(
         seen_ms=vehicle.seen_ms,
         delayed_ms=vehicle.delayed_ms,
         arrived=vehicle.arrived,
-        rows=rows,
+        stops=stops,
     )
 
 
 def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot) -> None:
     """Fill an empty state. A vehicle is stored after every stop, so none is served twice."""
-    state.version = stored.progress.version
+    state.skip_to(stored.progress.version)
     for each in stored.vehicles:
-        rows = stops_from_dicts(each.rows)
+        rows = as_rows(each.stops)
         vehicle = Vehicle(
             vehicle_id=each.vehicle_id,
             seats=each.capacity,
@@ -59,21 +66,19 @@ def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot) -> None:
             arrived=each.arrived,
         )
         if stored.progress.snapshot != snapshot.name:
-            _move_to_map(rows, each, snapshot)
+            rows = _on_new_map(each.stops, snapshot)
             home_node = _nearest_node(snapshot, *each.home[1:]) if each.home else None
             vehicle = vehicle._replace(home_node=home_node, arrived=None)
-        state.restore(vehicle, rows, state.version)
-        state.request_ids |= {
-            it["booking"]: it["request_id"] for it in each.rows if it["request_id"]
-        }
+        riders = {it.booking: it.request_id for it in each.stops if it.request_id}
+        state.restore(vehicle, rows, riders)
 
 
-def _move_to_map(rows: Rows, stored: StoredVehicle, snapshot: Snapshot) -> None:
+def _on_new_map(stops: list[StoredStop], snapshot: Snapshot) -> Rows:
     """Put each stop on the nearest node of a new map, and drive by that map's times."""
-    rows["node"] = [_nearest_node(snapshot, row["lat"], row["lon"]) for row in stored.rows]
-    if len(rows) > 1:
-        sets_off_ms = int(rows["time_ms"][1] - rows["leg_ms"][1])
-        relink(snapshot.roads, rows, sets_off_ms, hub_arrays(snapshot.roads, 1)[0])
+    rows = as_rows(replace(it, node=_nearest_node(snapshot, it.lat, it.lon)) for it in stops)
+    if len(stops) > 1:
+        relink(snapshot.roads, rows, stops[1].sets_off_ms, hub_arrays(snapshot.roads, 1)[0])
+    return rows
 
 
 def _nearest_node(snapshot: Snapshot, lat: float, lon: float) -> int:

@@ -40,7 +40,8 @@ class UnitOfWork:
         restore(self.scheduler.state, stored, snapshot)
         if stored.progress.snapshot != snapshot.name:
             self._replanned |= set(range(len(stored.vehicles)))
-            self.scheduler.state.version += 1  # A gap, so a sorter on the old map takes no change.
+            # Leave a gap, so that a sorter on the old map takes no change.
+            self.scheduler.state.skip_to(stored.progress.version + 1)
         elif stored.memory:
             self.scheduler.recall(stored.memory)
         if not stored.vehicles:

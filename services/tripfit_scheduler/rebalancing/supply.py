@@ -8,7 +8,7 @@ from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.index import IN, OUT, Roads, drive_ms, spread, through_hubs_ms, unspread
 from tripfit.schedules.insertion import Terms
 from tripfit.schedules.pool import Schedules
-from tripfit.schedules.stops import DROPOFF, MOVE, START, is_unused, leaves_ms
+from tripfit.schedules.stops import StopKind, is_unused, leaves_ms
 
 PLACES_PER_ZONE = 8  # The most vehicles that one round sends to a zone.
 
@@ -43,7 +43,7 @@ def take_stock(
         if is_unused(rows) and terms.vehicle_cost_ms:
             survey.reserve[reserve] = vehicle
             reserve += 1
-        elif len(rows) > 1 and rows[1].kind == MOVE:
+        elif len(rows) > 1 and rows[1].kind == StopKind.MOVE:
             survey.supply[zone_of[rows[1].node]] += 1
         elif _has_time_to_spare(rows, terms.now_ms, soon_ms):
             survey.supply[zone_of[rows[0].node]] += 1
@@ -56,7 +56,7 @@ def take_stock(
 
 @inlined
 def _on_duty(here: Row, now_ms: int, soon_ms: int) -> bool:
-    ready_ms = now_ms if here.kind == START else now_ms + soon_ms
+    ready_ms = now_ms if here.kind == StopKind.START else now_ms + soon_ms
     return bool(here.time_ms <= ready_ms and now_ms + soon_ms < here.latest_ms)
 
 
@@ -66,7 +66,7 @@ def _has_time_to_spare(rows: Rows, now_ms: int, spare_ms: int) -> bool:
         return True
     here, stop, last = rows[0], rows[1], rows[-1]
     return bool(
-        stop.kind != DROPOFF
+        stop.kind != StopKind.DROPOFF
         and stop.time_ms - stop.leg_ms - leaves_ms(here, now_ms) > spare_ms
         and (here.free_seats, here.free_wheelchairs) == (last.free_seats, last.free_wheelchairs)
     )

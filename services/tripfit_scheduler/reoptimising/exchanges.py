@@ -8,7 +8,7 @@ from tripfit.roads.index import Roads, least_drives_ms
 from tripfit.schedules.insertion import INFEASIBLE, Terms, schedule_cost_ms
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.reach import cost_bound_ms, in_reach
-from tripfit.schedules.stops import DROPOFF, PICKUP, Trip
+from tripfit.schedules.stops import StopKind, Trip
 from tripfit_scheduler.editing import (
     Placing,
     insert_trip,
@@ -75,7 +75,9 @@ def find_change(
 
 @inlined
 def _movable(stop: Row, rules: Rules) -> bool:
-    return bool(stop.kind == PICKUP and stop.time_ms > rules.locked_until_ms and not stop.pinned)
+    return bool(
+        stop.kind == StopKind.PICKUP and stop.time_ms > rules.locked_until_ms and not stop.pinned
+    )
 
 
 @kernel
@@ -152,7 +154,7 @@ def _swap(
     (other, pickup), work, hubs = partner, desk.work, desk.work.hubs[-1]
     block = schedules.blocks[other]
     theirs, rest = schedules.pool[block.start : block.end], desk.drafts[_OTHER_REST]
-    dropoff = theirs[row_of(theirs, pickup.booking, DROPOFF)]
+    dropoff = theirs[row_of(theirs, pickup.booking, StopKind.DROPOFF)]
     roughly = trip_between(pickup, dropoff, least_drives_ms(roads, pickup.node, dropoff.node)[0])
     least_ms = cost_bound_ms(roads, rider.rest, roughly, terms, work.drives)
     if least_ms == INFEASIBLE:

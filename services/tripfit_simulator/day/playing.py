@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from tripfit.messages import ScheduleChanged, TripRequest
-from tripfit.schedules.stops import PICKUP
 from tripfit.times import NEVER_MS
 from tripfit_simulator.day.script import RiderStop, Script
 from tripfit_simulator.dispatcher import Dispatcher
@@ -37,12 +36,10 @@ class Player:
     def _tell_plans(self) -> None:
         state = self._dispatcher.scheduler.state
         for vehicle in sorted(self._changed):
-            rows = state.fleet.rows(vehicle)[1:]
-            columns = (rows[name].tolist() for name in ("booking", "kind", "time_ms"))
             stops = [
-                RiderStop(state.request_ids[booking], kind == PICKUP, time_ms)
-                for booking, kind, time_ms in zip(*columns, strict=True)
-                if booking >= 0
+                RiderStop(state.request_ids[stop.booking], stop.is_pickup, stop.time_ms)
+                for stop in state.fleet.stops(vehicle)[1:]
+                if stop.is_for_rider
             ]
             self._script.on_plan(state.vehicles[vehicle].vehicle_id, stops)
         self._changed.clear()

@@ -15,7 +15,6 @@ from msgspec.structs import asdict, replace
 
 from tripfit.arrays import Int64s
 from tripfit.messages import TripRequest
-from tripfit.schedules.stops import PICKUP
 from tripfit.settings import Settings
 from tripfit.store import areas, watching
 from tripfit.store.database import Database
@@ -84,9 +83,9 @@ class Rounds:
             self._versions[slot] = progress.batch
             for vehicle in changed:
                 stops = [
-                    RiderStop(row["request_id"], row["kind"] == PICKUP, row["time_ms"])
-                    for row in vehicle.rows
-                    if row["request_id"]
+                    RiderStop(stop.request_id, stop.is_pickup, stop.time_ms)
+                    for stop in vehicle.stops
+                    if stop.request_id
                 ]
                 self.script.on_plan(vehicle.vehicle_id, stops)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tripfit.arrays import Floats, Int64s
-from tripfit.schedules.stops import START
+from tripfit.schedules.stops import StopKind
 from tripfit.times import MINUTE_MS
 from tripfit_simulator.results.driven import Driven
 from tripfit_simulator.trips import Trips
@@ -71,7 +71,7 @@ def vehicles_by_load(trips: Trips, driven: Driven, timeline: Timeline, most: int
 
     The first row has those driving empty, and the last those with `most` riders or more.
     """
-    rows = np.flatnonzero(driven.kind != START)
+    rows = np.flatnonzero(driven.kind != StopKind.START)
     load = np.minimum(driven.on_board(trips.passengers + trips.wheelchairs)[rows - 1], most)
     ends_ms = driven.time_ms[rows]
     # The files do not tell when an empty vehicle set off, so it is taken to arrive just in time.

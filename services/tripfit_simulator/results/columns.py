@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tripfit.arrays import Bools, Int64s
-from tripfit.schedules.stops import START
+from tripfit.schedules.stops import StopKind
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 from tripfit_simulator.results.data import Results
 from tripfit_simulator.trips import Trips
@@ -74,7 +74,7 @@ def fleet_columns(run: Results) -> Columns | None:
         for it in vehicles
     ):
         return None
-    network, rows = run.setup.router.network, np.flatnonzero(driven.kind == START)
+    network, rows = run.setup.router.network, np.flatnonzero(driven.kind == StopKind.START)
     starts = dict(zip(driven.vehicle_ids(rows), driven.node[rows].tolist(), strict=True))
 
     def place(name: str, nodes: list[int | None]) -> Columns:

@@ -9,7 +9,7 @@ from tripfit.arrays import Bools, Floats, Int32s, Int64s
 from tripfit.jit import kernel
 from tripfit.messages import Visit
 from tripfit.roads.index import Roads, drive_ms, hub_arrays, unpack_route
-from tripfit.schedules.stops import DROPOFF, KIND_NAMES, PICKUP, START
+from tripfit.schedules.stops import KIND_NAMES, StopKind
 from tripfit_routing.router import Router
 from tripfit_routing.snapping import NO_NODE
 from tripfit_simulator.trips import Trips
@@ -53,8 +53,10 @@ class Driven:
 
     def spells(self) -> tuple[Int64s, Int64s]:
         """Return the rows at which a party got on, and those at which it got off again."""
-        left = (self.kind == DROPOFF) | (self.kind == _STRANDED)
-        return _rows_by_trip(self.trip, self.kind == PICKUP), _rows_by_trip(self.trip, left)
+        left = (self.kind == StopKind.DROPOFF) | (self.kind == _STRANDED)
+        return _rows_by_trip(self.trip, self.kind == StopKind.PICKUP), _rows_by_trip(
+            self.trip, left
+        )
 
     def on_board(self, party: Int64s) -> Int64s:
         """Return the load on leaving each row, given each trip's share of it."""
@@ -76,10 +78,10 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
     trip = column(rows.get(visit.request_id or "", NO_TRIP) for visit in visits)[order]
     kind = column(_KINDS.index(visit.kind) for visit in visits)[order]
     node = column(visit.node for visit in visits)[order]
-    dropoff_row = _rows_by_trip(trip, kind == DROPOFF)
+    dropoff_row = _rows_by_trip(trip, kind == StopKind.DROPOFF)
     served = np.zeros(len(trips), dtype=np.bool_)
     served[trip[dropoff_row]] = True
-    pickups = np.flatnonzero((kind == PICKUP) & np.isin(trip, trip[dropoff_row]))
+    pickups = np.flatnonzero((kind == StopKind.PICKUP) & np.isin(trip, trip[dropoff_row]))
     pickups = pickups[np.argsort(order[pickups])]  # As they happened: a fetch comes second.
     pickup_row = pickups[np.unique(trip[pickups], return_index=True)[1]]
     roads = router.snapshot.roads
@@ -140,5 +142,5 @@ def _measure_legs(
     leg_m: Floats,
 ) -> None:
     for k in range(len(node)):
-        if kind[k] != START:
+        if kind[k] != StopKind.START:
             leg_ms[k], leg_m[k], _ = unpack_route(roads, node[k - 1], node[k], hubs, edges)

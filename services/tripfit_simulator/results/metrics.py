@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tripfit.arrays import Floats, Int64s
-from tripfit.schedules.stops import PICKUP
+from tripfit.schedules.stops import StopKind
 from tripfit.times import MS_PER_S
 from tripfit_simulator.results.driven import Driven
 from tripfit_simulator.results.outcomes import STATES, History, Outcomes
@@ -90,7 +90,7 @@ def riders(trips: Trips, driven: Driven) -> dict[str, Any]:
 def vehicles(trips: Trips, driven: Driven, seats: dict[str, int]) -> dict[str, Any]:
     """Tell what the service took from the fleet."""
     km = np.bincount(driven.vehicle, driven.leg_m) / _M_PER_KM
-    pickups = np.flatnonzero(driven.kind == PICKUP)
+    pickups = np.flatnonzero(driven.kind == StopKind.PICKUP)
     used = np.unique(driven.vehicle[pickups])
     left_empty = driven.on_board(np.ones(len(trips), dtype=np.int64)) == 0
     load = driven.on_board(trips.passengers)[pickups]

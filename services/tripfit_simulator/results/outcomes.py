@@ -8,6 +8,7 @@ import numpy as np
 
 from tripfit.arrays import Bools, Int64s
 from tripfit.messages import Assignment, RideEnded, Visit
+from tripfit.schedules.promises import ending_breaks_promise, is_late
 from tripfit.times import NEVER_MS, to_ms
 from tripfit_simulator.day.events import Event
 from tripfit_simulator.results.driven import Driven
@@ -82,6 +83,6 @@ def outcomes_of(trips: Trips, driven: Driven, history: History) -> Outcomes:
     by_ms[[rows[name] for name in history.accepted]] = np.reshape(history.promises_ms, (-1, 2))
     done_ms = driven.time_ms[np.column_stack([driven.pickup_row, driven.dropoff_row])]
     kept = served.copy()
-    kept[served] = (done_ms <= by_ms[served]).all(axis=1)
-    failed = np.array([it == "failed" for it in status], dtype=np.bool_)
+    kept[served] = ~is_late(done_ms, by_ms[served]).any(axis=1)
+    failed = np.array([ending_breaks_promise(it) for it in status], dtype=np.bool_)
     return Outcomes(status, by_ms[:, 0], by_ms[:, 1], served | failed, kept)

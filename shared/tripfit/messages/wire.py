@@ -1,7 +1,6 @@
 """Messages as JSON. The decoder for outsiders' messages explains what it refuses."""
 
 import re
-from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -10,33 +9,21 @@ import msgspec
 import numpy as np
 from msgspec.structs import asdict
 
-from tripfit.arrays import Rows
 from tripfit.errors import InputError
 from tripfit.messages import Message, TripRequest
 from tripfit.messages.commands import Command, Report
-from tripfit.schedules.stops import STOP
+from tripfit.schedules.stops import rows_from_lists
 
 MAX_MESSAGE_BYTES = 65_536
 
-_FIELDS = STOP.names or ()
 _YEARS = range(1971, 2200)
 _SHOWN_CHARACTERS = 60
 _PLACE = re.compile(r"(?P<problem>.*?)(?: - at (?:`key` in )?`\$\.?(?P<path>.*)`)?", re.DOTALL)
 
 
-def stops_as_dicts(rows: Rows) -> list[dict[str, Any]]:
-    """Spell out a schedule, so that a later version with more fields can read it."""
-    return [dict(zip(_FIELDS, row, strict=True)) for row in rows.tolist()]
-
-
-def stops_from_dicts(stops: Sequence[Mapping[str, Any]]) -> Rows:
-    """Undo `stops_as_dicts`."""
-    return np.array([tuple([stop[name] for name in _FIELDS]) for stop in stops], dtype=STOP)
-
-
-def _to_array(_kind: type, items: list[Any]) -> np.ndarray:
-    if items and isinstance(items[0], list):  # A schedule, in a message that is not kept.
-        return np.array(list(map(tuple, items)), dtype=STOP)
+def _to_array(_kind: type, items: list[Any]) -> object:
+    if items and isinstance(items[0], list):  # A schedule.
+        return rows_from_lists(items)
     return np.array(items, dtype=np.int64)
 
 

@@ -10,17 +10,7 @@ from typing import NamedTuple
 
 from tripfit.arrays import Int64s, Rows
 from tripfit.jit import inlined
-from tripfit.schedules.stops import (
-    DROPOFF,
-    MOVE,
-    PICKUP,
-    START,
-    Trip,
-    has_room,
-    is_unused,
-    leaves_ms,
-    setting_off,
-)
+from tripfit.schedules.stops import StopKind, Trip, has_room, is_unused, leaves_ms, setting_off
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
 
@@ -47,7 +37,7 @@ def terms_at(now_ms: int, settings: Settings) -> Terms:
 @inlined
 def usable_rows(rows: Rows, trip: Trip) -> tuple[int, int]:
     """Return the range of rows that the trip's stops could follow or directly precede."""
-    first = int(len(rows) > 1 and rows[1].kind == MOVE)
+    first = int(len(rows) > 1 and rows[1].kind == StopKind.MOVE)
     while first + 1 < len(rows) and rows[first + 1].due_ms < trip.wished_ms:
         first += 1
     end = min(first + 2, len(rows))
@@ -94,13 +84,13 @@ def schedule_cost_ms(rows: Rows, terms: Terms) -> int:
     """Return what insertions add to. Only differences mean anything, and a move is free."""
     driving_ms = riders_ms = 0
     for stop in rows[1:]:
-        if stop.kind != MOVE:
+        if stop.kind != StopKind.MOVE:
             driving_ms += stop.leg_ms
-        if stop.kind == DROPOFF:
+        if stop.kind == StopKind.DROPOFF:
             riders_ms += stop.time_ms - terms.now_ms
-        elif stop.kind == PICKUP:
+        elif stop.kind == StopKind.PICKUP:
             riders_ms -= stop.earliest_ms - terms.now_ms
-    put_to_work = rows[0].kind == START and not is_unused(rows)
+    put_to_work = rows[0].kind == StopKind.START and not is_unused(rows)
     return _cost(driving_ms, riders_ms, terms) + put_to_work * terms.vehicle_cost_ms
 
 
@@ -136,7 +126,7 @@ def _cheapest_dropoff(
         )
         if at_ms > stop.due_ms or not has_room(stop, trip):
             break
-        if stop.kind == DROPOFF:
+        if stop.kind == StopKind.DROPOFF:
             delays_ms += at_ms - stop.time_ms
         leave_ms = at_ms + stop.dwell_ms
         to_ms = drives[j, TO_DROPOFF]
@@ -173,7 +163,7 @@ def _riders_from_dropoff_ms(
     for k in range(j + 1, len(rows)):
         if at_ms <= rows[k].time_ms:
             break  # A wait has taken up the delay.
-        if rows[k].kind == DROPOFF:
+        if rows[k].kind == StopKind.DROPOFF:
             total_ms += at_ms - rows[k].time_ms
         if k + 1 < len(rows):
             at_ms += rows[k].dwell_ms + rows[k + 1].leg_ms

@@ -6,7 +6,7 @@ from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit.jit import entry, inlined
 from tripfit.roads.index import IN, Roads, next_edge, spread, unspread
 from tripfit.schedules.pool import Schedules
-from tripfit.schedules.stops import MOVE, NO_BOOKING, TURN, UNDER_WAY
+from tripfit.schedules.stops import NO_BOOKING, StopKind
 from tripfit.times import NEVER_MS
 
 VISIT_COLUMNS = 5  # vehicle, kind, booking, node, time_ms
@@ -54,8 +54,8 @@ def _pass_stops(
             break
         stop.latest_ms = schedules.pool[block.start].latest_ms  # The end of the shift.
         block.start += 1
-        if stop.kind == MOVE:
-            stop.kind = TURN
+        if stop.kind == StopKind.MOVE:
+            stop.kind = StopKind.TURN
         if len(visits):
             visit = visits[count]
             visit[0], visit[1], visit[2] = vehicle, stop.kind, stop.booking
@@ -94,5 +94,5 @@ def _drive(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> None:
         here.node = edge.to
         stop.leg_ms -= edge.ms
     unspread(roads, stop.node, IN, hubs)
-    here.kind, here.booking, here.dwell_ms = UNDER_WAY, NO_BOOKING, 0
+    here.kind, here.booking, here.dwell_ms = StopKind.UNDER_WAY, NO_BOOKING, 0
     here.time_ms = stop.time_ms - stop.leg_ms

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tripfit.arrays import Int64s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
-from tripfit.schedules.stops import START, STOP
+from tripfit.schedules.stops import STOP, Stop, StopKind, as_stops
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 # A schedule is rows `start` to `end` of the pool, and may grow up to `limit` where it lies.
@@ -42,6 +42,10 @@ class SchedulePool:
         start, end, _, _ = self.schedules.blocks.item(vehicle)
         return self.schedules.pool[start:end]
 
+    def stops(self, vehicle: int) -> list[Stop]:
+        """Return a copy of a vehicle's schedule, to read or edit."""
+        return as_stops(self.rows(vehicle))
+
     def put(self, vehicle: int, rows: Rows) -> None:
         """Replace a vehicle's schedule, or add the vehicle with the next free number."""
         if not 0 <= vehicle <= self.size:
@@ -53,6 +57,13 @@ class SchedulePool:
             self._repack(len(rows))
         self._free = free
         self.longest = max(self.longest, len(rows))
+
+    def with_stop_due(self, vehicles: Int64s, now_ms: int) -> Int64s:
+        """Return those of these vehicles whose next stop is planned for `now_ms` or earlier."""
+        blocks = self.schedules.blocks[vehicles]
+        next_ms = self.schedules.pool["time_ms"][np.minimum(blocks["start"] + 1, blocks["end"] - 1)]
+        due: Int64s = vehicles[(blocks["end"] - blocks["start"] > 1) & (next_ms <= now_ms)]
+        return due
 
     def _add_vehicle(self) -> None:
         self.size += 1
@@ -105,7 +116,7 @@ def _are_twins(schedules: Schedules, first: Row, second: Row) -> bool:
         return False
     a, b = schedules.pool[first.start], schedules.pool[second.start]
     return bool(
-        a.kind == b.kind == START
+        a.kind == b.kind == StopKind.START
         and (a.node, a.time_ms, a.latest_ms) == (b.node, b.time_ms, b.latest_ms)
         and (a.free_seats, a.free_wheelchairs) == (b.free_seats, b.free_wheelchairs)
     )

@@ -11,36 +11,97 @@ Row 0's `latest_ms` is when the shift ends. If the vehicle must be back by then,
 the end, at that place and time.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from operator import attrgetter
+from typing import Annotated, NamedTuple, TypeAlias, get_type_hints
 
+import msgspec
 import numpy as np
 
 from tripfit.arrays import Row, Rows
 from tripfit.jit import inlined, kernel
-from tripfit.times import NEVER_MS
+from tripfit.times import LONG_AGO_MS, NEVER_MS
 
-START, PICKUP, DROPOFF, TURN, UNDER_WAY, MOVE, END = range(7)
-KIND_NAMES = ("start", "pickup", "dropoff", "turn", "under_way", "move", "end")
 NO_BOOKING, GOING_HOME = -1, -2
 
-STOP = np.dtype(
-    [
-        ("time_ms", "<i8"),  # When it is served, as planned.
-        ("earliest_ms", "<i8"),
-        ("latest_ms", "<i8"),  # The promise.
-        ("due_ms", "<i8"),  # The latest time that also keeps all later promises: time plus slack.
-        ("booking", "<i8"),
-        ("node", "<i4"),
-        ("leg_ms", "<i4"),  # The drive from the row before.
-        ("dwell_ms", "<i4"),
-        ("kind", "<i2"),
-        ("pinned", "<i2"),  # An operator chose this vehicle, so re-optimisation leaves it there.
-        ("seats", "<i2"),  # How many board here; negative at a drop-off.
-        ("wheelchairs", "<i2"),
-        ("free_seats", "<i2"),  # On leaving.
-        ("free_wheelchairs", "<i2"),
-    ]
-)
+_Int64: TypeAlias = Annotated[int, np.int64]
+_Int32: TypeAlias = Annotated[int, np.int32]
+_Int16: TypeAlias = Annotated[int, np.int16]
+
+
+class StopKind(IntEnum):
+    """Why a vehicle is at a place. The numbers are stored, so a new kind takes the next one."""
+
+    START = 0  # Of its service.
+    PICKUP = 1
+    DROPOFF = 2
+    TURN = 3  # Where it changed its plan under way, or ended a move.
+    UNDER_WAY = 4  # The next junction on its way.
+    MOVE = 5
+    END = 6  # Of its shift.
+
+
+KIND_NAMES = tuple(kind.name.lower() for kind in StopKind)
+
+
+class Stop(msgspec.Struct, array_like=True, gc=False):
+    """A copy of one row, for Python to read or edit. Kernels read the rows by the same names.
+
+    A new field goes last. Its default stands in where an older store or message lacks it.
+    """
+
+    time_ms: _Int64 = 0  # When it is served, as planned.
+    earliest_ms: _Int64 = LONG_AGO_MS
+    latest_ms: _Int64 = NEVER_MS  # The promise.
+    due_ms: _Int64 = NEVER_MS  # The latest time that also keeps all later promises.
+    booking: _Int64 = NO_BOOKING
+    node: _Int32 = 0
+    leg_ms: _Int32 = 0  # The drive from the row before.
+    dwell_ms: _Int32 = 0
+    kind: Annotated[StopKind, np.int16] = StopKind.START
+    pinned: _Int16 = 0  # An operator chose this vehicle, so re-optimisation leaves it there.
+    seats: _Int16 = 0  # How many board here; negative at a drop-off.
+    wheelchairs: _Int16 = 0
+    free_seats: _Int16 = 0  # On leaving.
+    free_wheelchairs: _Int16 = 0
+
+    @property
+    def is_pickup(self) -> bool:
+        """Whether a party boards here."""
+        return self.kind == StopKind.PICKUP
+
+    @property
+    def is_dropoff(self) -> bool:
+        """Whether a party alights here."""
+        return self.kind == StopKind.DROPOFF
+
+    @property
+    def is_for_rider(self) -> bool:
+        """Whether it is one of a booking's two stops."""
+        return self.is_pickup or self.is_dropoff
+
+    @property
+    def is_move(self) -> bool:
+        """Whether the vehicle drives here only to wait for demand."""
+        return self.kind == StopKind.MOVE
+
+    @property
+    def sets_off_ms(self) -> int:
+        """When the vehicle leaves for it."""
+        return self.time_ms - self.leg_ms
+
+    @property
+    def late_ms(self) -> int:
+        """By how much the plan misses the promise."""
+        return max(self.time_ms - self.latest_ms, 0)
+
+
+_WIDTHS = get_type_hints(Stop, include_extras=True)
+STOP = np.dtype([(name, _WIDTHS[name].__metadata__[0]) for name in Stop.__struct_fields__])
+
+_as_row = attrgetter(*Stop.__struct_fields__)
+_DEFAULT_ROW = _as_row(Stop())
 
 
 class Trip(NamedTuple):
@@ -58,19 +119,30 @@ class Trip(NamedTuple):
     max_ride_ms: int = NEVER_MS  # From the end of boarding to the drop-off.
 
 
-def parked(node: int, from_ms: int, seats: int, wheelchair_places: int) -> Rows:
-    """Return the schedule of an empty vehicle that has yet to work."""
-    rows = np.zeros(1, dtype=STOP)
-    rows["kind"], rows["booking"], rows["node"], rows["time_ms"] = START, NO_BOOKING, node, from_ms
-    rows["free_seats"], rows["free_wheelchairs"] = seats, wheelchair_places
-    rows["latest_ms"] = NEVER_MS
-    return rows
+def as_stops(rows: Rows) -> list[Stop]:
+    """Return a copy of a schedule as stops."""
+    return msgspec.convert(rows.tolist(), list[Stop])
+
+
+def as_rows(stops: Iterable[Stop]) -> Rows:
+    """Return stops as the array that kernels take."""
+    return np.array(list(map(_as_row, stops)), dtype=STOP)
+
+
+def rows_from_lists(rows: Iterable[Sequence[int]]) -> Rows:
+    """Undo `rows.tolist()`, even that of a version whose stops had fewer fields."""
+    return np.array([tuple(row) + _DEFAULT_ROW[len(row) :] for row in rows], dtype=STOP)
+
+
+def parked(node: int, from_ms: int, seats: int, wheelchair_places: int) -> Stop:
+    """Return the first row of an empty vehicle that has yet to work."""
+    return Stop(node=node, time_ms=from_ms, free_seats=seats, free_wheelchairs=wheelchair_places)
 
 
 @inlined
 def is_unused(rows: Rows) -> bool:
     """Tell whether a vehicle has yet to be given any work."""
-    return bool(rows[0].kind == START and (len(rows) == 1 or rows[1].kind == END))
+    return bool(rows[0].kind == StopKind.START and (len(rows) == 1 or rows[1].kind == StopKind.END))
 
 
 @inlined
@@ -82,7 +154,7 @@ def leaves_ms(stop: Row, now_ms: int) -> int:
 @inlined
 def setting_off(rows: Rows, k: int) -> Row:
     """Return the row that a pick-up after row `k` is driven to from: a move is not completed."""
-    return rows[k - (rows[k].kind == MOVE)]
+    return rows[k - (rows[k].kind == StopKind.MOVE)]
 
 
 @inlined

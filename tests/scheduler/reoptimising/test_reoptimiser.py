@@ -12,7 +12,7 @@ from tests.support.networks import line
 from tests.support.paths import Paths
 from tests.support.scenarios import scenario
 from tests.support.watching import Watcher, ms_at
-from tripfit.schedules.stops import DROPOFF, PICKUP, START
+from tripfit.schedules.stops import StopKind
 from tripfit.settings import Settings
 
 LEAST_GAIN_MS = 5000
@@ -81,15 +81,19 @@ class _Plain:
         here, *stops = rows
         node, at_ms = here["node"], max(here["time_ms"] + here["dwell_ms"], self._now_ms)
         seats, places, riders_ms = here["free_seats"], here["free_wheelchairs"], 0
-        cost_ms = 1000 * self._settings["vehicle_cost_s"] * (here["kind"] == START and bool(stops))
+        cost_ms = (
+            1000
+            * self._settings["vehicle_cost_s"]
+            * (here["kind"] == StopKind.START and bool(stops))
+        )
         for stop in stops:
             leg_ms = self._ms[node][stop["node"]]
             at_ms = max(at_ms + leg_ms, stop["earliest_ms"])
             seats, places = seats - stop["seats"], places - stop["wheelchairs"]
             if at_ms > stop["latest_ms"] or min(seats, places) < 0:
                 return math.inf
-            due_ms = at_ms if stop["kind"] == DROPOFF else stop["earliest_ms"]
-            riders_ms += (due_ms - self._now_ms) * (1 if stop["kind"] == DROPOFF else -1)
+            due_ms = at_ms if stop["kind"] == StopKind.DROPOFF else stop["earliest_ms"]
+            riders_ms += (due_ms - self._now_ms) * (1 if stop["kind"] == StopKind.DROPOFF else -1)
             node, at_ms, cost_ms = stop["node"], at_ms + stop["dwell_ms"], cost_ms + leg_ms
         return cost_ms + self._settings["rider_weight"] * riders_ms
 
@@ -108,7 +112,9 @@ class _Plain:
 
     def _take_out(self, rows):
         here, *stops = rows
-        waiting = [it for it in stops if it["kind"] == PICKUP and it["time_ms"] > self._now_ms]
+        waiting = [
+            it for it in stops if it["kind"] == StopKind.PICKUP and it["time_ms"] > self._now_ms
+        ]
         for booking in [it["booking"] for it in waiting]:
             rider = [it for it in stops if it["booking"] == booking]
             yield rider, [here, *(it for it in stops if it["booking"] != booking)]
