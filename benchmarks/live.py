@@ -23,7 +23,8 @@ from tripfit.messages import Topic, TripRequest
 from tripfit.transport.broker import Broker
 from tripfit.transport.topics import ensure_topics
 from tripfit_simulator import Settings, read_trips
-from tripfit_simulator.simulation import as_requests, dispatch_order
+from tripfit_simulator.simulation import dispatch_order
+from tripfit_simulator.trips.requests import as_requests
 
 HOPS = (Topic.REQUESTS, Topic.ROUTED, Topic.CANDIDATES, Topic.ASSIGNMENTS)
 ROLES = ("routing", "sorter", "scheduler", "api")

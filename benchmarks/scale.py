@@ -15,8 +15,9 @@ from tripfit.settings import Settings
 from tripfit_routing.router import Router
 from tripfit_scheduler.state import Vehicle
 from tripfit_simulator.dispatcher import Dispatcher
-from tripfit_simulator.simulation import as_requests, dispatch_order
+from tripfit_simulator.simulation import dispatch_order
 from tripfit_simulator.trips import Trips
+from tripfit_simulator.trips.requests import as_requests
 
 _FLEETS = (1000, 3000, 10_000, 30_000)
 _REQUESTS_PER_VEHICLE_HOUR = 20_348 / 3000  # So 30,000 vehicles get ten times Manhattan's peak.

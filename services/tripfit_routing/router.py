@@ -10,11 +10,12 @@ from tripfit.messages import Point, Reason, RoutedRequest, TripRequest
 from tripfit.messages.commands import Command, Refusal, RoutedCommand
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
-from tripfit.times import LONG_AGO_MS, NEVER_MS, s_to_ms, to_ms
+from tripfit.times import LONG_AGO_MS, to_ms
 from tripfit_routing.indexing import snapshot_of
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.route_cache import RouteCache
 from tripfit_routing.snapping import NO_NODE, Snapper
+from tripfit_routing.windows import Windows
 
 if TYPE_CHECKING:
     from tripfit.areas.coverage import Coverage
@@ -37,10 +38,9 @@ class Router:
         self.network = network
         self.snapshot = snapshot_of(network)
         self.routes = RouteCache(self.snapshot.roads)
+        self.windows = Windows(settings)
         self._snapper = Snapper(network)
         self._settings, self._coverage, self._local_times = settings, coverage, local_times
-        self._window_ms = s_to_ms(settings.window_s)
-        self._boarding_ms = (settings.boarding_ms(0), settings.boarding_ms(1))
 
     def snap(self, lat: float, lon: float) -> int:
         """Return the node that serves a point, or NO_NODE if every road is too far."""
@@ -68,8 +68,8 @@ class Router:
 
     def on_request(self, request: TripRequest, now_ms: int = 0) -> list[RoutedRequest]:
         """Snap both ends, and add the direct route and the windows that follow from it."""
-        wished_ms = known_ms = now_ms if request.pickup_time is None else to_ms(request.pickup_time)
-        trip, direct_m = self._trip(request, wished_ms)
+        asked_ms = known_ms = now_ms if request.pickup_time is None else to_ms(request.pickup_time)
+        trip, direct_m = self._trip(request, asked_ms)
         if request.quote:
             known_ms = LONG_AGO_MS  # It moves no clock.
         elif request.booked_at is not None and self._settings.live:
@@ -92,7 +92,7 @@ class Router:
                     refusal = Refusal("invalid", detail)
         return RoutedCommand(command_id, command, self.snapshot.name, nodes, refusal)
 
-    def _trip(self, request: TripRequest, wished_ms: int) -> tuple[Trip | Reason, float]:
+    def _trip(self, request: TripRequest, asked_ms: int) -> tuple[Trip | Reason, float]:
         pickup, dropoff, coverage = request.pickup, request.dropoff, self._coverage
         if coverage and not all(coverage.contains(it.lat, it.lon) for it in (pickup, dropoff)):
             return Reason.OUTSIDE_SERVICE_AREA, 0.0
@@ -101,30 +101,11 @@ class Router:
         if (destination := self.snap(dropoff.lat, dropoff.lon)) == NO_NODE:
             return Reason.DROPOFF_TOO_FAR_FROM_ROAD, 0.0
         route = self.routes.between(origin, destination)
-        boarding_ms = self._boarding_ms[request.wheelchairs > 0]
-        window_ms = self._window_ms if request.window_s is None else s_to_ms(request.window_s)
-        late_ms = (
-            window_ms if request.dropoff_window_s is None else s_to_ms(request.dropoff_window_s)
-        )
-        if request.arrive_by:
-            wished_ms = to_ms(request.arrive_by) - route.time_ms - late_ms - boarding_ms
-        max_ride_ms = NEVER_MS if request.max_ride_s is None else s_to_ms(request.max_ride_s)
-        if max_ride_ms < route.time_ms:
+        trip = self.windows.trip(request, origin, destination, route.time_ms, asked_ms)
+        if trip.max_ride_ms < trip.direct_ms:
             return Reason.RIDE_LIMIT_TOO_SHORT, route.length_m
-        if coverage and not coverage.is_open(wished_ms, local=self._is_local(request)):
+        if coverage and not coverage.is_open(trip.wished_ms, local=self._is_local(request)):
             return Reason.OUTSIDE_OPENING_HOURS, route.length_m
-        trip = Trip(
-            pickup_node=origin,
-            dropoff_node=destination,
-            direct_ms=route.time_ms,
-            wished_ms=wished_ms,
-            pickup_by_ms=wished_ms + window_ms,
-            dropoff_by_ms=wished_ms + route.time_ms + late_ms + boarding_ms,
-            boarding_ms=boarding_ms,
-            seats=request.passengers,
-            wheelchairs=request.wheelchairs,
-            max_ride_ms=max_ride_ms,
-        )
         return trip, route.length_m
 
     def _is_local(self, request: TripRequest) -> bool:

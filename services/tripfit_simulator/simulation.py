@@ -1,11 +1,8 @@
 """Feeds recorded trips to the dispatcher, and records what happens."""
 
 import time
-from collections.abc import Iterator, Sequence
-from datetime import datetime
-from math import isnan
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from tqdm import tqdm
@@ -13,10 +10,10 @@ from tqdm import tqdm
 from tripfit.areas.coverage import Coverage, read_coverage
 from tripfit.arrays import Int64s
 from tripfit.errors import InputError
-from tripfit.messages import Assignment, Feedback, Point, RideEnded, TripRequest, Visit
+from tripfit.messages import Assignment, Feedback, RideEnded, Visit
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
-from tripfit.times import NEVER_MS, to_datetime
+from tripfit.times import NEVER_MS
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.router import Router
 from tripfit_scheduler.warmup import load_kernels as load_scheduler_kernels
@@ -30,6 +27,7 @@ from tripfit_simulator.results.data import Effort, Lesson, Setup
 from tripfit_simulator.results.outcomes import History
 from tripfit_simulator.run import Run
 from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
+from tripfit_simulator.trips.requests import as_requests
 from tripfit_sorter.warmup import load_kernels as load_sorter_kernels
 
 _LESSONS = 400  # How often in a run the sorter's weights and cut-off are noted.
@@ -111,30 +109,6 @@ def _start_listed(
         if refusal := dispatcher.tell(command, depot):
             msg = f"{source}, vehicle {command.vehicle_id!r}: {refusal.detail}"
             raise InputError(msg)
-
-
-def as_requests(trips: Trips, rows: Int64s) -> Iterator[TripRequest]:
-    """Yield the message that an app would have sent for each of these rows."""
-    part = trips.take(rows)
-    arrives = part.arrive_ms < NEVER_MS
-    columns: list[Any] = [
-        part.request_id,
-        map(Point, part.pickup_lat.tolist(), part.pickup_lon.tolist()),
-        map(Point, part.dropoff_lat.tolist(), part.dropoff_lon.tolist()),
-        _times(np.where(arrives, NEVER_MS, part.pickup_ms)),
-        _times(np.where(part.has_booked_at, part.booked_ms, NEVER_MS)),
-        part.passengers.tolist(),
-        part.wheelchairs.tolist(),
-    ]
-    limits_s = part.limits_s.values()
-    if arrives.any() or not np.isnan(list(limits_s)).all():
-        columns.append(_times(part.arrive_ms))
-        columns += ([None if isnan(it) else it for it in each.tolist()] for each in limits_s)
-    return map(TripRequest, *columns)
-
-
-def _times(times_ms: Int64s) -> Iterator[datetime | None]:
-    return (to_datetime(it) if it < NEVER_MS else None for it in times_ms.tolist())
 
 
 def _replay(

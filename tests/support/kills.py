@@ -14,7 +14,7 @@ import msgspec
 from tests.support.live import eventually
 from tripfit_cli.options.maps import map_path
 from tripfit_simulator import check_run, read_trips
-from tripfit_simulator.simulation import as_requests
+from tripfit_simulator.trips.requests import as_requests
 
 PER_KILL = 200
 

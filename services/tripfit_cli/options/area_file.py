@@ -10,12 +10,11 @@ import msgspec
 from tripfit.areas.coverage import read_coverage
 from tripfit.errors import InputError
 from tripfit.settings import Settings, UniformFleet
-from tripfit_cli.options.gofs_file import read_gofs_settings
-from tripfit_cli.options.maps import map_path
+from tripfit_cli.options.area_plan import plan_area
+from tripfit_cli.options.maps import MapChoice, map_path
 from tripfit_cli.options.toml_file import read_toml, refuse_unknown
 from tripfit_routing.areas import AreaPlan
 from tripfit_simulator.day.cells import ON_THE_WALL_CLOCK, Zoning
-from tripfit_simulator.day.fleet_file import read_fleet
 
 _RULES = [field.name for field in fields(Settings)]
 _FLEET = [field.name for field in fields(UniformFleet)]
@@ -64,15 +63,15 @@ def _plan(
     if (file := _path(table, "fleet", folder)) and (both := table.keys() & _FLEET):
         msg = f"It has both fleet and {min(both)}. Keep one."
         raise InputError(msg)
-    return AreaPlan(
+    speed_factor = _typed({"speed_factor": 1.0} | table, "speed_factor")
+    return plan_area(
         name=name,
-        map_source=map_path(table["map"], folder),
-        speed_factor=_typed({"speed_factor": 1.0} | table, "speed_factor"),
+        map_choice=MapChoice(source=map_path(table["map"], folder), speed_factor=speed_factor),
         settings=Settings(**{key: _typed(given, key) for key in _RULES}),
-        fleet=msgspec.convert(given, UniformFleet) if "vehicles" in given and not file else None,
-        listed=read_fleet(file, zoning) if file else (),
+        fleet=file or (msgspec.convert(given, UniformFleet) if "vehicles" in given else None),
         coverage=coverage,
-        gofs=read_gofs_settings(gofs, coverage) if gofs else None,
+        gofs=gofs,
+        zoning=zoning,
     )
 
 

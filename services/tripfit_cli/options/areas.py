@@ -9,12 +9,10 @@ from tripfit.areas.coverage import Coverage
 from tripfit.settings import Settings, UniformFleet
 from tripfit_cli.options import Command, together
 from tripfit_cli.options.area_file import read_areas
+from tripfit_cli.options.area_plan import plan_area
 from tripfit_cli.options.dispatch import fleet_options, settings_options
-from tripfit_cli.options.gofs_file import read_gofs_settings
 from tripfit_cli.options.maps import MapChoice, coverage_option, map_options
-from tripfit_routing.areas import AreaPlan
 from tripfit_simulator.day.cells import ON_THE_WALL_CLOCK, Zoning
-from tripfit_simulator.day.fleet_file import read_fleet
 
 
 def area_options(command: Command) -> Command:
@@ -38,14 +36,13 @@ def area_options(command: Command) -> Command:
         if areas and not map_choice:
             plans = read_areas(areas, settings, uniform, zoning)
         elif map_choice and not areas:
-            plan = AreaPlan(
-                map_source=map_choice.source,
-                speed_factor=map_choice.speed_factor,
+            plan = plan_area(
+                map_choice=map_choice,
                 settings=settings,
-                fleet=uniform,
-                listed=read_fleet(file, zoning) if file else (),
+                fleet=fleet,
                 coverage=coverage,
-                gofs=read_gofs_settings(gofs, coverage) if gofs else None,
+                gofs=gofs,
+                zoning=zoning,
             )
             plans = [plan]
         else:

@@ -21,8 +21,9 @@ from tripfit.store.database import Database
 from tripfit.times import MS_PER_S, NEVER_MS, wall_ms
 from tripfit_simulator.day.script import RiderStop, Script, Told
 from tripfit_simulator.replay.sending import Round
-from tripfit_simulator.simulation import as_requests, dispatch_order
+from tripfit_simulator.simulation import dispatch_order
 from tripfit_simulator.trips import Trips
+from tripfit_simulator.trips.requests import as_requests
 
 _STEP_MS = 5000
 _STRIDE = 2000

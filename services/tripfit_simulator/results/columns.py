@@ -45,7 +45,7 @@ def _rarer_columns(run: Results) -> Columns:
     trips, displaced = run.trips, run.history.displaced
     times = {"arrive_by": trips.arrive_ms, "cancelled_at": trips.cancelled_ms}
     columns: Columns = {k: _times(trips, ms) for k, ms in times.items() if (ms < NEVER_MS).any()}
-    columns |= {name: it for name, it in trips.limits_s.items() if not np.isnan(it).all()}
+    columns |= trips.limits_given()
     if displaced:
         columns["broken_vehicle_id"] = [displaced.get(name, "") for name in trips.request_id]
     return columns

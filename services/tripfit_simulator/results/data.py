@@ -10,14 +10,16 @@ import numpy as np
 
 from tripfit.arrays import Int64s
 from tripfit.settings import Settings, UniformFleet
-from tripfit.times import MS_PER_S, NEVER_MS
+from tripfit.times import NEVER_MS
 from tripfit_routing.router import Router
+from tripfit_routing.windows import Windows
 from tripfit_scheduler.state import Vehicle
 from tripfit_simulator.day.events import Noise
 from tripfit_simulator.results import metrics
 from tripfit_simulator.results.driven import Driven, as_driven
 from tripfit_simulator.results.outcomes import History, outcomes_of
 from tripfit_simulator.trips import Trips
+from tripfit_simulator.trips.requests import as_requests
 from tripfit_sorter.measures import named_measures
 
 
@@ -65,7 +67,7 @@ class Results:
     def __init__(self, setup: Setup, trips: Trips, history: History, effort: Effort) -> None:
         self.setup, self.history, self.effort = setup, history, effort
         self.driven: Driven = as_driven(trips, history.as_it_was(), setup.router)
-        self.trips = _with_wished_times(trips, self.driven.direct_ms, setup.settings)
+        self.trips = _with_wished_times(trips, self.driven.direct_ms, setup.router.windows)
         self.outcomes = outcomes_of(trips, self.driven, history)
 
     @cached_property
@@ -101,10 +103,10 @@ class Results:
         }
 
 
-def _with_wished_times(trips: Trips, direct_ms: Int64s, settings: Settings) -> Trips:
-    """Work back from each arrive_by to the start of its pick-up window, as routing does."""
-    window_s = np.nan_to_num(trips.window_s, nan=settings.window_s)
-    late_s = np.where(np.isnan(trips.dropoff_window_s), window_s, trips.dropoff_window_s)
-    boarding_ms = np.where(trips.wheelchairs, settings.boarding_ms(1), settings.boarding_ms(0))
-    before_ms = direct_ms + np.rint(late_s * MS_PER_S).astype(np.int64) + boarding_ms
-    return replace(trips, pickup_ms=trips.pickup_ms - before_ms * (trips.arrive_ms < NEVER_MS))
+def _with_wished_times(trips: Trips, direct_ms: Int64s, windows: Windows) -> Trips:
+    """Put the start of its pick-up window in the place of each arrive_by."""
+    rows, pickup_ms = np.flatnonzero(trips.arrive_ms < NEVER_MS), trips.pickup_ms.copy()
+    for row, request in zip(rows.tolist(), as_requests(trips, rows), strict=True):
+        if request.arrive_by:
+            pickup_ms[row] = windows.wished_ms(request, request.arrive_by, direct_ms.item(row))
+    return replace(trips, pickup_ms=pickup_ms)

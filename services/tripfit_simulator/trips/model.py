@@ -31,9 +31,7 @@ class Trips:
     arrive_ms: Int64s  # NEVER_MS where there is none, as in the next.
     cancelled_ms: Int64s
     no_show: Bools
-    window_s: Floats  # NaN where there is none, as in the next two.
-    dropoff_window_s: Floats
-    max_ride_s: Floats
+    limits: dict[str, Floats]  # By column, of those in the file. NaN where there is none.
 
     # These describe the whole file, and `take` leaves them as they are.
     rows_read: int
@@ -48,19 +46,22 @@ class Trips:
     def __repr__(self) -> str:
         return f"<{len(self):,} trips from {self.source}>"
 
-    @property
-    def limits_s(self) -> dict[str, Floats]:
-        """The limits that a request may set for itself, by their columns' names."""
-        names = ("window_s", "dropoff_window_s", "max_ride_s")
-        return {name: getattr(self, name) for name in names}
-
     def take(self, indices: Int64s | Bools | Sequence[int]) -> Self:
         """Return the trips at some indices, in that order, or those of a mask."""
         rows = np.arange(len(self))[indices if isinstance(indices, np.ndarray) else list(indices)]
         columns: dict[str, Any] = {
             name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
         }
-        return replace(self, request_id=[self.request_id[row] for row in rows.tolist()], **columns)
+        return replace(
+            self,
+            request_id=[self.request_id[row] for row in rows.tolist()],
+            limits={name: values[rows] for name, values in self.limits.items()},
+            **columns,
+        )
+
+    def limits_given(self) -> dict[str, Floats]:
+        """Return the limits that at least one of these trips sets."""
+        return {name: it for name, it in self.limits.items() if not np.isnan(it).all()}
 
     def format_times(self, ms: Int64s) -> list[str]:
         """Write times as ISO 8601 to the millisecond, in the file's own zone or lack of one."""

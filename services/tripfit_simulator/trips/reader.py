@@ -8,15 +8,15 @@ import numpy as np
 from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
+from tripfit.settings import MAX_PARTY
 from tripfit.tables import MissingColumnError, Table, read_table
 from tripfit.tables.header import name_key
 from tripfit_simulator.trips import terms
-from tripfit_simulator.trips.columns import COLUMNS
+from tripfit_simulator.trips.columns import COLUMNS, LIMITS
 from tripfit_simulator.trips.model import Trips
 from tripfit_simulator.trips.on_map import swap_remedy
 from tripfit_simulator.trips.options import TripOptions
 
-_LARGEST_PARTY = 1000
 _LAT_OUT_OF_RANGE = "latitude out of range"
 
 
@@ -43,9 +43,7 @@ def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None)
         arrive_ms=arrive_ms,
         cancelled_ms=terms.cancelled_ms(table, booked_ms),
         no_show=terms.no_shows(table),
-        window_s=terms.limit_s(table, "window_s"),
-        dropoff_window_s=terms.limit_s(table, "dropoff_window_s"),
-        max_ride_s=terms.limit_s(table, "max_ride_s"),
+        limits={it.name: it.read(table, it.name) for it in LIMITS if it.name in table},
         rows_read=len(table),
         unusable=table.unusable,
         zone=table.zone,
@@ -103,10 +101,10 @@ def _party(table: Table) -> tuple[Int64s, Int64s]:
     passengers, wheelchairs = table.integers("passengers", 1), table.integers("wheelchairs", 0)
     for column, counts in (("passengers", passengers), ("wheelchairs", wheelchairs)):
         table.reject(
-            (counts < 0) | (counts > _LARGEST_PARTY),
+            (counts < 0) | (counts > MAX_PARTY),
             column,
             reason="party size out of range",
-            problem=f"which is not between 0 and {_LARGEST_PARTY}",
+            problem=f"which is not between 0 and {MAX_PARTY:,}",
         )
     table.reject(
         passengers + wheelchairs == 0,

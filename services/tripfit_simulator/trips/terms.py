@@ -35,7 +35,7 @@ def wished_ms(table: Table) -> tuple[Int64s, Int64s]:
     return table.times("pickup_time", arrive_ms, date_column="pickup_date"), arrive_ms
 
 
-def limit_s(table: Table, column: str) -> Floats:
+def duration_s(table: Table, column: str) -> Floats:
     """Return a window or a ride limit."""
     seconds = table.numbers(column, np.nan)
     table.reject(

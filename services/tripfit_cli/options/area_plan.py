@@ -1,0 +1,35 @@
+"""Assembles an area from what the options, or one table of an areas file, say of it."""
+
+from pathlib import Path
+
+from tripfit.areas.area import DEFAULT_AREA
+from tripfit.areas.coverage import Coverage
+from tripfit.settings import Settings, UniformFleet
+from tripfit_cli.options.gofs_file import read_gofs_settings
+from tripfit_cli.options.maps import MapChoice
+from tripfit_routing.areas import AreaPlan
+from tripfit_simulator.day.cells import Zoning
+from tripfit_simulator.day.fleet_file import read_fleet
+
+
+def plan_area(
+    *,
+    name: str = DEFAULT_AREA,
+    map_choice: MapChoice,
+    settings: Settings,
+    fleet: UniformFleet | Path | None,
+    coverage: Coverage | None,
+    gofs: Path | None,
+    zoning: Zoning,
+) -> AreaPlan:
+    """Read the files that are named. `zoning` is for the times in a fleet file."""
+    return AreaPlan(
+        name=name,
+        map_source=map_choice.source,
+        speed_factor=map_choice.speed_factor,
+        settings=settings,
+        fleet=None if isinstance(fleet, Path) else fleet,
+        listed=read_fleet(fleet, zoning) if isinstance(fleet, Path) else (),
+        coverage=coverage,
+        gofs=read_gofs_settings(gofs, coverage) if gofs else None,
+    )
