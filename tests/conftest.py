@@ -1,4 +1,5 @@
 import os
+import signal
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -8,12 +9,28 @@ from hypothesis import HealthCheck, settings
 from stack import Service
 
 pytest.register_assert_rewrite("tests.contracts", "tests.support")
+pytest_plugins = ["tests.support.servers"]
 
 # The first example may compile a kernel, so no deadline.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)  # Before -m picks by the marks.
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "integration":
+            item.add_marker("integration")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _clean_up_on_sigterm():
+    """Treat SIGTERM as Ctrl-C, or a cancelled run would leave its servers behind."""
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGTERM, usual)
 
 
 @pytest.fixture(scope="session")

@@ -5,12 +5,12 @@ import sys
 # In place of a whole command, which would compile for a minute: a user's function, then kernels.
 SCRIPT = """
 import numba
-from tripfit import schedule
+from tripfit.schedules import stops
 from tripfit_cli import main
 
 def run(arguments):
     numba.njit(lambda: 1)()
-    schedule.replan(schedule.parked(0, 0, 4, 0), 0)
+    stops.replan(stops.as_rows([stops.Stop()]), 0)
 
 main.run = run
 main.main()

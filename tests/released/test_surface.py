@@ -4,9 +4,11 @@ surface.txt only grows. `python -m tests.released.test_surface` adds to it what 
 """
 
 import inspect
+import re
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
+from pkgutil import resolve_name
 
 import click
 import msgspec
@@ -22,6 +24,21 @@ from tripfit_api.routes import GROUPS
 from tripfit_cli.main import tripfit
 
 RELEASED = Path(__file__).with_name("surface.txt")
+PUBLIC = {
+    "tripfit_simulator": tripfit_simulator.__all__,
+    "tripfit_simulator.demo": tripfit_simulator.demo.__all__,
+    "tripfit_simulator.check": ["Violation", "check_run"],
+    "tripfit_simulator.trips": ["TripOptions", "read_trips"],
+    "tripfit_routing.maps": ["Place", "load_map", "save_map"],
+}
+# Users are handed these, and never make them. They may read these attributes.
+HANDED = {
+    "Demand": [],
+    "InputError": [],
+    "Pockets": ["vehicles", "case", "new_m", "old_m", "gap_s", "least_cost_ms"],
+    "Run": ["summary", "write"],
+    "Violation": ["kind", "message", "file", "line", "vehicle_id", "request_id"],
+}
 
 
 def options(command, words):
@@ -36,14 +53,18 @@ def options(command, words):
 
 
 def python_names():
-    # Users are handed these, and never make them.
-    handed = {"Demand", "InputError", "Pockets", "Run"}
-    for module in (tripfit_simulator, tripfit_simulator.demo):
-        for name in module.__all__:
-            yield module.__name__, name
-            if name not in handed:
-                arguments = inspect.signature(getattr(module, name)).parameters
-                yield from ((f"{name}()", argument) for argument in arguments)
+    for module, names in PUBLIC.items():
+        for name in names:
+            it = resolve_name(f"{module}:{name}")
+            yield module, name
+            if name in HANDED:
+                yield from ((f"{name}.", each) for each in HANDED[name] if has(it, each))
+            else:
+                yield from ((f"{name}()", each) for each in inspect.signature(it).parameters)
+
+
+def has(kind, attribute):
+    return hasattr(kind, attribute) or attribute in inspect.get_annotations(kind)
 
 
 def routes_and_fields():
@@ -79,6 +100,15 @@ def test_nothing_released_is_gone():
 
 def test_nothing_is_offered_by_accident():
     assert offered() - released() == set(), __doc__
+
+
+def test_whatever_the_docs_show_being_imported_is_released(pytestconfig):
+    root = pytestconfig.rootpath
+    pages = [root / "README.md", *root.glob("docs/*.md"), *root.glob("docs/examples/*.py")]
+    imports = re.findall(r"from (tripfit\S*) import (.*)", "".join(map(Path.read_text, pages)))
+    shown = {(module, name) for module, names in imports for name in names.split(", ")}
+    assert shown
+    assert shown - released() == set()
 
 
 if __name__ == "__main__":

@@ -24,9 +24,19 @@ def demo_morning(path, requests):
     return path
 
 
+async def records_on(kafka, topic):
+    place, found = TopicPartition(topic, 0), []
+    async with AIOKafkaConsumer(bootstrap_servers=kafka, auto_offset_reset="earliest") as consumer:
+        consumer.assign([place])
+        end = (await consumer.end_offsets([place]))[place]
+        while await consumer.position(place) < end:
+            found += (await consumer.getmany(timeout_ms=1000)).get(place, [])
+    return found
+
+
 class Deployment:
     def __init__(self, service, kafka, database_url, topic_prefix, **settings):
-        self._service, self._kafka, self._prefix = service, kafka, topic_prefix
+        self._service, self.kafka, self._prefix = service, kafka, topic_prefix
         self.settings = {
             "TRIPFIT_KAFKA": kafka,
             "TRIPFIT_DATABASE_URL": database_url,
@@ -50,7 +60,7 @@ class Deployment:
 
         async def send():
             options = {"enable_idempotence": True, "max_request_size": 2**23}
-            async with AIOKafkaProducer(bootstrap_servers=self._kafka, **options) as producer:
+            async with AIOKafkaProducer(bootstrap_servers=self.kafka, **options) as producer:
                 values = [
                     it if isinstance(it, bytes) else json.dumps(it).encode() for it in messages
                 ]
@@ -62,15 +72,5 @@ class Deployment:
 
     def consume(self, topic):
         """Return all that a topic holds."""
-
-        async def read():
-            place, found = TopicPartition(self._prefix + topic, 0), []
-            options = {"auto_offset_reset": "earliest"}
-            async with AIOKafkaConsumer(bootstrap_servers=self._kafka, **options) as consumer:
-                consumer.assign([place])
-                end = (await consumer.end_offsets([place]))[place]
-                while await consumer.position(place) < end:
-                    found += (await consumer.getmany(timeout_ms=1000)).get(place, [])
-            return [json.loads(record.value) for record in found]
-
-        return asyncio.run(read())
+        records = asyncio.run(records_on(self.kafka, self._prefix + topic))
+        return [json.loads(record.value) for record in records]

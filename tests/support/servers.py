@@ -1,12 +1,13 @@
-"""A real broker and database: those named in the environment, else containers, else local ones."""
+"""Fixtures of a real broker and database.
+
+They are those named in the environment, else containers, else local processes.
+"""
 
 import os
 import secrets
-import signal
 from contextlib import closing
 from functools import partial
 
-import docker
 import pytest
 
 from stack import LocalKafka, LocalPostgres, NotInstalledError, fresh_database
@@ -79,6 +80,8 @@ def local_database_url(local_postgres):
 
 @pytest.fixture(scope="session")
 def has_engine():
+    import docker
+
     try:
         with closing(docker.from_env(timeout=5)) as client:
             return client.ping()
@@ -94,14 +97,6 @@ def kafka_process(tmp_path_factory, unavailable):
 @pytest.fixture(scope="session")
 def postgres_process(tmp_path_factory, unavailable):
     yield from _run_locally(LocalPostgres, tmp_path_factory, unavailable)
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _clean_up_on_sigterm():
-    """Treat SIGTERM as Ctrl-C, or a cancelled run would leave its servers behind."""
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGTERM, usual)
 
 
 def _run_locally(kind, tmp_path_factory, unavailable):
