@@ -2,29 +2,48 @@ PYTHON ?= python3
 BIN := .venv/bin
 RIDEPY := .venv-ridepy
 
-.PHONY: install run serve stack test integration lint bench clean
+.PHONY: install run serve stack test test-slow integration lint bench clean
 
-install: .venv/installed
+# Each target installs only what it needs. Python compiles a module when it is first imported,
+# which is far quicker than having pip compile them all.
+INSTALL := $(BIN)/pip install --quiet --no-compile --editable
+PYTEST := $(BIN)/pytest --dist worksteal
 
-.venv/installed: pyproject.toml
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+
+.venv/has-tripfit: pyproject.toml | $(BIN)/pip
+	$(INSTALL) .
 	touch $@
 
-run: install  ## Dispatch a morning in a generated town.
+.venv/has-test: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[test]'
+	touch .venv/has-tripfit $@
+
+.venv/has-dev: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[dev]'
+	touch .venv/has-tripfit .venv/has-test $@
+
+install: .venv/has-dev  ## All that a contributor needs.
+
+run: .venv/has-tripfit  ## Dispatch a morning in a generated town.
 	$(BIN)/tripfit demo
 
-serve: install  ## The whole system in one process, on SQLite.
+serve: .venv/has-tripfit  ## The whole system in one process, on SQLite.
 	$(BIN)/tripfit serve --map demo --vehicles 80 --capacity 6 --demo-traffic --log-level warning
 
-stack: install  ## Kafka, Postgres and the four services as local processes. See docs/deploying.md.
+stack: .venv/has-test  ## Kafka, Postgres and the four services as local processes. See docs/deploying.md.
 	$(BIN)/python -m stack $(ARGS)
 
-test: install  ## Needs no Java, Docker or data.
-	$(BIN)/pytest --ignore tests/integration
+# These three share out all the tests between them.
+test: .venv/has-test  ## Needs no Java, Docker or data.
+	$(PYTEST) --numprocesses auto -m 'not integration and not slow'
 
-integration: install  ## On a real broker and database. See docs/deploying.md.
-	$(BIN)/pytest tests/integration
+test-slow: .venv/has-test  ## The slowest tests, and those on real maps and trips in TRIPFIT_DATA.
+	$(PYTEST) --numprocesses 2 -m 'not integration and slow'
+
+integration: .venv/has-test  ## On a real broker and database. See docs/deploying.md.
+	$(BIN)/pytest -m integration
 
 lint: install
 	$(BIN)/ruff check .

@@ -23,6 +23,20 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "integration":
             item.add_marker("integration")
+        elif "data_dir" in item.fixturenames:
+            item.add_marker("slow")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    return min(2 * (os.cpu_count() or 1), 8)  # Tests of running services mostly wait.
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    from tests.support.kernels import compile_kernels
+
+    compile_kernels()
 
 
 @pytest.fixture(scope="session", autouse=True)

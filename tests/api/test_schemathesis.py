@@ -1,9 +1,12 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.live import KEY, ride
 
 
+@pytest.mark.slow
 def test_generated_calls_find_no_server_error(api, tmp_path):
     api.book(ride("r1"))
     checks = "not_a_server_error,response_schema_conformance,content_type_conformance"

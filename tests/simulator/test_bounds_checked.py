@@ -2,7 +2,10 @@ import os
 import subprocess
 import sys
 
+import pytest
 
+
+@pytest.mark.slow
 def test_no_kernel_reaches_outside_its_arrays(tmp_path, pytestconfig):
     # The first time, this compiles every kernel again, which takes about a minute.
     done = subprocess.run(

@@ -43,6 +43,7 @@ class StopKind(IntEnum):
 
 
 KIND_NAMES = tuple(kind.name.lower() for kind in StopKind)
+_RIDERS_KINDS = (StopKind.PICKUP, StopKind.DROPOFF)
 
 
 class Stop(msgspec.Struct, array_like=True, gc=False):
@@ -79,7 +80,7 @@ class Stop(msgspec.Struct, array_like=True, gc=False):
     @property
     def is_for_rider(self) -> bool:
         """Whether it is one of a booking's two stops."""
-        return self.is_pickup or self.is_dropoff
+        return self.kind in _RIDERS_KINDS
 
     @property
     def is_move(self) -> bool:

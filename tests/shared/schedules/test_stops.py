@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 
 from tests.support.scenarios import rngs
-from tripfit.schedules.stops import STOP, parked, replan
+from tripfit.schedules.stops import STOP, as_rows, parked, replan
 
 
 def random_schedule(rng):
@@ -11,7 +11,8 @@ def random_schedule(rng):
         stop["leg_ms"], stop["dwell_ms"] = rng.randrange(100), rng.choice([0, 30])
         stop["earliest_ms"], stop["latest_ms"] = rng.randrange(600), rng.randrange(1500, 2000)
         stop["seats"], stop["wheelchairs"] = rng.randint(-2, 2), rng.randint(-1, 1)
-    return np.concatenate([parked(0, from_ms=50, seats=20, wheelchair_places=10), stops])
+    first = as_rows([parked(0, from_ms=50, seats=20, wheelchair_places=10)])
+    return np.concatenate([first, stops])
 
 
 def drive(stops, leaves_ms):
