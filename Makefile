@@ -4,24 +4,27 @@ RIDEPY := .venv-ridepy
 
 .PHONY: install run serve stack test test-slow integration lint bench clean
 
-# Each target installs only what it needs. Python compiles a module when it is first imported,
-# which is far quicker than having pip compile them all.
-INSTALL := $(BIN)/pip install --quiet --no-compile --editable
+# Each target installs only what it needs. pip would compile the libraries on one core, and their
+# own tests with them.
+define install
+$(BIN)/pip install --quiet --no-compile --editable '$(1)'
+@$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib || true
+endef
 PYTEST := $(BIN)/pytest --dist worksteal
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/has-tripfit: pyproject.toml | $(BIN)/pip
-	$(INSTALL) .
+	$(call install,.)
 	touch $@
 
 .venv/has-test: pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[test]'
+	$(call install,.[test])
 	touch .venv/has-tripfit $@
 
 .venv/has-dev: pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[dev]'
+	$(call install,.[dev])
 	touch .venv/has-tripfit .venv/has-test $@
 
 install: .venv/has-dev  ## All that a contributor needs.

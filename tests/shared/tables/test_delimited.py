@@ -17,7 +17,7 @@ reusing_fixtures = settings(suppress_health_check=list(HealthCheck))
     ("content", "lines"),
     [
         (CLEAN, [2, 3]),
-        (gzip.compress(CLEAN.encode()), [2, 3]),
+        (gzip.compress(CLEAN.encode(), mtime=0), [2, 3]),
         *((CLEAN.encode(name), [2, 3]) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         (CLEAN.replace("\n", "\r\n"), [2, 3]),
         (CLEAN.replace("\n", "\r"), [2, 3]),
@@ -99,7 +99,7 @@ def test_a_name_beats_an_alias_and_a_mapping_beats_both(tmp_path, read):
         ("a,b\n1,2\n3", "line 3: .*truncated.*1 of 2 fields"),
         ('a,b\n1,2\n3,"4', "line 3: .*truncated"),
         ("a,b\n" + "1,-73.9855\n" * 10 + "1,-73", "line 12: .*truncated.*'-73'"),
-        (gzip.compress(CLEAN.encode())[:-6], "truncated"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-6], "truncated"),
         (b"PAR1 and no more", "truncated"),
         (b"PK\x03\x04 and no more", "truncated"),
     ],
