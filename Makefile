@@ -39,10 +39,10 @@ stack: .venv/has-test  ## Kafka, Postgres and the four services as local process
 	$(BIN)/python -m stack $(ARGS)
 
 # These three share out all the tests between them.
-test: .venv/has-test  ## Needs no Java, Docker or data.
+test: .venv/has-test  ## Needs no Java, Docker, browser or data.
 	$(PYTEST) --numprocesses auto -m 'not integration and not slow'
 
-test-slow: .venv/has-test  ## The slowest tests, and those on real maps and trips in TRIPFIT_DATA.
+test-slow: .venv/has-test  ## The slowest: in a browser, on the data in TRIPFIT_DATA, and a few more.
 	$(PYTEST) --numprocesses 2 -m 'not integration and slow'
 
 integration: .venv/has-test  ## On a real broker and database. See docs/deploying.md.

@@ -23,7 +23,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "integration":
             item.add_marker("integration")
-        elif "data_dir" in item.fixturenames:
+        elif {"data_dir", "browser"} & set(item.fixturenames):
             item.add_marker("slow")
 
 
