@@ -74,7 +74,7 @@ class Rebalancer:
         if not (len(idle) or len(called)) or not self._demand.asked.any():
             return []
         fewest = min(_FEWEST_SHARED, self._state.fleet.size)
-        need = self._demand.asked + self._demand.refused
+        need = self._demand.asked + self._demand.refused  # Far more than twice serves fewer.
         need *= _REQUESTS_PER_VEHICLE * max(supply.sum() + len(called), fewest) / need.sum()
         pressure = min(self._demand.refused_share / _MANY_REFUSED, 1.0)
         sure_ms = self._window_ms * (_WORTH_AT_EASE + pressure * (_WORTH - _WORTH_AT_EASE))
