@@ -19,6 +19,7 @@ from tripfit.transport.broker import Broker
 from tripfit_cli.embedded import DATABASE_FILE
 from tripfit_cli.options import service as options
 from tripfit_cli.options import together
+from tripfit_cli.options.broker import broker_options
 from tripfit_cli.options.dispatch import disruption_options
 from tripfit_cli.options.maps import MapChoice, map_options
 from tripfit_cli.options.trips import reading_options
@@ -74,7 +75,7 @@ class _Day(NamedTuple):
 )
 @disruption_options
 @together(options.key_option, options.database_option())
-@options.broker_options(required=False)
+@broker_options(required=False)
 @reading_options
 def command(file: Path, out: Path | None, map_choice: MapChoice | None, **given: Any) -> None:  # noqa: ANN401
     """Send recorded trips to a running system.

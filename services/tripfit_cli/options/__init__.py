@@ -3,10 +3,22 @@
 from collections.abc import Callable
 from dataclasses import fields
 from functools import reduce, wraps
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
+
+import click
 
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
+
+
+def option(*names: str, text: str, **more: Any) -> Decorator:  # noqa: ANN401
+    """Declare an option whose help shows its default."""
+    return click.option(*names, help=text, show_default=True, **more)
+
+
+def choice(literal: object) -> dict[str, Any]:
+    """Return the arguments for choosing among a Literal's values, by default the first."""
+    return {"type": click.Choice(get_args(literal)), "default": get_args(literal)[0]}
 
 
 def together(*options: Decorator) -> Decorator:

@@ -9,8 +9,8 @@ from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
 from tripfit.settings import MAX_PARTY
+from tripfit.spelling import name_key
 from tripfit.tables import MissingColumnError, Table, read_table
-from tripfit.tables.header import name_key
 from tripfit_simulator.trips import terms
 from tripfit_simulator.trips.columns import COLUMNS, LIMITS
 from tripfit_simulator.trips.model import Trips

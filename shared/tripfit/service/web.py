@@ -40,7 +40,9 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(app: FastAPI, listener: socket.socket) -> AsyncIterator[None]:
+async def serving(
+    app: FastAPI, listener: socket.socket, keep_alive_s: float
+) -> AsyncIterator[None]:
     """Answer requests meanwhile, and finish those in hand afterwards."""
     config = uvicorn.Config(
         app,
@@ -48,6 +50,7 @@ async def serving(app: FastAPI, listener: socket.socket) -> AsyncIterator[None]:
         access_log=False,
         lifespan="off",
         server_header=False,
+        timeout_keep_alive=round(keep_alive_s),
         timeout_graceful_shutdown=_GRACE_S,
     )
     server = _Server(config)

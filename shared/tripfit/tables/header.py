@@ -1,20 +1,13 @@
 """Finding the wanted columns among a file's names, and the header among its first rows."""
 
-import unicodedata
 from collections.abc import Sequence
-from functools import lru_cache
 
 from tripfit.errors import InputError
+from tripfit.spelling import name_key
 from tripfit.tables.options import Column
 from tripfit.tables.source import UNDECODED, Source, listed, shown
 
 HEADER_SEARCH_ROWS = 100
-
-
-@lru_cache(maxsize=4096)
-def name_key(name: str) -> str:
-    """Reduce a name to its letters and digits, so that "Pick-up Time " equals "pickup_time"."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold())) or name
 
 
 def wanted_keys(source: Source) -> set[str]:

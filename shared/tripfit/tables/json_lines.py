@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from tripfit.spelling import name_key
 from tripfit.tables.cells import Cells
-from tripfit.tables.header import find_columns, name_key, wanted_keys
+from tripfit.tables.header import find_columns, wanted_keys
 from tripfit.tables.source import Source
 from tripfit.tables.texts import Texts
 

@@ -1,0 +1,17 @@
+import pytest
+
+from tripfit.spelling import probably_meant
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        ("pickupTime", "pickup_time"),
+        ("Pick-up Tmie", "pickup_time"),
+        ("wheelchair", "wheelchairs"),
+        ("colour", None),
+        ("", None),
+    ],
+)
+def test_a_slip_is_traced_to_the_known_name_and_another_word_is_not(name, meant):
+    assert probably_meant(name, ["pickup", "pickup_time", "wheelchairs"]) == meant
