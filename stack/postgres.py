@@ -18,7 +18,7 @@ from psycopg import sql
 from stack.process import HOST, NotInstalledError, Process, free_port
 
 _USER = "tripfit"
-_ACCOUNT_FOR_ROOT = "nobody"  # Postgres refuses to run as root.
+ACCOUNT_FOR_ROOT = "nobody"  # Postgres refuses to run as root.
 
 
 class LocalPostgres(Process):
@@ -32,8 +32,8 @@ class LocalPostgres(Process):
         self._folder = Path(tempfile.mkdtemp(prefix="tripfit-postgres-"))
         self._options: dict[str, Any] = {"cwd": self._folder}
         if os.geteuid() == 0:
-            shutil.chown(self._folder, _ACCOUNT_FOR_ROOT)
-            self._options["user"] = _ACCOUNT_FOR_ROOT
+            shutil.chown(self._folder, ACCOUNT_FOR_ROOT)
+            self._options["user"] = ACCOUNT_FOR_ROOT
         self._password = secrets.token_hex(16)
         self.port = free_port()
         self.url = f"postgresql://{_USER}:{self._password}@{HOST}:{self.port}/postgres"

@@ -15,7 +15,7 @@ def numbered(topic, numbers, partition=0):
 
 
 class Reader:
-    """Shares a topic until it has read so many records."""
+    """Consumes a topic until it has read so many records."""
 
     def __init__(self, count):
         self.count, self.seen, self.stopping = count, {}, asyncio.Event()
@@ -71,6 +71,16 @@ async def test_a_batch_whose_work_failed_comes_again(connect):
     assert await read(connect, Topic.CANDIDATES, 2) == {0: [1, 2]}
 
 
+async def test_the_backlog_is_what_no_reader_has_acknowledged(connect):
+    await send(connect, numbered(Topic.ROUTED, [1, 2, 3], partition=1), areas=2)
+    await send(connect, numbered(Topic.REQUESTS, [4, 5]))
+    await read(connect, Topic.REQUESTS, 2)
+    await send(connect, numbered(Topic.REQUESTS, [6]))
+    async with connect(asyncio.Event()) as bus:
+        backlog = await bus.backlog()
+    assert backlog == {"requests": [1], "commands": [0], "routed": [0, 3], "candidates": [0, 0]}
+
+
 async def test_each_follower_gets_what_is_sent_from_then_on(connect):
     async def first(feed):
         return await anext(records async for records in feed if records)
@@ -89,7 +99,8 @@ async def test_each_follower_gets_what_is_sent_from_then_on(connect):
 async def test_a_record_tells_when_it_was_sent_and_where_it_lies(connect):
     async with connect(asyncio.Event()) as bus, bus.tail(Topic.REQUESTS) as feed:
         await bus.check()
-        await bus.send([Record(Topic.REQUESTS, b"\xff\x00", time_ms=1_700_000_000_000)])
+        await bus.send([Record(Topic.REQUESTS, b"\xff\x00", time_ms=1_700_000_000_000, asked_ms=7)])
         (record,) = await anext(records async for records in feed if records)
     assert (record.value, record.time_ms) == (b"\xff\x00", 1_700_000_000_000)
+    assert record.asked_ms == 7
     assert record.source == "requests/0/0"

@@ -1,4 +1,5 @@
 import random
+import time
 from functools import partial
 
 import pytest
@@ -40,11 +41,16 @@ def test_killing_any_part_loses_doubles_and_delays_nobody(
     assert system.consume("dead-letters") == []
 
 
-def test_with_the_broker_down_the_api_takes_nothing(system, local_kafka):
+def test_with_the_broker_down_the_api_takes_nothing_and_stays_ready_for_reads(system, local_kafka):
     local_kafka.kill()
     refused = [system.api.post("/v1/requests", json=ride(f"r{number}")) for number in range(3)]
     assert [answer.status_code for answer in refused] == [503] * 3
     eventually(lambda: system.api.get("/readyz").json() == {"status": "waiting for the broker"})
+    for _ in range(30):
+        assert system.api.get("/readyz").status_code == 200
+        assert system.api.read("/v1/vehicles")["items"]
+        time.sleep(0.1)
+    eventually(lambda: not system.parts["scheduler"].is_ready())
     local_kafka.start().wait_ready()
     system.api.book(ride("later"))
     assert [it["request_id"] for it in system.api.read("/v1/requests")["items"]] == ["later"]

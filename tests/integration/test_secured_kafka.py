@@ -3,12 +3,13 @@
 import asyncio
 import re
 import subprocess
+import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 from aiokafka import AIOKafkaClient
-from aiokafka.protocol.admin import CreateAclsRequest
+from aiokafka.protocol.admin import CreateAclsRequest, DeleteAclsRequest
 
 from stack import LocalKafka, free_port
 from tests.support.deployed import DEMO, ROLES, Deployment
@@ -20,8 +21,8 @@ PREFIX = "secured-"
 # Kafka's codes.
 TOPIC, GROUP = 2, 3
 LITERAL, PREFIXED = 3, 4
-READ, WRITE, CREATE, ALTER = 3, 4, 5, 7
-ALLOW = 3
+READ, WRITE, CREATE, ALTER, DESCRIBE = 3, 4, 5, 7, 8
+DENY, ALLOW = 2, 3
 
 
 def certify(folder, name):
@@ -41,17 +42,25 @@ def documented_rights(role):
     yield from ((TOPIC, PREFIX + name, LITERAL, READ) for name in reads)
     yield from ((TOPIC, PREFIX + name, LITERAL, WRITE) for name in writes)
     yield from ((GROUP, PREFIX + name, LITERAL, READ) for name in groups)
+    if role == "api":
+        assert "the API needs Describe on every group" in MANUAL.read_text()
+        yield GROUP, PREFIX, PREFIXED, DESCRIBE
 
 
-async def grant_rights(bootstrap):
+async def tell_broker(bootstrap, requests):
     client = AIOKafkaClient(bootstrap_servers=bootstrap)
     await client.bootstrap()
+    for request in requests:
+        response = await client.send(client.get_random_node(), request)
+        results = getattr(response, "creation_responses", None) or response.filter_responses
+        assert [code for code, *_ in results] == [0]
+    await client.close()
+
+
+def documented_grants():
     for role in ROLES:
         for *resource, operation in documented_rights(role):
-            request = CreateAclsRequest(*resource, f"User:{role}", "*", operation, ALLOW)
-            response = await client.send(client.get_random_node(), request)
-            assert [code for code, _ in response.creation_responses] == [0]
-    await client.close()
+            yield CreateAclsRequest(*resource, f"User:{role}", "*", operation, ALLOW)
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +87,7 @@ def secured(tmp_path_factory, kafka_process):  # noqa: ARG001 - skips where ther
             "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
             "super.users": "User:ANONYMOUS",
         }
-        asyncio.run(grant_rights(broker.start().wait_ready().bootstrap))
+        asyncio.run(tell_broker(broker.start().wait_ready().bootstrap, documented_grants()))
         settings = {
             "TRIPFIT_KAFKA": address,
             "TRIPFIT_KAFKA_SECURITY": "SASL_SSL",
@@ -95,6 +104,25 @@ class SecuredDeployment(Deployment):
         return super().start(role, **login | settings)
 
 
+def lose_the_group_and_find_it_again(system, broker):
+    first, second = system.parts["scheduler"], system.start("scheduler").wait_ready()
+    denial = GROUP, f"{PREFIX}candidates-readers", LITERAL, "User:scheduler", "*", READ, DENY
+    asyncio.run(tell_broker(broker.bootstrap, [CreateAclsRequest(*denial)]))
+    time.sleep(3)
+    for scheduler in (first, second):
+        eventually(lambda it=scheduler: not it.is_ready(), timeout_s=30)
+        assert "GroupAuthorizationFailed" in scheduler.log.read_text()
+    asyncio.run(tell_broker(broker.bootstrap, [DeleteAclsRequest(*denial)]))
+
+    for number, leaving in enumerate([None, first, second]):  # Each of the two has joined again.
+        if leaving:
+            leaving.stop()
+        system.produce("requests", [ride(name := f"r{number}")])
+        eventually(lambda it=name: system.api.get(f"/v1/requests/{it}").is_success, timeout_s=30)
+        first.start()
+    assert system.api.read("/v1/statistics")["areas"][0]["requests"] == 4
+
+
 def test_it_runs_on_the_documented_rights_and_says_why_it_is_refused(
     secured, service, database_url
 ):
@@ -106,6 +134,8 @@ def test_it_runs_on_the_documented_rights_and_says_why_it_is_refused(
     for topic in ("requests", "routed", "candidates"):
         system.produce(topic, [b"{broken"])
     eventually(lambda: len(system.api.read("/v1/dead-letters")["items"]) == 3)
+    eventually(lambda: system.api.read("/v1/statistics")["unrouted"] == 0)
+    lose_the_group_and_find_it_again(system, broker)
 
     mistakes = {
         "Invalid username or password": {"TRIPFIT_KAFKA_PASSWORD": "a wrong secret"},

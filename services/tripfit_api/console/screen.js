@@ -10,6 +10,7 @@ import { legendView } from "./views/legend.js";
 import { clockTime } from "./views/words.js";
 
 const RENDER_MS = 250;
+const PROBLEMS_SHOWN = 2;
 const STATUS = { connecting: "Connecting", live: "Live", offline: "Reconnecting" };
 
 export class Screen {
@@ -72,10 +73,11 @@ export class Screen {
   #banner() {
     if (this.#problem) return `${this.#problem} Reconnecting…`;
     if (this.#status === "connecting") return "Loading the area…";
-    const { workers } = this.area.statistics;
+    const { workers, problems } = this.area.statistics;
     const missing = Object.keys(workers).filter((role) => role !== "api" && !workers[role]);
     if (missing.length) return `Requests are waiting: no ${missing.join(" or ")} service is running.`;
     if (this.panel.hint) return this.panel.hint;
+    if (problems.length) return problems.slice(0, PROBLEMS_SHOWN).join(" ");
     return this.area.vehicles.size ? "" : "This area has no vehicles. Add one with POST /v1/vehicles.";
   }
 }

@@ -15,6 +15,7 @@ class Record(Struct, frozen=True, gc=False):
     partition: int | None = None
     time_ms: int | None = None
     offset: int = -1
+    asked_ms: int | None = None  # When the request in it was first sent.
 
     @property
     def source(self) -> str:

@@ -2,7 +2,8 @@
 
 import hashlib
 import logging
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -13,6 +14,7 @@ from tripfit.messages import DeadLetter
 from tripfit.messages.record import Record, as_record
 from tripfit.messages.wire import MAX_MESSAGE_BYTES, decode
 from tripfit.times import to_datetime, wall_ms
+from tripfit.transport import Bus, RefusedRecordsError
 
 _EXCERPT_BYTES = 2000
 
@@ -34,6 +36,24 @@ def dead_letter(service: str, record: Record, cause: str) -> Record:
         request_id=request_id,
     )
     return as_record(letter, request_id)
+
+
+async def send_or_set_aside(bus: Bus, service: str, records: Sequence[Record]) -> None:
+    """Send records. One that the bus will never take becomes a dead letter, and blocks nothing."""
+    try:
+        await bus.send(records)
+    except RefusedRecordsError as error:
+        letters = [
+            dead_letter(service, _as_read(record), f"The broker refused it: {cause}.")
+            for record, cause in error.refused
+        ]
+        with suppress(RefusedRecordsError):  # They are in the log.
+            await bus.send(letters)
+
+
+def _as_read(unsent: Record) -> Record:
+    # It has no offset, so its content tells it from others.
+    return msgspec.structs.replace(unsent, time_ms=zlib.crc32(unsent.value))
 
 
 def identity(record: Record) -> str:

@@ -32,6 +32,8 @@ class Worker(Struct, frozen=True, omit_defaults=True):
     areas: list[str]
     seen_ms: int
     route_cache_hit_pct: float | None = None
+    problem: str | None = None  # Why it is doing no work.
+    backlog: dict[str, list[int]] | None = None  # Unread records, by topic and partition.
 
 
 def join(connection: Connection, clock: ClockKind) -> Deployment:

@@ -8,6 +8,7 @@ from tripfit.errors import InputError
 from tripfit.messages import Topic
 
 Security = Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"]
+Isolation = Literal["read_committed", "read_uncommitted"]
 Mechanism = Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"]
 
 
@@ -18,8 +19,11 @@ class Broker:
     servers: str
     topic_prefix: str = ""
     replication: int = 1
+    min_in_sync: int | None = None
+    max_message_bytes: int | None = None
     request_partitions: int = 1
     failover_s: float = 6.0
+    isolation: Isolation = "read_committed"
     security: Security = "PLAINTEXT"
     mechanism: Mechanism = "PLAIN"
     username: str | None = None
@@ -35,6 +39,10 @@ class Broker:
         if not re.fullmatch(r"[\w.-]{0,200}", self.topic_prefix, re.ASCII):
             msg = f"The topic prefix is {self.topic_prefix!r}. Use letters, digits, '.', '_', '-'."
             raise InputError(msg)
+        if (self.min_in_sync or 0) > self.replication:
+            wanted, most = self.min_in_sync, self.replication
+            msg = f"--min-in-sync is {wanted}. Give at most --replication, which is {most}."
+            raise InputError(msg)
         if "SASL" in self.security and not (self.username and self.password):
             msg = f"{self.security} needs TRIPFIT_KAFKA_USERNAME and TRIPFIT_KAFKA_PASSWORD."
             raise InputError(msg)
@@ -42,6 +50,10 @@ class Broker:
     def name(self, topic: Topic) -> str:
         """Return what a topic is called on this cluster."""
         return self.topic_prefix + topic
+
+    def group(self, topic: Topic) -> str:
+        """Return the name of the consumer group that reads a topic."""
+        return f"{self.name(topic)}-readers"
 
     def client_options(self) -> dict[str, Any]:
         """Return the arguments that every aiokafka client takes."""

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from tripfit.messages import Topic
 from tripfit.messages.record import Record
 from tripfit.times import wall_ms
-from tripfit.transport import BY_AREA, IDLE_S, MAX_BATCH, Feed, Work
+from tripfit.transport import BY_AREA, IDLE_S, MAX_BATCH, ON_THE_WAY, Feed, Work
 
 # No service consumes these, so they reach only those who tail them, and are not kept.
 _UNKEPT = (Topic.ASSIGNMENTS, Topic.FEEDBACK, Topic.NOTIFICATIONS)
@@ -23,6 +23,9 @@ class _Queue:
     def __init__(self) -> None:
         self._records: list[Record] = []
         self._arrived = asyncio.Event()
+
+    def __len__(self) -> int:
+        return len(self._records)
 
     def put(self, record: Record) -> None:
         self._records.append(record)
@@ -50,6 +53,10 @@ class LocalBroker:
         self.kept: dict[tuple[Topic, int], _Queue] = defaultdict(_Queue)
         self.tails: dict[Topic, dict[_Queue, int | None]] = defaultdict(dict)
         self.turns: dict[Topic, asyncio.Lock] = defaultdict(asyncio.Lock)
+
+    def partitions(self, topic: Topic) -> int:
+        """Return how many a topic has."""
+        return self.areas if topic in BY_AREA else 1
 
     def connect(self, stopping: asyncio.Event) -> AbstractAsyncContextManager["LocalBus"]:
         """Return a service's bus."""
@@ -81,7 +88,7 @@ class LocalBus:
         started = 0
         async with self._broker.turns[topic], asyncio.TaskGroup() as tasks:
             while not self._stopping.is_set():
-                while started < (self._broker.areas if topic in BY_AREA else 1):
+                while started < self._broker.partitions(topic):
                     feed = self._broker.kept[topic, started].feed(self._stopping)
                     tasks.create_task(work(started, feed))
                     started += 1
@@ -100,6 +107,11 @@ class LocalBus:
     async def ensure_partitions(self, areas: int) -> None:
         """Note how many partitions the internal topics have."""
         self._broker.areas = max(self._broker.areas, areas)
+
+    async def backlog(self) -> dict[Topic, list[int]]:
+        """Count what is kept."""
+        kept, partitions = self._broker.kept, self._broker.partitions
+        return {it: [len(kept[it, k]) for k in range(partitions(it))] for it in ON_THE_WAY}
 
     async def check(self) -> None:
         """Do nothing: memory is always there."""
