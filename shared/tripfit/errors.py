@@ -3,3 +3,7 @@
 
 class InputError(ValueError):
     """A file, option or message is wrong. Its one line names the place, value and remedy."""
+
+
+class InputWarning(UserWarning):
+    """An input was read, but perhaps not as its author meant. Its one line says how."""

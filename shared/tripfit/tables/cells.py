@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from tripfit.arrays import Bools, Int64s
-from tripfit.tables.header import find_columns
+from tripfit.tables.header import find_columns, others
 from tripfit.tables.source import Source
 from tripfit.tables.texts import Texts
 
@@ -19,7 +19,9 @@ class Cells:
 
     columns: Mapping[str, Texts]
     headings: Mapping[str, str]  # The file's own name for each column.
+    others: Sequence[str]  # Its names for the columns that were not wanted.
     lines: Int64s
+    separator: str | None = None  # Of a CSV file.
     overfull: Bools | None = None  # Rows with content beyond the header's last column.
     short: Bools | None = None  # Rows that end before the header does.
     malformed: Bools | None = None  # Lines that are no JSON object.
@@ -57,6 +59,8 @@ def pick_cells(source: Source, header: Sequence[str], line: int, body: Iterable[
         [np.empty(0, np.bool_)],
     )
     named = max(position + 1 for position, name in enumerate(header) if name.strip())
+    nameless = np.array([at for at, name in enumerate(header) if not name.strip()], np.int64)
+    in_use: set[int] = set()
     for rows in body:
         fields = Texts.chain([rows.fields.trimmed(), Texts.blanks(1)])
         filled_before = np.concatenate([[0], np.cumsum(fields.sizes() > 0)])
@@ -67,12 +71,18 @@ def pick_cells(source: Source, header: Sequence[str], line: int, body: Iterable[
         for name, position in positions.items():
             at = starts + position
             parts[name].append(fields.take(np.where(at < ends, at, len(fields) - 1)))
+        if len(nameless):
+            filled = np.flatnonzero(fields.sizes() > 0)
+            places = filled - starts[np.searchsorted(starts, filled, side="right") - 1]
+            in_use.update(nameless[np.isin(nameless, places)].tolist())
         lines.append(rows.lines[kept])
         overfull.append(filled_before[ends] > filled_before[np.minimum(starts + len(header), ends)])
         short.append(ends - starts < named)
     return Cells(
         columns={name: Texts.chain(parts.pop(name)) for name in positions},
         headings={name: header[position].strip() for name, position in positions.items()},
+        others=others(header, positions.values())
+        + [f"unnamed column {at + 1}" for at in sorted(in_use)],
         lines=np.concatenate(lines),
         overfull=np.concatenate(overfull),
         short=np.concatenate(short),

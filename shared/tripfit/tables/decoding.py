@@ -3,7 +3,6 @@
 import codecs
 import gzip
 import io
-import os
 import zlib
 from collections.abc import Iterator
 from typing import cast
@@ -27,7 +26,7 @@ _FORECAST_MARGIN = 1.1
 codecs.register_error(__name__, lambda error: (UNDECODED, cast("UnicodeDecodeError", error).end))
 
 
-def read_blocks(source: Source, file: io.BufferedReader) -> Iterator[str]:
+def read_blocks(source: Source, file: io.BufferedReader, size_bytes: int) -> Iterator[str]:
     r"""Yield the text in blocks of whole lines, with every kind of line end turned into "\n".
 
     Bytes that do not decode become UNDECODED, which matters only if a wanted cell holds one.
@@ -36,7 +35,7 @@ def read_blocks(source: Source, file: io.BufferedReader) -> Iterator[str]:
         stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
         encoding = _encoding(source, stream.peek(_SNIFF_BYTES)[:_SNIFF_BYTES])
         with io.TextIOWrapper(stream, encoding, errors=__name__) as text:
-            yield from _blocks(source, text, file)
+            yield from _blocks(source, text, file, size_bytes)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise source.cut_off(sign="its gzip data breaks off") from None
     except UnicodeError:
@@ -57,7 +56,9 @@ def _encoding(source: Source, start: bytes) -> str:
     return "utf-8"
 
 
-def _blocks(source: Source, text: io.TextIOBase, file: io.BufferedReader) -> Iterator[str]:
+def _blocks(
+    source: Source, text: io.TextIOBase, file: io.BufferedReader, size_bytes: int
+) -> Iterator[str]:
     lines = chars = 0
     while block := text.read(BLOCK_CHARS):
         rest = text.readline(limits.MAX_LINE_CHARS)
@@ -65,20 +66,22 @@ def _blocks(source: Source, text: io.TextIOBase, file: io.BufferedReader) -> Ite
         if "\0" in block:
             line = lines + block.count("\n", 0, block.index("\0")) + 1
             problem = "the file holds zero bytes, so it is damaged or not text"
-            remedy = "Give CSV or JSON Lines (plain or gzipped), Parquet or Excel"
+            remedy = "Give CSV or JSON Lines (plain, gzipped or zipped), Parquet or Excel"
             raise source.error(problem, remedy, line=line)
         lines += block.count("\n")
         chars += len(block)
         if len(rest) == limits.MAX_LINE_CHARS and not rest.endswith("\n"):
             problem = f"the line is over the limit of {limits.MAX_LINE_CHARS:,} characters"
             raise source.error(problem, "Put each row on a line of its own", line=lines + 1)
-        growth = _growth(file) if chars > _FORECAST_AFTER_CHARS else 1
-        limits.check_size(source, rows=lines * growth, size_bytes=chars * growth)
+        growth = _growth(file, size_bytes) if chars > _FORECAST_AFTER_CHARS else 1
+        limits.check_size(
+            source, rows=lines * growth, size_bytes=chars * growth, packed_bytes=size_bytes
+        )
         yield block
 
 
-def _growth(file: io.BufferedReader) -> float:
+def _growth(file: io.BufferedReader, size_bytes: int) -> float:
     """Forecast, on the low side, how many times the text read so far the whole file holds."""
     if not file.seekable():
         return 1
-    return max(1, os.fstat(file.fileno()).st_size / file.tell() / _FORECAST_MARGIN)
+    return max(1, size_bytes / file.tell() / _FORECAST_MARGIN)

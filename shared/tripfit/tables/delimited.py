@@ -6,6 +6,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ def read_delimited(source: Source, first: str, rest: Iterator[str]) -> Cells:
     )
     below = "".join(first.split("\n", header.line)[header.line :])
     body = _whole_rows(source, header, chain([below], rest))
-    return pick_cells(source, header.names, header.line, body)
+    return replace(pick_cells(source, header.names, header.line, body), separator=header.separator)
 
 
 def _first_rows(block: str) -> Iterator[_Header]:

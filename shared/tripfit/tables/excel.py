@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
@@ -10,13 +9,12 @@ from typing import NamedTuple
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from tripfit.tables import xlsx
+from tripfit.tables.archive import UNREADABLE
 from tripfit.tables.cells import Cells, Rows, pick_cells
 from tripfit.tables.header import HEADER_SEARCH_ROWS, header_score, is_header
 from tripfit.tables.source import Source, listed, shown
 
 _BATCH_ROWS = 2_000
-# zipfile raises RuntimeError for a password or a kind of compression that it lacks.
-_UNREADABLE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 
 
 class _Header(NamedTuple):
@@ -36,7 +34,7 @@ def read_excel(source: Source, file: io.BufferedReader) -> Cells:
             header = _choose_sheet(source, workbook)
             failed = xlsx.failed_cells(archive, header.sheet.name) if archive else {}
             return pick_cells(source, header.names, header.line, _body(header, failed))
-    except _UNREADABLE:
+    except (CalamineError, *UNREADABLE):
         problem = "the file is a truncated or locked workbook, or an archive of something else"
         raise source.error(problem, "Save it again with no password, or unpack it") from None
 
@@ -48,6 +46,8 @@ def _choose_sheet(source: Source, workbook: CalamineWorkbook) -> _Header:
         raise source.error(problem, f"Pick one of {listed(names)}")
     sheets = [workbook.get_sheet_by_name(name) for name in names if asked in {None, name}]
     headers = [_find_header(source, sheet) for sheet in sheets]
+    if not headers:
+        raise source.cut_off(sign="the workbook has no sheet")
     fitting = [header.sheet.name for header in headers if is_header(source, header.names)]
     if len(fitting) > 1:
         problem = f"the sheets {listed(fitting)} all have the required columns"

@@ -1,12 +1,15 @@
 """What becomes of a faulty row: the file is refused, or the row is set aside and listed."""
 
+import warnings
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from tripfit.arrays import Bools
-from tripfit.errors import InputError
+from tripfit.errors import InputError, InputWarning
 from tripfit.tables.source import Source, shown
+from tripfit.tables.unread import guesses
 from tripfit.tables.unusable import UnusableRow
 
 if TYPE_CHECKING:
@@ -21,6 +24,19 @@ class Fault(NamedTuple):
     remedy: str
 
 
+_RARE = 0.01
+_OVERFULL = Fault(
+    "more fields than the header",
+    "the row has more fields than the header",
+    "Quote each cell that holds the separator",
+)
+_SHORT = Fault(
+    "fewer fields than the header", "the row has fewer fields than the header", "Complete it"
+)
+_MALFORMED = Fault("not JSON", "the line is not a JSON object", "Write one object on each line")
+_HEADER_AGAIN = Fault("repeated header", "the row repeats the header", "Remove it")
+
+
 class Faults:
     """Keeps the account of one table's rows. A row once set aside raises nothing more."""
 
@@ -29,7 +45,40 @@ class Faults:
         self._cells = cells
         self._sets_aside = set_aside
         self.usable = np.ones(len(cells.lines), np.bool_)
+        self._joined = np.zeros(len(cells.lines), np.bool_)  # Rows below a second header.
         self.unusable: list[UnusableRow] = []
+
+    def check_shapes(self) -> None:
+        """Deal with the rows that are no rows of this table, whatever their cells mean."""
+        cells = self._cells
+        if cells.malformed is not None:
+            self.unreadable(cells.malformed, None, _MALFORMED)
+        if cells.overfull is not None:
+            self.reject(cells.overfull, None, _OVERFULL)
+        # Some programs leave out blanks at the end of rows. A rare short row has lost a field.
+        if cells.short is not None and cells.short.sum() < _RARE * len(cells.lines):
+            self.reject(cells.short, None, _SHORT)
+        again = np.full(len(cells.lines), bool(cells.columns))
+        for name, heading in cells.headings.items():
+            if again.any():
+                again &= cells.columns[name].equals(heading)
+        self.reject(again, None, _HEADER_AGAIN)
+        self._joined = np.logical_or.accumulate(again)
+
+    def overlap(self) -> Bools:
+        """Tell which rows below a second header are copies of one above."""
+        if not self._joined.any():
+            return self._joined
+        columns = list(self._cells.columns.values())
+        _, kinds = columns[0].join("\0", columns).distinct()
+        seen: Bools = np.diff(np.maximum.accumulate(kinds), prepend=-1) == 0
+        return self._joined & seen
+
+    def warn(self, rows: Bools, column: str, problem: str, remedy: str) -> None:
+        """Tell of the first of the rows, and go on."""
+        if (rows := rows & self.usable).any():
+            text = str(self.error(int(rows.argmax()), column, problem, remedy, None))
+            warnings.warn(text, InputWarning, stacklevel=2)
 
     def refuse(
         self, rows: Bools, column: str | None, problem: str, remedy: str, option: str | None = None
@@ -66,4 +115,8 @@ class Faults:
         value = self._cells.columns[column][row] if column in self._cells.columns else ""
         heading = " ".join(self._cells.headings.get(column, column).split())
         subject = f"{heading} is {shown(value) if value else 'blank'}"
+        if column not in self._cells.columns:
+            absent = (it for it in self._source.columns if it.name == column)
+            likely = (own for own, ours in guesses(self._cells.others, absent).items() if ours)
+            subject += "".join(f" ({shown(own)} is not read as it)" for own in islice(likely, 1))
         return f"{subject}, {problem}" if problem else subject

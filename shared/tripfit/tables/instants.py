@@ -6,9 +6,10 @@ import numpy as np
 
 from tripfit.arrays import Bools, Floats, Int64s
 from tripfit.tables.faults import Fault, Faults
-from tripfit.tables.options import ReadOptions
+from tripfit.tables.source import Source
 from tripfit.tables.times import WrittenTimes, parse_times
 from tripfit.tables.zones import NamedZone, Zone, declared_zone, seen_zone
+from tripfit.times import DAY_MS
 
 if TYPE_CHECKING:
     from tripfit.tables.texts import Texts
@@ -24,17 +25,18 @@ _SKIPPED = Fault("time skipped by a clock change", "which the zone's clocks skip
 class Timeline:
     """Places a table's times, which must all have a zone or all have none."""
 
-    def __init__(self, options: ReadOptions, faults: Faults, declared: str | None) -> None:
-        self._options = options
+    def __init__(self, source: Source, faults: Faults, declared: str | None) -> None:
+        self._options, self._borrowed = source.options, source.borrowed
         self._faults = faults
         self._zoned: bool | None = None
-        name = options.timezone or declared
+        name = source.options.timezone or declared
         self.zone: Zone | None = declared_zone(name) if name else None
 
     def instants_ms(self, column: str, cells: "Texts", rows: Bools) -> Int64s:
         """Parse the cells of `rows`. Other rows, and those found faulty, get 0."""
-        written = parse_times(cells.take(rows), self._options).spread(rows)
-        self._check(column, written, rows)
+        written = self._written(column, cells, rows)
+        self._check_has_clock(column, written)
+        self._check_range(column, written)
         rows = rows & self._faults.usable
         naive = rows & np.isnan(written.offsets_ms)
         offsets_ms = _whole(written.offsets_ms, rows & ~naive)
@@ -47,7 +49,20 @@ class Timeline:
                 self.zone = seen_zone(ms[rows], offsets_ms[rows])
         return ms
 
-    def _check(self, column: str, written: WrittenTimes, rows: Bools) -> None:
+    def days_ms(self, column: str, cells: "Texts", rows: Bools) -> Floats:
+        """Parse the dates in `rows`, as if they were in UTC. Other rows get NaN."""
+        written = self._written(column, cells, rows)
+        self._check_range(column, written)
+        return written.shown_ms - written.shown_ms % DAY_MS
+
+    def _written(self, column: str, cells: "Texts", rows: Bools) -> WrittenTimes:
+        written = parse_times(cells.take(rows), self._options, borrowed=self._borrowed).spread(rows)
+        self._faults.refuse(
+            written.counted,
+            column,
+            "which looks like seconds or minutes since midnight, and has no date",
+            "Write times like 2024-01-31 08:30:00",
+        )
         self._faults.refuse(
             written.order_open,
             column,
@@ -62,8 +77,11 @@ class Timeline:
             "Write an offset like -05:00",
             "the --timezone that uses it, such as America/New_York",
         )
+        self._faults.unreadable(rows & np.isnan(written.shown_ms), column, _NOT_A_TIME)
+        return written
+
+    def _check_has_clock(self, column: str, written: WrittenTimes) -> None:
         parsed = ~np.isnan(written.shown_ms)
-        self._faults.unreadable(rows & ~parsed, column, _NOT_A_TIME)
         # Spreadsheets leave out 00:00, so a bare date among times is midnight.
         if written.date_only[parsed].all():
             self._faults.refuse(
@@ -73,6 +91,8 @@ class Timeline:
                 "Write times like 2024-01-31 08:30:00",
                 f"--column {column}=NAME",
             )
+
+    def _check_range(self, column: str, written: WrittenTimes) -> None:
         outside = (written.shown_ms < 0) | (written.shown_ms >= _START_OF_2200_MS)
         self._faults.reject(outside, column, _OUT_OF_RANGE)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tripfit.spelling import name_key
 from tripfit.tables.cells import Cells
-from tripfit.tables.header import find_columns, wanted_keys
+from tripfit.tables.header import find_columns, others, wanted_keys
 from tripfit.tables.source import Source
 from tripfit.tables.texts import Texts
 
@@ -43,10 +43,12 @@ def read_json_lines(source: Source, blocks: Iterable[str]) -> Cells:
         problem = "the line is not a JSON object with keys"
         raise source.error(problem, "Write one whole object on each line", line=lines[0])
     header = list(names.values())
-    headings = {name: header[at] for name, at in find_columns(source, header).items()}
+    positions = find_columns(source, header)
+    headings = {name: header[at] for name, at in positions.items()}
     return Cells(
         columns={name: Texts.chain(parts[name_key(own)]) for name, own in headings.items()},
         headings=headings,
+        others=others(header, positions.values()),
         lines=np.array(lines, np.int64),
         malformed=np.array(malformed, np.bool_),
     )

@@ -16,12 +16,17 @@ RepeatedHour: TypeAlias = Literal["first", "second"]
 class Column:
     """A column to look for: by `name`, else by the first of its `aliases` that the file has.
 
-    Case, spaces and punctuation in names do not count.
+    Case, spaces and punctuation in names do not count. The names in `maybe` could mean something
+    else. One is taken if the column is required, or if a cell matches the pattern `sign`;
+    otherwise it is only suggested. A column is not required of a file that has the one `unless`.
     """
 
     name: str
     aliases: tuple[str, ...] = ()
     required: bool = True
+    maybe: tuple[str, ...] = ()
+    sign: str | None = None
+    unless: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,9 +9,11 @@ import pyarrow.parquet as pq
 
 from tripfit.tables import limits
 from tripfit.tables.cells import Cells
-from tripfit.tables.header import find_columns
+from tripfit.tables.header import find_columns, others
 from tripfit.tables.source import Source, shown
 from tripfit.tables.texts import Texts
+
+_PANDAS_INDEX = "__index_level_0__"
 
 
 def read_parquet(source: Source, file: io.BufferedReader) -> Cells:
@@ -20,8 +22,12 @@ def read_parquet(source: Source, file: io.BufferedReader) -> Cells:
         parquet = pq.ParquetFile(file)
         limits.check_size(source, rows=parquet.metadata.num_rows)
         names = list(_leaf_names(parquet.schema_arrow))
-        headings = {name: names[at] for name, at in find_columns(source, names).items()}
+        positions = find_columns(source, names)
+        headings = {name: names[at] for name, at in positions.items()}
         table = parquet.read(list(dict.fromkeys(headings.values())), use_threads=False)
+        table.validate(full=True)  # Damaged text would otherwise fail wherever it is shown.
+    except MemoryError:  # Arrow's is an ArrowException too.
+        raise
     except (pa.ArrowException, OSError, UnicodeError):
         raise source.cut_off(sign="it starts as Parquet but cannot be read") from None
     while any(pa.types.is_struct(kind) for kind in table.schema.types):
@@ -30,6 +36,7 @@ def read_parquet(source: Source, file: io.BufferedReader) -> Cells:
     return Cells(
         columns={name: _texts(source, own, table[own]) for name, own in headings.items()},
         headings=headings,
+        others=[it for it in others(names, positions.values()) if it != _PANDAS_INDEX],
         lines=np.arange(1, len(table) + 1),
         timezone=next(filter(None, zones), None),
     )
@@ -46,6 +53,8 @@ def _leaf_names(fields: pa.Schema | pa.StructType) -> Iterator[str]:
 def _texts(source: Source, name: str, column: pa.ChunkedArray) -> Texts:
     try:
         return Texts.chain([_spelled(chunk) for chunk in column.chunks]).trimmed()
+    except MemoryError:
+        raise
     except pa.ArrowException:
         problem = f"the column {shown(name)} has the type {shown(str(column.type))}"
         raise source.error(problem, "Store it as text, numbers or timestamps") from None

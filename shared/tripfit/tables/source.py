@@ -1,5 +1,6 @@
 """The file being read, and how a message about it is worded."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from tripfit.tables.options import Column, ReadOptions
 SHOWN_CHARS = 40
 # Stands for bytes that did not decode. Unlike U+FFFD, it is reserved for a program's own use.
 UNDECODED = "\ufdd0"
+_NEVER_BORROWED = ("--column", "--sheet", "--skip-bad-rows")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -19,14 +21,21 @@ class Source:
     columns: tuple[Column, ...]
     options: ReadOptions
     takes_options: bool
+    borrowed: bool = False  # The options are another file's, and settle only what is left open.
     line_word: str = "line"
+    room_bytes: float = math.inf  # The memory that was to be had before reading.
+    row_bytes: int = 0  # The least that a row will take of it.
 
     def error(
         self, problem: str, remedy: str, *, line: int | None = None, option: str | None = None
     ) -> InputError:
         """Word a refusal. `option` is a second remedy, offered only to those who can pass it."""
         place = self.path if line is None else f"{self.path}, {self.line_word} {line}"
-        if option and self.takes_options:
+        if (
+            option
+            and self.takes_options
+            and not (self.borrowed and option.startswith(_NEVER_BORROWED))
+        ):
             remedy = f"{remedy}, or pass {option}"
         return InputError(f"{place}: {problem}. {remedy}.")
 

@@ -1,16 +1,18 @@
 """A file's wanted columns, read as text, numbers or times, with every fault placed by line."""
 
-from functools import cached_property
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tripfit.arrays import Bools, Floats, Int64s
 from tripfit.errors import InputError
+from tripfit.tables.amounts import Amounts
 from tripfit.tables.faults import Fault, Faults
 from tripfit.tables.instants import Timeline
-from tripfit.tables.numbers import decimal_marks, parse_numbers
 from tripfit.tables.source import UNDECODED, Source
+from tripfit.tables.times import TIME_OF_DAY, parse_clocks_ms, with_date
+from tripfit.tables.unread import Unread, report
 from tripfit.tables.unusable import Unusable
 from tripfit.tables.zones import Zone
 
@@ -18,22 +20,11 @@ if TYPE_CHECKING:
     from tripfit.tables.cells import Cells
     from tripfit.tables.texts import Texts
 
-_SAMPLE_ROWS = 1000
-_RARE = 0.01
 _EXACT_IN_A_FLOAT = 2**53
-_NULL = r"^(NULL|null|NA|NaT|\\N)$"  # How databases, R and pandas write an empty cell.
+# How databases, R, pandas and people write an empty cell.
+_NULL = r"(?i)^(null|none|na|n/a|<na>|nan|nat|\\N|[-\x{2013}\x{2014}])$"
 
 _BLANK = Fault("blank cell", "", "Fill it in, or remove the row")
-_OVERFULL = Fault(
-    "more fields than the header",
-    "the row has more fields than the header",
-    "Quote each cell that holds the separator",
-)
-_SHORT = Fault(
-    "fewer fields than the header", "the row has fewer fields than the header", "Complete it"
-)
-_MALFORMED = Fault("not JSON", "the line is not a JSON object", "Write one object on each line")
-_NOT_A_NUMBER = Fault("not a number", "which is not a number", "Write a plain number")
 _NOT_WHOLE = Fault("not a whole number", "which is not a whole number", "Correct it")
 
 
@@ -47,14 +38,10 @@ class Table:
         self._source = source
         self._cells = cells
         self._faults = Faults(source, cells, set_aside=set_aside)
-        self._timeline = Timeline(source.options, self._faults, cells.timezone)
-        if cells.malformed is not None:
-            self._faults.unreadable(cells.malformed, None, _MALFORMED)
-        if cells.overfull is not None:
-            self._faults.reject(cells.overfull, None, _OVERFULL)
-        # Some programs leave out blanks at the end of rows. A rare short row has lost a field.
-        if cells.short is not None and cells.short.sum() < _RARE * len(self):
-            self._faults.reject(cells.short, None, _SHORT)
+        self._timeline = Timeline(source, self._faults, cells.timezone)
+        self._amounts = Amounts(cells, self._faults)
+        self._used: set[str] = set()
+        self._faults.check_shapes()
 
     def __len__(self) -> int:
         return len(self._cells.lines)
@@ -82,18 +69,33 @@ class Table:
         """The zone of the times read so far, or None if they have none."""
         return self._timeline.zone
 
+    @property
+    def others(self) -> Sequence[str]:
+        """The file's names for the columns that were not wanted."""
+        return self._cells.others
+
+    def report_unread(self, but: Collection[str] = ()) -> Unread:
+        """Warn of the file's columns that nothing has asked for by now, and return them."""
+        idle = [own for name, own in self._cells.headings.items() if name not in self._used]
+        names = [name for name in (*self.others, *idle) if name not in but]
+        return report(self._source, names, self._cells.columns)
+
     def filled(self, column: str) -> Bools:
         """Tell which rows have a value in an optional column of numbers or times."""
         if column not in self:
             return np.zeros(len(self), np.bool_)
-        cells = self._cells.columns[column]
+        cells = self._column(column)
         return (cells.sizes() > 0) & ~cells.matches(_NULL)
+
+    def overlap(self) -> Bools:
+        """Tell which rows below a second header say in every wanted column what one above says."""
+        return self._faults.overlap()
 
     def texts(self, column: str, default: str | None = None) -> list[str]:
         """Return a column as written, less the spaces round each cell."""
         if default is not None and column not in self:
             return [default] * len(self)
-        cells = self._cells.columns[column]
+        cells = self._column(column)
         if default is None:
             self._faults.reject(cells.sizes() == 0, column, _BLANK)
         self._check_decoded(column, cells)
@@ -101,48 +103,53 @@ class Table:
 
     def numbers(self, column: str, default: float | None = None, *, small: bool = False) -> Floats:
         """Return finite numbers. In a `small` column, 1,234 cannot mean over a thousand."""
-        values = np.full(len(self), np.nan if default is None else default, np.float64)
         rows = self._rows_to_parse(column, optional=default is not None)
-        if not rows.any():
-            return values
-        cells = self._cells.columns[column].take(rows)
-        if small:
-            parsed = parse_numbers(cells.replace(",", "."), set)
-        else:
-            parsed = parse_numbers(cells, lambda: self._decimal_marks)
-        doubtful = np.zeros(len(self), np.bool_)
-        values[rows], doubtful[rows] = parsed
-        self._faults.refuse(
-            doubtful,
-            column,
-            "whose mark could be decimal or could separate thousands",
-            "Write numbers with a decimal point and no other mark",
-        )
-        self._faults.unreadable(rows & np.isnan(values), column, _NOT_A_NUMBER)
+        values = self._amounts.parse(column, rows, default, small=small)
+        if not small:
+            self._amounts.check_points(column, rows)
         return values
 
     def integers(self, column: str, default: int | None = None) -> Int64s:
-        """Return whole numbers. Read ids as `texts`: they may be too long, or start with 0."""
-        values = self.numbers(column, default)
+        """Return counts. Read ids as `texts`: they may be too long, or start with 0."""
+        rows = self._rows_to_parse(column, optional=default is not None)
+        values = self._amounts.parse(column, rows, default, small=False)
         whole = (values == np.rint(values)) & (np.abs(values) < _EXACT_IN_A_FLOAT)
         self._faults.unreadable(~whole, column, _NOT_WHOLE)
         return np.where(whole, values, 0).astype(np.int64)
 
     def times(
-        self, column: str, default: Int64s | None = None, *, date_column: str | None = None
+        self,
+        column: str,
+        default: Int64s | None = None,
+        *,
+        date_column: str | None = None,
+        but: Bools | None = None,
     ) -> Int64s:
         """Return milliseconds since the epoch, taking times with no zone as if in UTC.
 
         A cell with only a time of day takes its date from `date_column`, if the file has that.
+        The rows of `but` are not parsed.
         """
         values = np.zeros(len(self), np.int64) if default is None else default.copy()
         rows = self._rows_to_parse(column, optional=default is not None)
+        if but is not None:
+            rows &= ~but
         if rows.any():
-            cells = self._cells.columns[column]
-            if date_column is not None:
-                cells = self._dated(column, date_column)
+            cells = self._dated(column, date_column) if date_column else self._column(column)
             values[rows] = self._timeline.instants_ms(column, cells, rows)[rows]
         return values
+
+    def clocks_ms(self, column: str) -> Floats:
+        """Return the time since midnight where a cell has only a time of day, and else NaN."""
+        if column not in self:
+            return np.full(len(self), np.nan)
+        return parse_clocks_ms(self._column(column))
+
+    def days_ms(self, column: str, rows: Bools) -> Floats:
+        """Return the start of the date in some rows, as if in UTC, or NaN if there is none."""
+        if not (rows := rows & self.filled(column)).any():
+            return np.full(len(self), np.nan)
+        return self._timeline.days_ms(column, self._column(column), rows)
 
     def reject(
         self, rows: Bools, column: str, *, reason: str, problem: str, remedy: str = "Correct it"
@@ -153,25 +160,32 @@ class Table:
         """
         self._faults.reject(rows, column, Fault(reason, problem, remedy))
 
+    def warn(self, rows: Bools, column: str, problem: str, remedy: str) -> None:
+        """Tell of the first of the rows, in the words of `reject`, and go on."""
+        self._faults.warn(rows, column, problem, remedy)
+
     def error(
         self, row: int, column: str, problem: str, remedy: str, *, option: str | None = None
     ) -> InputError:
         """Return an error about one cell, worded as for `reject`."""
         return self._faults.error(row, column, problem, remedy, option)
 
+    def _column(self, column: str) -> "Texts":
+        self._used.add(column)
+        return self._cells.columns[column]
+
     def _rows_to_parse(self, column: str, *, optional: bool) -> Bools:
         if optional:
             return self.usable & self.filled(column)
-        self._faults.reject(self._cells.columns[column].sizes() == 0, column, _BLANK)
+        self._faults.reject(self._column(column).sizes() == 0, column, _BLANK)
         return self.usable
 
     def _dated(self, column: str, date_column: str) -> "Texts":
-        times = self._cells.columns[column]
-        undated = times.matches(r"^\d{1,2}(:|[.h]\d\d$)")
-        if date_column in self:
-            dates = self._cells.columns[date_column].take(undated)
-            days = dates.sub(r"[ T]00:00(:00(\.0+)?)?$", "")
-            return times.put(undated, times.join(" ", [days, times.take(undated)]))
+        times = self._column(column)
+        undated = times.matches(TIME_OF_DAY)
+        if date_column in self and undated.any():
+            days = self._column(date_column).take(undated).sub(r"[ T]00:00(:00(\.0+)?)?$", "")
+            return times.put(undated, with_date(days, times.take(undated)))
         if undated[self.usable].all():
             option = f"--column {date_column}=NAME"
             self._faults.refuse(undated, column, "which has no date", "Add the date", option)
@@ -186,9 +200,3 @@ class Table:
             "Save the file as UTF-8",
             "its --encoding, such as cp1252",
         )
-
-    @cached_property
-    def _decimal_marks(self) -> set[str]:
-        sample = np.arange(min(len(self), _SAMPLE_ROWS))
-        columns = self._cells.columns.values()
-        return {mark for cells in columns for mark in decimal_marks(cells.take(sample))}

@@ -98,6 +98,11 @@ class Texts:
         found = pc.match_substring_regex(self.array, pattern)
         return _to_numpy(found.cast(pa.uint8()), np.uint8).astype(np.bool_)
 
+    def equals(self, text: str) -> Bools:
+        """Tell which strings are this one."""
+        found = pc.equal(self.array, _scalar(text))
+        return _to_numpy(found.cast(pa.uint8()), np.uint8).astype(np.bool_)
+
     def take(self, rows: Int64s | Bools) -> "Texts":
         """Pick rows by index or by mask."""
         if rows.dtype == np.bool_:

@@ -9,6 +9,7 @@ from zipfile import ZipFile
 from tripfit.tables import limits
 from tripfit.tables.source import Source
 
+_CELL_BYTES, _BYTES_PER_XML_BYTE = 32, 3
 _LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
 _CELL = rb'<c r="([A-Z]{1,3})(\d{1,9})"'
 _FORMULA = rb"<f\b[^>]*(?:/>|>[^<]*</f>)"
@@ -20,17 +21,24 @@ _NEVER_COMPUTED = re.compile(
 
 def check_size(source: Source, archive: ZipFile) -> None:
     """Refuse a workbook that would not fit in memory."""
-    if sum(part.file_size for part in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
+    size_bytes = sum(part.file_size for part in archive.infolist())
+    packed_bytes = sum(part.compress_size for part in archive.infolist())
+    if size_bytes > limits.MAX_WORKBOOK_BYTES:
         limit = f"{limits.MAX_WORKBOOK_BYTES / 1e9:g} GB for an unzipped workbook"
         raise limits.too_large(source, limit)
+    limits.check_size(source, size_bytes=size_bytes, packed_bytes=packed_bytes)
+    # Calamine ends the process if it runs out of memory.
+    limits.check_room(source, size_bytes, _BYTES_PER_XML_BYTE, "unzipped bytes")
     for path in _sheet_paths(archive).values():
         with archive.open(path) as sheet:
             last = _LAST_CELL.search(sheet.read(4096))
         # Memory goes to every cell up to the last one, even if those between are empty.
-        if last and _column_number(last[1]) * int(last[2]) > limits.MAX_SHEET_CELLS:
+        cells = _column_number(last[1]) * int(last[2]) if last else 0
+        if last and cells > limits.MAX_SHEET_CELLS:
             cell = (last[1] + last[2]).decode()
             problem = f"a sheet reaches {cell}, over the limit of {limits.MAX_SHEET_CELLS:,} cells"
             raise source.error(problem, "Delete the cells outside the table, or save it as CSV")
+        limits.check_room(source, cells, _CELL_BYTES, "cells")
 
 
 def failed_cells(archive: ZipFile, sheet: str) -> dict[int, dict[int, str]]:

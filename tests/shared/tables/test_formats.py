@@ -128,3 +128,8 @@ def test_a_stray_cell_far_outside_the_table_is_refused_before_loading(read, tmp_
     book.save(tmp_path / "book.xlsx")
     with pytest.raises(InputError, match="reaches ZZ100000"):
         read(tmp_path / "book.xlsx")
+
+
+def test_damaged_text_in_parquet_is_refused(read, parquet):
+    with pytest.raises(InputError, match="truncated or damaged"):
+        read(parquet(a=pa.array([b"\xa2"]).view(pa.string()), b=[2])).numbers("a")
