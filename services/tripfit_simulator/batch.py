@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from tqdm import tqdm
 
+from tripfit.areas.coverage import Coverage
 from tripfit.errors import InputError
 from tripfit.settings import Settings, UniformFleet
 from tripfit_routing.network import RoadNetwork
+from tripfit_simulator.day.events import Noise
 from tripfit_simulator.trips import Trips
 
 if TYPE_CHECKING:
@@ -31,6 +33,8 @@ class Case(NamedTuple):
     trips: Trips
     fleet: UniformFleet
     settings: Settings
+    coverage: Coverage | None = None
+    noise: Noise = Noise()
 
 
 def run_cases(
@@ -80,13 +84,18 @@ def _summarise(network: RoadNetwork, case: Case) -> Summary:
 
 
 def _warm_up(network: RoadNetwork, case: Case) -> None:
-    _simulate(network, Case(case.trips.take([]), replace(case.fleet, vehicles=1), case.settings))
+    _simulate(
+        network, case._replace(trips=case.trips.take([]), fleet=replace(case.fleet, vehicles=1))
+    )
 
 
 def _simulate(network: RoadNetwork, case: Case) -> "Run":
     from tripfit_simulator.simulation import simulate
 
-    return simulate(network, *case)
+    trips, fleet, settings, coverage, noise = case
+    return simulate(
+        network, trips, fleet, settings, service_area=coverage, noise=noise.share, seed=noise.seed
+    )
 
 
 def _cores() -> int:

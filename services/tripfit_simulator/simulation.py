@@ -13,6 +13,7 @@ from tripfit.errors import InputError
 from tripfit.messages import Assignment, Feedback, RideEnded, Visit
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
+from tripfit.tables.unread import noting_unread
 from tripfit.times import NEVER_MS
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.router import Router
@@ -20,6 +21,7 @@ from tripfit_scheduler.warmup import load_kernels as load_scheduler_kernels
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.events import Noise, read_events
 from tripfit_simulator.day.fleet_file import read_fleet
+from tripfit_simulator.day.fleet_size import require_room
 from tripfit_simulator.day.playing import Player
 from tripfit_simulator.day.script import Script
 from tripfit_simulator.dispatcher import Dispatcher
@@ -52,10 +54,12 @@ def simulate(  # noqa: PLR0913
     trips = requests if isinstance(requests, Trips) else read_trips(requests)
     if not settings.live:
         _refuse_what_needs_live(trips, events=bool(events), noise=bool(noise))
-    listed = () if isinstance(fleet, UniformFleet) else read_fleet(fleet, Zoning.like(trips))
     if isinstance(service_area, str | Path):
         service_area = read_coverage(Path(service_area))
-    network = load_map(map_source, speed_factor=speed_factor)
+    with noting_unread() as unread:
+        listed = () if isinstance(fleet, UniformFleet) else read_fleet(fleet, Zoning.like(trips))
+        require_room(fleet.vehicles if isinstance(fleet, UniformFleet) else len(listed))
+        network = load_map(map_source, speed_factor=speed_factor)
     ensure_on_map(trips, network.lat, network.lon)
     router = Router(network, settings, service_area, local_times=trips.zone is None)
     dispatcher = Dispatcher(router, settings)
@@ -73,13 +77,14 @@ def simulate(  # noqa: PLR0913
         _start_listed(dispatcher, listed, depot := router.depot(None), source=fleet)
     vehicles = list(dispatcher.scheduler.state.vehicles)
     ids = [vehicle.vehicle_id for vehicle in vehicles]
-    disruptions = read_events(events, ids, Zoning.like(trips)) if events else []
+    with noting_unread(unread):
+        disruptions = read_events(events, ids, Zoning.like(trips)) if events else []
     script = Script(trips, ids, disruptions, chance)
     player = None if script.is_empty else Player(script, dispatcher)
     effort = _replay(dispatcher, trips, dispatch_order(trips, settings), player, progress=progress)
     effort.indices.extend(index for index in indices if index is not None)
     history.events, history.displaced = script.reported, script.displaced
-    setup = Setup(router, vehicles, depot, settings, speed_factor, chance)
+    setup = Setup(router, vehicles, depot, settings, speed_factor, chance, unread)
     return Run(setup, trips, history, effort)
 
 

@@ -1,5 +1,8 @@
+import json
+
 import pytest
 
+from tests.support.coverage import around
 from tests.support.driver import Ride, place
 from tests.support.networks import line
 from tests.support.runs import read_rows, write_rides
@@ -18,7 +21,9 @@ def sweep(tmp_path, monkeypatch, capsys):
     lat, lon = place(line(), 0)
 
     def run(arguments):
-        given = f"--map line --requests <b>.csv --depot {lat},{lon} --jobs 1 {arguments}"
+        usual = {"--depot": f"{lat},{lon}", "--jobs": 1}
+        kept = " ".join(f"{name} {it}" for name, it in usual.items() if name not in arguments)
+        given = f"--map line --requests <b>.csv {kept} {arguments}"
         # Not in a scratch cache, where each worker would have to compile every kernel.
         status = main.run(["sweep", *given.split()])
         return status, "".join(capsys.readouterr())
@@ -65,6 +70,22 @@ def test_two_cores_give_what_one_does(sweep):
     status, text = sweep(f"{grid} --jobs 2")
     assert (status, text) == sweep(grid)
     assert "1200 s window, exact: a fleet of 2 (100.0%)" in text
+
+
+def test_noise_and_its_seed_reach_every_run(sweep):
+    def delay_s(seed):
+        _, text = sweep(f"--vehicles 1 --capacity 4 --noise 1 --seed {seed}")
+        return int(text.splitlines()[2].split()[3])
+
+    first, second = delay_s(2), delay_s(3)
+    assert 0 < first != second > 0
+
+
+def test_a_service_area_reaches_every_run(sweep, tmp_path):
+    area = {"type": "MultiPolygon", "coordinates": around((0, 3)).polygons}
+    (tmp_path / "area.json").write_text(json.dumps(area))
+    _, text = sweep("--vehicles 4 --capacity 4 --service-area area.json")
+    assert "the best is a fleet of 4 (0.0%)" in text
 
 
 @pytest.mark.parametrize(

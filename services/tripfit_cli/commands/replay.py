@@ -15,6 +15,7 @@ from tripfit.areas.area import Area, choose_area
 from tripfit.errors import InputError
 from tripfit.store import areas, deployment, vehicles
 from tripfit.store.database import Database, reachable
+from tripfit.tables.unread import Unread, noting_unread
 from tripfit.transport.broker import Broker
 from tripfit_cli.embedded import DATABASE_FILE
 from tripfit_cli.options import service as options
@@ -114,13 +115,16 @@ async def _replay(
     map_choice: MapChoice | None,
 ) -> None:
     trips, known = day.trips, await _areas(database, pace.patience_s)
+    unread: list[Unread] = []
     if out:
         area = choose_area(known, area_name)
-        router = router_for(area, map_choice.source if map_choice else None)
+        with noting_unread(unread):
+            router = router_for(area, map_choice.source if map_choice else None)
         ensure_on_map(trips, router.network.lat, router.network.lon)
         prepare_folder(out, trips.source, day.events)  # Better to fail before than after.
     ids = await _vehicle_ids(database, known, pace.patience_s)
-    events = read_events(day.events, ids, Zoning.like(trips)) if day.events else []
+    with noting_unread(unread):
+        events = read_events(day.events, ids, Zoning.like(trips)) if day.events else []
     if await database.read(deployment.clock_kind) == "wall":
         (trips, events), pace = from_now(trips, events), replace(pace, in_real_time=True)
         click.echo(
@@ -129,7 +133,7 @@ async def _replay(
     rounds = Rounds(trips, Script(trips, ids, events, day.noise), database)
     loop_s = await replay(rounds, send, pace)
     if out:
-        run = await database.read(stored_run, router, area, rounds, loop_s)
+        run = await database.read(stored_run, router, area, rounds, loop_s, unread)
         run.write(out)
         print_summary(run.summary, out)
     else:

@@ -9,13 +9,17 @@ from typing import Any
 
 import click
 
+from tripfit.areas.coverage import Coverage
 from tripfit.settings import Settings, UniformFleet, require_range
+from tripfit.tables.unread import merged, noting_unread
 from tripfit_cli.options.batch import Several, jobs_option
-from tripfit_cli.options.dispatch import fleet_options, settings_options
-from tripfit_cli.options.maps import MapChoice, map_options
+from tripfit_cli.options.dispatch import fleet_options, noise_options, settings_options
+from tripfit_cli.options.maps import MapChoice, coverage_option, map_options
 from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_sweep
 from tripfit_routing.maps import load_map
+from tripfit_simulator.day.events import Noise
+from tripfit_simulator.day.fleet_size import require_room
 from tripfit_simulator.sweep.grid import MAX_RUNS, Grid, series_of
 from tripfit_simulator.trips import TripOptions, read_trips
 
@@ -41,6 +45,8 @@ def _with_grid(command: Callable[..., None]) -> Callable[..., None]:
 @map_options
 @click.option("--requests", type=Path, required=True, metavar="FILE", help="The trips to replay.")
 @fleet_options()
+@coverage_option
+@noise_options
 @click.option(
     "--target", default=95.0, show_default=True, metavar="PCT", help="The share to serve."
 )
@@ -54,6 +60,9 @@ def command(  # noqa: PLR0913
     requests: Path,
     grid: Grid,
     fleet: UniformFleet,
+    coverage: Coverage | None,
+    noise: float,
+    seed: int,
     target: float,
     out: Path | None,
     jobs: int | None,
@@ -65,19 +74,21 @@ def command(  # noqa: PLR0913
     --vehicles, --capacity, --window and --strategy each take a list, such as 40,60,80 or 40:80:20.
     Every combination is simulated.
     """
-    from tripfit_simulator.batch import run_cases
+    from tripfit_simulator.batch import Case, run_cases
     from tripfit_simulator.sweep.files import write_sweep
 
     require_range("--target", target, 0, 100)
+    require_room(max(grid.vehicles))
     trips = read_trips(requests, trip_options)
-    cases = grid.cases(trips, fleet, settings)
+    cases = grid.cases(Case(trips, fleet, settings, coverage, Noise(noise, seed)))
     if out:
         out.mkdir(parents=True, exist_ok=True)  # Better to fail before the runs than after.
-    network = load_map(map_choice.source, speed_factor=map_choice.speed_factor)
+    with noting_unread() as unread:
+        network = load_map(map_choice.source, speed_factor=map_choice.speed_factor)
     finished = dict(run_cases(network, cases, jobs, progress=sys.stderr.isatty()))
     series = series_of([finished[number] for number in range(len(cases))])
     if out:
-        write_sweep(series, target, trips.source, out)
+        write_sweep(series, target, trips.source, out, merged(trips.unread, *unread))
     print_sweep(series, target, out)
 
 

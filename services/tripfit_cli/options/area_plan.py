@@ -10,6 +10,7 @@ from tripfit_cli.options.maps import MapChoice
 from tripfit_routing.areas import AreaPlan
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.fleet_file import read_fleet
+from tripfit_simulator.day.fleet_size import LIVE_BYTES, require_room
 
 
 def plan_area(
@@ -23,13 +24,15 @@ def plan_area(
     zoning: Zoning,
 ) -> AreaPlan:
     """Read the files that are named. `zoning` is for the times in a fleet file."""
+    if isinstance(fleet, UniformFleet):
+        require_room(fleet.vehicles, LIVE_BYTES)
     return AreaPlan(
         name=name,
         map_source=map_choice.source,
         speed_factor=map_choice.speed_factor,
         settings=settings,
         fleet=None if isinstance(fleet, Path) else fleet,
-        listed=read_fleet(fleet, zoning) if isinstance(fleet, Path) else (),
+        listed=read_fleet(fleet, zoning, LIVE_BYTES) if isinstance(fleet, Path) else (),
         coverage=coverage,
         gofs=read_gofs_settings(gofs, coverage) if gofs else None,
     )

@@ -8,7 +8,8 @@ import click
 from click.core import ParameterSource
 
 from tripfit.settings import Booking, Settings, Strategy, UniformFleet
-from tripfit_cli.options import Command, Decorator, gathered, together
+from tripfit_cli.options import Decorator, gathered, together
+from tripfit_simulator.day.fleet_size import require_room
 
 _USUAL = Settings()
 
@@ -106,15 +107,24 @@ def _fleet(*, required: bool, **chosen: Any) -> UniformFleet | Path | None:  # n
         if required and chosen[name] is None:
             msg = f"Missing option '--{name}'. Give --vehicles and --capacity, or --fleet."
             raise click.UsageError(msg, context)
-    return None if chosen["vehicles"] is None else UniformFleet(**chosen)
+    if chosen["vehicles"] is None:
+        return None
+    fleet = UniformFleet(**chosen)
+    if required:  # A simulation, before it reads its files. A service's vehicles take more.
+        require_room(fleet.vehicles)
+    return fleet
 
 
-def disruption_options(command: Command) -> Command:
-    """Add `--events`, `--noise` and `--seed`."""
-    noise = "Random hold-ups, which lengthen driving by this share: 0.1 is a tenth."
-    options: list[Decorator] = [
-        click.option("--events", type=Path, metavar="FILE", help="Delays and breakdowns."),
-        click.option("--noise", default=0.0, metavar="SHARE", help=noise),
-        click.option("--seed", default=0, show_default=True, help="For --noise."),
-    ]
-    return together(*options)(command)
+noise_options = together(
+    click.option(
+        "--noise",
+        default=0.0,
+        metavar="SHARE",
+        help="Random hold-ups, which lengthen driving by this share: 0.1 is a tenth.",
+    ),
+    click.option("--seed", default=0, show_default=True, help="For --noise."),
+)
+disruption_options = together(
+    click.option("--events", type=Path, metavar="FILE", help="Delays and breakdowns."),
+    noise_options,
+)

@@ -49,7 +49,7 @@ reading_options = together(
         help="The order of day, month and year in dates like 01/02/2024.",
     ),
     click.option("--encoding", metavar="NAME", help="The file's encoding, as in cp1252."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has the trips."),
+    click.option("--sheet", metavar="NAME", help="The sheet, or the zipped file, with the trips."),
     click.option("--swap-lat-lon", is_flag=True, help="Exchange latitudes and longitudes."),
     click.option(
         "--skip-bad-rows",

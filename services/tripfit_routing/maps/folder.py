@@ -14,15 +14,15 @@ from tripfit_routing.maps.segments import MAX_EDGE_MS, Segments, straight_m
 from tripfit_routing.network import RoadNetwork
 
 _NODE_COLUMNS = (
-    Column("node_id", ("id", "node")),
+    Column("node_id", ("id", "node"), maybe=("node_index", "osmid")),
     Column("lat", ("latitude",)),
     Column("lon", ("longitude", "lng", "long")),
 )
 _EDGE_COLUMNS = (
-    Column("from_node", ("from", "source")),
-    Column("to_node", ("to", "target")),
-    Column("travel_time_s"),
-    Column("length_m", required=False),
+    Column("from_node", ("from", "source"), maybe=("from_node_id", "from_id", "u")),
+    Column("to_node", ("to", "target"), maybe=("to_node_id", "to_id", "v")),
+    Column("travel_time_s", maybe=("travel_time_seconds", "travel_time_sec", "time_s")),
+    Column("length_m", required=False, maybe=("length", "distance", "distance_m")),
 )
 _LONGEST_EDGE_M = 20_000_000
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0$")
@@ -48,6 +48,8 @@ def read_folder(folder: Path) -> Reading:
         length_m=np.where(edges.filled("length_m"), length_m, straight_m(lat, lon, tail, head)),
         boardable=np.ones(len(edges), dtype=np.bool_),
     )
+    nodes.report_unread()
+    edges.report_unread()
     return Reading(segments=segments, as_given=True)
 
 
@@ -71,8 +73,9 @@ def save_map(network: RoadNetwork, folder: str | Path) -> None:
 
 
 def _find(folder: Path, name: str) -> Path:
-    """Return the file of that name, or else one that is gzipped or has other capitals."""
-    others = sorted(path for path in folder.iterdir() if path.name.lower() in {name, f"{name}.gz"})
+    """Return the file of that name, or else one that is packed or has other capitals."""
+    names = {name, f"{name}.gz", f"{name}.zip"}
+    others = sorted(path for path in folder.iterdir() if path.name.lower() in names)
     if not others:
         msg = f"{folder} has no {name}. Give a folder with nodes.csv and edges.csv, or a map file."
         raise InputError(msg)

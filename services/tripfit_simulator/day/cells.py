@@ -1,17 +1,21 @@
 """Reads the cells that fleet files and events files have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from tripfit.arrays import Int64s
-from tripfit.tables import Column, ReadOptions, Table, read_table
+from tripfit.arrays import Bools, Int64s
+from tripfit.tables import Column, ReadOptions, Table, Zone, read_table
 from tripfit.tables.zones import NamedZone
+from tripfit_simulator.day import undated
 from tripfit_simulator.trips import Trips
 
-VEHICLE_ID = Column("vehicle_id", ("vehicle", "id"))
+VEHICLE_ID = Column("vehicle_id", ("vehicle", "id"), maybe=("vehicle_name", "vehicle_number"))
+DATE = Column(
+    "date", required=False, maybe=("shift_date", "service_date", "day"), sign=r"\d{2}\D|\d{5}"
+)
 
 
 class Zoning(NamedTuple):
@@ -19,32 +23,53 @@ class Zoning(NamedTuple):
 
     zoned: bool | None = None
     why: str = ""
-    timezone: str | None = None  # For times that have none.
+    # These come from the trips, if there are any.
+    options: ReadOptions | None = None
+    zone: Zone | None = None
+    day: undated.TripsDay | None = None
 
     @classmethod
     def like(cls, trips: Trips) -> Self:
-        """Ask for times that can be compared with those of the trips."""
+        """Ask for times that can be compared with those of the trips, and are written alike."""
         zone, zoned = trips.zone, trips.zone is not None
         why = f"the times of {trips.source} have {'one' if zoned else 'none'}"
-        return cls(zoned, why, zone.name if isinstance(zone, NamedZone) else None)
+        options = ReadOptions(
+            timezone=zone.name if isinstance(zone, NamedZone) else None,
+            repeated_hour=trips.options.repeated_hour,
+            date_order=trips.options.date_order,
+            encoding=trips.options.encoding,
+        )
+        return cls(zoned, why, options, zone, undated.TripsDay.of(trips))
 
-    def read(self, path: str | Path, columns: Iterable[Column]) -> Table:
+    def read(self, path: str | Path, columns: Iterable[Column], row_bytes: int) -> Table:
         """Open a file whose every row must be usable."""
-        options = ReadOptions(timezone=self.timezone) if self.timezone else None
-        return read_table(path, columns, options)
+        return read_table(path, columns, self.options, borrowed=True, row_bytes=row_bytes)
 
-    def times_ms(self, table: Table, column: str, blank_ms: int | None = None) -> Int64s:
-        """Return a column of times. With `blank_ms`, it is optional."""
-        times_ms = table.times(column, None if blank_ms is None else np.full(len(table), blank_ms))
-        if self.zoned is not None and self.zoned != (table.zone is not None):
+    def times_ms(self, table: Table, blanks_ms: Mapping[str, int | None]) -> list[Int64s]:
+        """Return a column of times, or a start and an end. One with a blank value is optional."""
+        choice, columns = self.options.repeated_hour if self.options else None, []
+        placed = undated.local_ms(table, list(blanks_ms), self.day)
+        for (column, blank_ms), local_ms in zip(blanks_ms.items(), placed, strict=True):
+            clocks = ~np.isnan(local_ms)
+            default = None if blank_ms is None else np.full(len(table), blank_ms)
+            times_ms = table.times(column, default, but=clocks)
+            self._check_zone(table, column, table.filled(column) & ~clocks, table.zone)
+            self._check_zone(table, column, clocks, self.zone)
+            dated_ms = undated.instants_ms(table, column, local_ms, self.zone, choice)
+            columns.append(np.where(clocks, dated_ms, times_ms))
+        return columns
+
+    def _check_zone(self, table: Table, column: str, rows: Bools, zone: Zone | None) -> None:
+        if self.zoned is not None and self.zoned != (zone is not None):
             table.reject(
-                table.filled(column),
+                rows,
                 column,
                 reason="zone",
                 problem=f"which has {'no' if self.zoned else 'a'} zone, but {self.why}",
-                remedy="Add an offset, as in +01:00" if self.zoned else "Leave it out",
+                remedy="Add an offset, as in 2024-01-31T06:00+01:00"
+                if self.zoned
+                else "Leave it out",
             )
-        return times_ms
 
 
 ON_THE_WALL_CLOCK = Zoning(zoned=True, why="a live service needs one")

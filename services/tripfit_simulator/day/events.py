@@ -10,10 +10,22 @@ import numpy as np
 from tripfit.settings import MAX_DURATION_S, require_count, require_range
 from tripfit.tables import Column
 from tripfit.times import MINUTE_MS
-from tripfit_simulator.day.cells import VEHICLE_ID, Zoning, refuse
+from tripfit_simulator.day.cells import DATE, VEHICLE_ID, Zoning, refuse
 
 _MEAN_HOLD_UP_S = 60.0
-_COLUMNS = (Column("time"), VEHICLE_ID, Column("kind"), Column("delay_s", required=False))
+_ROW_BYTES = 300
+_COLUMNS = (
+    Column("time", maybe=("timestamp", "datetime", "event_time")),
+    VEHICLE_ID,
+    Column("kind", maybe=("type", "event", "event_type")),
+    Column(
+        "delay_s",
+        ("delay_seconds", "delay_sec"),
+        required=False,
+        maybe=("delay_minutes", "duration", "seconds"),
+    ),
+    DATE,
+)
 
 
 class Event(NamedTuple):
@@ -26,8 +38,8 @@ class Event(NamedTuple):
 
 def read_events(path: str | Path, vehicle_ids: Collection[str], zoning: Zoning) -> list[Event]:
     """Read an events file. docs/day-files.md lists its columns."""
-    table, known = zoning.read(path, _COLUMNS), set(vehicle_ids)
-    times_ms, ids = zoning.times_ms(table, "time"), table.texts("vehicle_id")
+    table, known = zoning.read(path, _COLUMNS, _ROW_BYTES), set(vehicle_ids)
+    (times_ms,), ids = zoning.times_ms(table, {"time": None}), table.texts("vehicle_id")
     remedy = f"Use an id such as {min(known)!r}" if known else "Add it first"
     refuse(table, (it not in known for it in ids), "vehicle_id", "which is no vehicle", remedy)
     kinds = np.array([kind.lower() for kind in table.texts("kind")], dtype=object)
@@ -38,6 +50,7 @@ def read_events(path: str | Path, vehicle_ids: Collection[str], zoning: Zoning) 
     remedy = f"Give seconds, over 0 and up to {MAX_DURATION_S:,}"
     refuse(table, unfit, "delay_s", "but this is a delay", remedy)
     refuse(table, breakdowns & (seconds != 0), "delay_s", "but a breakdown lasts", "Leave it blank")
+    table.report_unread()
     return list(map(Event, times_ms.tolist(), ids, (it or None for it in seconds.tolist())))
 
 

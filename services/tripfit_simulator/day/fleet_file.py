@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,33 +11,77 @@ from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
 from tripfit.messages import PRINTABLE, Point
 from tripfit.messages.commands import AddVehicle
-from tripfit.settings import MAX_PARTY
+from tripfit.settings import MAX_PARTY, MAX_VEHICLES
 from tripfit.tables import Column, Table
 from tripfit.times import LONG_AGO_MS, NEVER_MS, datetime_if_set
-from tripfit_simulator.day.cells import VEHICLE_ID, Zoning, refuse
+from tripfit_simulator.day.cells import DATE, VEHICLE_ID, Zoning, refuse
+from tripfit_simulator.day.fleet_size import SIMULATED_BYTES
 
 _MAX_ID_CHARS = 200
 _TOTALS = ("total", "totals", "grand total", "sum")  # Such a row would become one large vehicle.
+_A_TIME = r"(?i)\d:\d\d|\d ?[ap]m"
+_STARTS = ("start", "depot", "start_depot", "base", "home", "garage", "origin", "")
+_RETURNS = ("return", "return_to", "return_depot", "end", "end_depot")
+
+
+def _coordinate(places: tuple[str, ...], *axes: str) -> Column:
+    name, *aliases = (f"{place}_{axis}" for place, axis in product(places, axes))
+    return Column(name, tuple(aliases), required=False)
+
+
 _COLUMNS = (
     VEHICLE_ID,
-    Column("capacity", ("seats",)),
-    Column("wheelchair_places", ("wheelchairs",), required=False),
-    Column("start_lat", ("start_latitude",), required=False),
-    Column("start_lon", ("start_longitude", "start_lng"), required=False),
-    Column("shift_start", required=False),
-    Column("shift_end", required=False),
-    Column("return_lat", ("return_latitude", "return_to_lat"), required=False),
-    Column("return_lon", ("return_longitude", "return_lng", "return_to_lon"), required=False),
+    Column("capacity", ("seats",), maybe=("seat_count", "seating_capacity", "passenger_capacity")),
+    Column(
+        "wheelchair_places",
+        ("wheelchairs", "wheelchair_capacity", "wheelchair_spaces", "wheelchair_seats"),
+        required=False,
+        maybe=("wheelchair_count", "wheelchair_slots", "wheelchair_positions", "wheelchair"),
+        sign=r"^\d",
+    ),
+    *(_coordinate(places, "lat", "latitude") for places in (_STARTS, _RETURNS)),
+    *(_coordinate(places, "lon", "longitude", "lng", "long") for places in (_STARTS, _RETURNS)),
+    Column(
+        "shift_start",
+        ("shift_start_time", "start_time", "shift_begin", "shift_from", "start_shift"),
+        required=False,
+        maybe=(
+            "start",
+            "starts_at",
+            "start_at",
+            "start_datetime",
+            "begin",
+            "available_from",
+            "from",
+        ),
+        sign=_A_TIME,
+    ),
+    Column(
+        "shift_end",
+        ("shift_end_time", "end_time", "shift_finish", "shift_to", "shift_until", "end_shift"),
+        required=False,
+        maybe=(
+            *("end", "ends_at", "end_at", "end_datetime", "finish", "finish_time"),
+            *("available_until", "available_to", "until", "to"),
+        ),
+        sign=_A_TIME,
+    ),
+    DATE,
 )
 
 
-def read_fleet(path: str | Path, zoning: Zoning) -> tuple[AddVehicle, ...]:
-    """Return a command for each vehicle."""
-    table = zoning.read(path, _COLUMNS)
+def read_fleet(
+    path: str | Path, zoning: Zoning, vehicle_bytes: int = SIMULATED_BYTES
+) -> tuple[AddVehicle, ...]:
+    """Return a command for each vehicle, if there is memory for them at `vehicle_bytes` each."""
+    table = zoning.read(path, _COLUMNS, vehicle_bytes)
     if not len(table):
         msg = f"{path}: the file has a header and no rows. Add at least one vehicle."
         raise InputError(msg)
-    return tuple(
+    if len(table) > MAX_VEHICLES:
+        msg = f"{path}: the file is over the limit of {MAX_VEHICLES:,} vehicles. Give fewer."
+        raise InputError(msg)
+    vehicles = tuple(
         map(
             AddVehicle,
             _ids(table),
@@ -47,6 +92,8 @@ def read_fleet(path: str | Path, zoning: Zoning) -> tuple[AddVehicle, ...]:
             _places(table, "return"),
         )
     )
+    table.report_unread()
+    return vehicles
 
 
 def _ids(table: Table) -> list[str]:
@@ -84,8 +131,7 @@ def _places(table: Table, place: str) -> list[Point | None]:
 
 
 def _shifts(table: Table, zoning: Zoning) -> tuple[list[datetime | None], list[datetime | None]]:
-    start_ms = zoning.times_ms(table, "shift_start", LONG_AGO_MS)
-    end_ms = zoning.times_ms(table, "shift_end", NEVER_MS)
+    start_ms, end_ms = zoning.times_ms(table, {"shift_start": LONG_AGO_MS, "shift_end": NEVER_MS})
     refuse(table, end_ms <= start_ms, "shift_end", "which is not after shift_start", "Correct it")
     endless = table.filled("return_lat") & (end_ms == NEVER_MS)
     refuse(table, endless, "shift_end", "but the vehicle is to return", "Say by when")

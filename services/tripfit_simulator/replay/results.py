@@ -1,5 +1,7 @@
 """Reads a replay's results from the store, as a run like a simulation's."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import Connection
 
 from tripfit.areas.area import Area
@@ -7,6 +9,7 @@ from tripfit.clock import Clock
 from tripfit.errors import InputError
 from tripfit.messages import Assignment, Visit
 from tripfit.store import batches, requests
+from tripfit.tables.unread import Unread
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.router import Router
 from tripfit_scheduler.durable.stored_fleet import restore
@@ -37,7 +40,12 @@ def router_for(area: Area, map_source: "MapSource | None") -> Router:
 
 
 def stored_run(
-    connection: Connection, router: Router, area: Area, day: Rounds, loop_s: float
+    connection: Connection,
+    router: Router,
+    area: Area,
+    day: Rounds,
+    loop_s: float,
+    unread: Sequence[Unread] = (),
 ) -> Run:
     """Return what the vehicles have done, followed by what they are still to do."""
     trips, script, stored = day.trips, day.script, batches.load(connection, area)
@@ -63,5 +71,7 @@ def stored_run(
         )
         raise InputError(msg)
     vehicles = scheduler.state.vehicles
-    setup = Setup(router, vehicles, area.depot_node, area.settings, area.speed_factor, script.noise)
+    setup = Setup(
+        router, vehicles, area.depot_node, area.settings, area.speed_factor, script.noise, unread
+    )
     return Run(setup, trips, history, Effort(loop_s=loop_s))

@@ -10,6 +10,7 @@ import numpy as np
 
 from tripfit.arrays import Int64s
 from tripfit.settings import Settings, UniformFleet
+from tripfit.tables.unread import Unread, merged
 from tripfit.times import NEVER_MS
 from tripfit_routing.router import Router
 from tripfit_routing.windows import Windows
@@ -32,6 +33,7 @@ class Setup(NamedTuple):
     settings: Settings
     speed_factor: float
     noise: Noise
+    unread: Sequence[Unread] = ()  # Of the other files than the trips.
 
     @property
     def fleet(self) -> UniformFleet:
@@ -89,7 +91,7 @@ class Results:
         return self._settings() | figures
 
     def _settings(self) -> dict[str, Any]:
-        router, _, depot, settings, speed_factor, noise = self.setup
+        router, _, depot, settings, speed_factor, noise, unread = self.setup
         fitness = settings.strategy == "fitness"
         names = list(named_measures(settings.measures)) if fitness else None
         return {
@@ -100,6 +102,7 @@ class Results:
             "noise": noise.share,
             "seed": noise.seed,
             "map_hash": router.snapshot.name,
+            "unread_columns": merged(self.trips.unread, *unread),
         }
 
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tripfit.tables import write_csv
+from tripfit.tables.unread import Unread
 from tripfit_simulator.batch import Summary
 from tripfit_simulator.pages import write_page
 from tripfit_simulator.pages.look import COLOURS, INK, WIDE_IN, chart, legend_below
@@ -23,7 +24,9 @@ _COSTS = {"vehicles": "Vehicles in the fleet", "driven_km": "Kilometres driven"}
 _LEGEND_COLUMNS = 4
 
 
-def write_sweep(series: Sequence[Series], target_pct: float, source: str, folder: Path) -> None:
+def write_sweep(
+    series: Sequence[Series], target_pct: float, source: str, folder: Path, unread: Unread
+) -> None:
     """Write sweep.csv, sweep.svg and sweep.html."""
     runs = [run for each in series for run in each.runs]
     write_csv(folder / "sweep.csv", {name: [run[name] for run in runs] for name in _COLUMNS})
@@ -36,6 +39,7 @@ def write_sweep(series: Sequence[Series], target_pct: float, source: str, folder
         target_pct=target_pct,
         source=Path(source).name,
         plot=plot,
+        unread_columns=unread,
     )
 
 

@@ -8,9 +8,8 @@ from math import prod
 from typing import Any, NamedTuple
 
 from tripfit.errors import InputError
-from tripfit.settings import Settings, Strategy, UniformFleet
+from tripfit.settings import Strategy
 from tripfit_simulator.batch import Case, Summary
-from tripfit_simulator.trips import Trips
 
 MAX_RUNS = 1000
 
@@ -30,21 +29,20 @@ class Grid:
     window_s: Sequence[float]
     strategy: Sequence[Strategy]
 
-    def cases(self, trips: Trips, fleet: UniformFleet, settings: Settings) -> list[Case]:
-        """Vary a fleet and settings. The measures are for `fitness` alone."""
+    def cases(self, usual: Case) -> list[Case]:
+        """Vary the fleet and the settings. The measures are for `fitness` alone."""
         axes = (self.strategy, self.capacity, self.window_s, sorted(self.vehicles))
         if (runs := prod(map(len, axes))) > MAX_RUNS:
             msg = f"These values make {runs:,} runs. Give fewer, for at most {MAX_RUNS:,}."
             raise InputError(msg)
         return [
-            Case(
-                trips,
-                replace(fleet, vehicles=vehicles, capacity=capacity),
-                replace(
-                    settings,
+            usual._replace(
+                fleet=replace(usual.fleet, vehicles=vehicles, capacity=capacity),
+                settings=replace(
+                    usual.settings,
                     window_s=window_s,
                     strategy=strategy,
-                    measures=settings.measures if strategy == "fitness" else None,
+                    measures=usual.settings.measures if strategy == "fitness" else None,
                 ),
             )
             for strategy, capacity, window_s, vehicles in product(*axes)

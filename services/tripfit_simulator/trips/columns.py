@@ -10,6 +10,7 @@ from tripfit_simulator.trips.terms import duration_s
 
 _STARTS = ("pickup", "origin", "start", "from", "pu")
 _ENDS = ("dropoff", "destination", "dest", "end", "to", "do")
+_SPOTS = ("station", "stop", "location", "centroid")
 _LATS = ("lat", "latitude")
 _LONS = ("lon", "longitude", "lng", "long")
 
@@ -29,6 +30,14 @@ def _names(places: tuple[str, ...], axes: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(f"{place}_{axis}" for place, axis in product(places, axes))
 
 
+def _coordinate(name: str, ends: tuple[str, ...], axes: tuple[str, ...]) -> Column:
+    return Column(name, _names(ends, axes), maybe=_names(_names(ends, _SPOTS), axes))
+
+
+def _optional(name: str, *aliases: str, maybe: tuple[str, ...] = ()) -> Column:
+    return Column(name, aliases, required=False, maybe=maybe)
+
+
 COLUMNS = (
     Column(
         "pickup_time",
@@ -36,21 +45,35 @@ COLUMNS = (
             *("pickup_datetime", "tpep_pickup_datetime", "lpep_pickup_datetime"),
             *("trip_pickup_datetime", "pickup_at", "departure_time", "start_time"),
         ),
+        maybe=(
+            *("started_at", "start_datetime", "departure_datetime", "requested_time"),
+            *("pickup_timestamp", "trip_start_timestamp", "trip_start_time"),
+        ),
+        unless="arrive_by",
     ),
-    Column("pickup_lat", _names(_STARTS, _LATS)),
-    Column("pickup_lon", _names(_STARTS, _LONS)),
-    Column("dropoff_lat", _names(_ENDS, _LATS)),
-    Column("dropoff_lon", _names(_ENDS, _LONS)),
-    Column("pickup_date", ("date",), required=False),
-    Column("request_id", ("trip_id", "booking_id", "ride_id", "id"), required=False),
-    Column("passengers", ("passenger_count", "party_size", "pax"), required=False),
-    Column("wheelchairs", ("wheelchair_count", "wheelchair"), required=False),
-    Column("booked_at", ("booking_time", "booked_time"), required=False),
-    Column("arrive_by", required=False),
-    Limit("window_s", read=duration_s),
+    _coordinate("pickup_lat", _STARTS, _LATS),
+    _coordinate("pickup_lon", _STARTS, _LONS),
+    _coordinate("dropoff_lat", _ENDS, _LATS),
+    _coordinate("dropoff_lon", _ENDS, _LONS),
+    _optional("pickup_date", "date"),
+    _optional("request_id", "trip_id", "booking_id", "ride_id", "id"),
+    _optional(
+        "passengers",
+        *("passenger_count", "party_size", "pax"),
+        maybe=("riders", "persons", "people", "seats", "group_size", "number_of_passengers"),
+    ),
+    _optional("wheelchairs", "wheelchair_count", "wheelchair"),
+    _optional("booked_at", "booking_time", "booked_time", maybe=("created_at", "request_time")),
+    _optional("arrive_by", maybe=("latest_arrival",)),
+    Limit("window_s", read=duration_s, maybe=("max_wait", "pickup_window", "window_minutes")),
     Limit("dropoff_window_s", read=duration_s),
-    Limit("max_ride_s", read=duration_s),
-    Column("cancelled_at", ("canceled_at",), required=False),
-    Column("no_show", required=False),
+    Limit("max_ride_s", read=duration_s, maybe=("max_ride_time", "max_ride_minutes")),
+    _optional("cancelled_at", "canceled_at", maybe=("cancellation_time", "cancel_time")),
+    _optional("no_show"),
+)
+# What a run's trips.csv adds to a request.
+OUTCOMES = (
+    *("status", "reason", "vehicle_id", "dropoff_time", "pickup_by", "dropoff_by", "promise_kept"),
+    "broken_vehicle_id",
 )
 LIMITS = tuple(column for column in COLUMNS if isinstance(column, Limit))

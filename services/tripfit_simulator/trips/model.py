@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from tripfit.arrays import Bools, Floats, Int64s
-from tripfit.tables import Unusable, Zone, format_times
+from tripfit.tables import ReadOptions, Unusable, Zone, format_times
+from tripfit.tables.unread import Unread
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -39,6 +40,8 @@ class Trips:
     zone: Zone | None = None
     source: str = "trips"
     swapped: bool = False
+    unread: Unread = field(default_factory=dict)
+    options: ReadOptions = field(default_factory=ReadOptions)
 
     def __len__(self) -> int:
         return len(self.request_id)

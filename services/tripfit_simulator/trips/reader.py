@@ -9,21 +9,22 @@ from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
 from tripfit.settings import MAX_PARTY
-from tripfit.spelling import name_key
 from tripfit.tables import MissingColumnError, Table, read_table
 from tripfit_simulator.trips import terms
-from tripfit_simulator.trips.columns import COLUMNS, LIMITS
+from tripfit_simulator.trips.columns import COLUMNS, LIMITS, OUTCOMES
 from tripfit_simulator.trips.model import Trips
 from tripfit_simulator.trips.on_map import swap_remedy
 from tripfit_simulator.trips.options import TripOptions
 
 _LAT_OUT_OF_RANGE = "latitude out of range"
+_ROW_BYTES = 400  # The peak of reading, measured on New York's files.
 
 
 def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None) -> Trips:
     """Read a file of requests. Rows that cannot be trips are listed in `Trips.unusable`."""
     options = options or TripOptions()
     table = _open(path, options)
+    _set_aside_copies(table)
     pickup_ms, arrive_ms = terms.wished_ms(table)
     pickup_lat, pickup_lon = _place(table, "pickup", swap=options.swap_lat_lon)
     dropoff_lat, dropoff_lon = _place(table, "dropoff", swap=options.swap_lat_lon)
@@ -49,20 +50,19 @@ def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None)
         zone=table.zone,
         source=str(path),
         swapped=options.swap_lat_lon,
+        options=options,
     )
     trips = every_row.take(table.usable) if every_row.unusable else every_row
     _check_some_usable(trips)
     _check_ids_differ(table, trips.request_id)
-    return trips
+    from_a_run = {"pickup_by", "promise_kept"} <= {*table.others}
+    return replace(trips, unread=table.report_unread(but=OUTCOMES if from_a_run else ()))
 
 
 def _open(path: str | os.PathLike[str], options: TripOptions) -> Table:
     try:
-        return read_table(path, COLUMNS, options, set_aside=True)
+        return read_table(path, COLUMNS, options, set_aside=True, row_bytes=_ROW_BYTES)
     except MissingColumnError as error:
-        if name_key(options.columns.get("arrive_by", "arrive_by")) in map(name_key, error.names):
-            columns = [replace(COLUMNS[0], required=False), *COLUMNS[1:]]
-            return read_table(path, columns, options, set_aside=True)
         if "pulocationid" not in {name.strip().lower() for name in error.names}:
             raise
         msg = (
@@ -70,6 +70,17 @@ def _open(path: str | os.PathLike[str], options: TripOptions) -> Table:
             "Use New York records from June 2016 or earlier, or add coordinates for each zone."
         )
         raise InputError(msg) from None
+
+
+def _set_aside_copies(table: Table) -> None:
+    """Files that were joined may overlap. With no id, two equal rows may well be two trips."""
+    if (copies := table.overlap()).any():
+        table.reject(
+            copies & table.filled("request_id"),
+            "request_id",
+            reason="copy of an earlier row",
+            problem="and the row is a copy of an earlier one",
+        )
 
 
 def _place(table: Table, end: str, *, swap: bool) -> tuple[Floats, Floats]:
