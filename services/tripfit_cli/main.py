@@ -8,6 +8,8 @@ import click
 
 from tripfit.errors import InputError
 from tripfit_cli import commands
+from tripfit_cli.repeats import refuse_repeats
+from tripfit_cli.warning_lines import plain_warnings
 
 USAGE_ERROR = 2
 INTERRUPTED = 130
@@ -25,6 +27,14 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, arguments = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            refuse_repeats(command, arguments, ctx)
+        return name, command, arguments
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="tripfit")
@@ -32,10 +42,11 @@ def tripfit() -> None:
     """Dispatch on-demand ride pooling."""
 
 
-def run(arguments: list[str]) -> int:
+def run(arguments: list[str]) -> int:  # noqa: PLR0911
     """Run a command line and return its exit status."""
     try:
-        return int(tripfit.main(arguments, prog_name="tripfit", standalone_mode=False) or 0)
+        with plain_warnings():
+            return int(tripfit.main(arguments, prog_name="tripfit", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
         return USAGE_ERROR
@@ -48,6 +59,11 @@ def run(arguments: list[str]) -> int:
         return _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
     except click.Abort:
         return INTERRUPTED
+    except MemoryError:
+        pass  # Leaving the handler frees what the command held, so that there is room to speak.
+    return _fail(
+        "There is not enough memory. Give fewer vehicles or a smaller file, or allow more."
+    )
 
 
 def _fail(message: str) -> int:

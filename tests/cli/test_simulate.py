@@ -1,6 +1,7 @@
 import json
 import os
 import random
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -25,8 +26,10 @@ def inputs(tmp_path, monkeypatch):
 
 
 def simulate(options=""):
-    """Of an option that is given twice, the last counts."""
-    return command(*f"{SIMULATE} {options}".split())
+    """These options take the place of the usual ones of their names."""
+    usual = re.findall(r"(--\S+) (\S+)", SIMULATE)
+    kept = [word for pair in usual if pair[0] not in options.split() for word in pair]
+    return command("simulate", *kept, *options.split())
 
 
 def complaint(status, capsys):
@@ -56,8 +59,9 @@ def test_a_run_that_serves_nobody_is_still_reported(capsys):
 
 def test_options_reach_the_run_and_its_files_pass_the_check():
     options = (
-        f"{PLAIN} --window 90.5 --boarding 5 --wheelchair-boarding 50 --wheelchair-places 2 "
+        "--no-rebalance --no-reoptimise --window 90.5 --boarding 5 --wheelchair-boarding 50 "
         "--booking prebooked --measures reward,cost --fixed-weights --no-cutoff --batch 3 "
+        "--wheelchair-places 2 "
         "--rider-weight 0.5 --vehicle-cost 7 --max-snap 40 --speed-factor 2 --out deep/run"
     )
     expected = {
@@ -154,7 +158,7 @@ def in_new_process(arguments, **environment):
 
 
 def test_the_shell_sees_one_line_and_a_failure():
-    done = in_new_process(f"{SIMULATE} --requests absent.csv")
+    done = in_new_process(SIMULATE.replace("requests.csv", "absent.csv"))
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
 
 
