@@ -8,7 +8,7 @@ import click
 
 from tripfit.errors import InputError
 from tripfit_cli import commands
-from tripfit_cli.repeats import refuse_repeats
+from tripfit_cli.repeats import warn_of_repeats
 from tripfit_cli.warning_lines import plain_warnings
 
 USAGE_ERROR = 2
@@ -32,7 +32,7 @@ class _Commands(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, arguments = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
-            refuse_repeats(command, arguments, ctx)
+            warn_of_repeats(command, arguments, ctx)
         return name, command, arguments
 
 

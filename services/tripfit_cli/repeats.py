@@ -1,13 +1,19 @@
-"""Refuses an option that is given twice with different values, of which click keeps the last."""
+"""Warns of an option that is given twice with different values.
 
+The last one counts, as scripts rely on that to override what they usually pass.
+"""
+
+import warnings
 from copy import copy
 
 import click
 
+from tripfit.errors import InputWarning
+
 _SECRET = ("password", "key", "url")
 
 
-def refuse_repeats(command: click.Command, arguments: list[str], parent: click.Context) -> None:
+def warn_of_repeats(command: click.Command, arguments: list[str], parent: click.Context) -> None:
     """Look through a command's arguments, and those of its subcommand."""
     context = command.context_class(command, parent, command.name, **command.context_settings)
     single = [
@@ -24,9 +30,9 @@ def refuse_repeats(command: click.Command, arguments: list[str], parent: click.C
         return  # The command itself will say so.
     for option in single:
         if len(values := given.get(option.name or "", ())) > 1:
-            _require_equal(option, values, context)
+            _warn_if_unequal(option, values, context)
     if isinstance(command, click.Group) and rest and (sub := command.get_command(context, rest[0])):
-        refuse_repeats(sub, rest[1:], context)
+        warn_of_repeats(sub, rest[1:], context)
 
 
 def _keeping_all(option: click.Parameter) -> click.Parameter:
@@ -35,17 +41,23 @@ def _keeping_all(option: click.Parameter) -> click.Parameter:
     return twin
 
 
-def _require_equal(option: click.Option, values: list[object], context: click.Context) -> None:
-    first = option.type_cast_value(context, values[0])
-    for other in values[1:]:
-        if other == values[0] or option.type_cast_value(context, other) == first:
-            continue
-        name = option.opts[0]
-        if option.secondary_opts:
-            problem = f"Both {name} and {option.secondary_opts[0]} are given"
-        elif any(word in name for word in _SECRET):
-            problem = f"{name} is given twice, with different values"
-        else:
-            problem = f"{name} is given twice, as {values[0]!r} and {other!r}"
-        msg = f"{problem}. Keep one."
-        raise click.UsageError(msg, context)
+def _warn_if_unequal(option: click.Option, values: list[object], context: click.Context) -> None:
+    *earlier, last = values
+    if not (lost := [it for it in earlier if not _are_equal(option, it, last, context)]):
+        return
+    name = option.opts[0]
+    if option.secondary_opts:
+        text = f"Both {name} and {option.secondary_opts[0]} are given. Only the last counts."
+    elif any(word in name for word in _SECRET):
+        text = f"{name} is given twice, with different values. Only the last counts."
+    else:
+        text = f"{name} is given twice. Only {last!r} counts, and not {lost[0]!r}."
+    warnings.warn(text, InputWarning, stacklevel=1)
+
+
+def _are_equal(option: click.Option, one: object, other: object, context: click.Context) -> bool:
+    try:
+        cast = option.type_cast_value
+        return bool(one == other or cast(context, one) == cast(context, other))
+    except click.BadParameter:
+        return False

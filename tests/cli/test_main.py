@@ -39,25 +39,36 @@ def in_new_process(arguments, before="pass"):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("sweep --requests a --requests b", "--requests is given twice, as 'a' and 'b'"),
+        (
+            "sweep --requests a --requests b",
+            "--requests is given twice. Only 'b' counts, and not 'a'.",
+        ),
         ("sweep --vehicles 1,2 --vehicles=3", "--vehicles is given twice"),
         ("simulate --rebalance --no-rebalance", "Both --rebalance and --no-rebalance"),
-        ("check run --map a --map a --map b", "as 'a' and 'b'"),
-        ("run sorter --port 1 --port 2", "'2'. Keep one. See 'tripfit run sorter --help'"),
+        ("check run --map a --map a --map b", "Only 'b' counts, and not 'a'"),
+        ("run sorter --port 1 --port 2", "Only '2' counts"),
         ("run api --operator-key hush --operator-key hushed", "twice, with different values"),
     ],
 )
-def test_an_option_given_twice_with_different_values_is_refused(capsys, arguments, words):
-    assert command(*arguments.split()) == 2
-    [only] = capsys.readouterr().err.splitlines()
-    assert words in only
-    assert "hush" not in only
+def test_an_option_given_twice_with_different_values_is_named(capsys, arguments, words):
+    command(*arguments.split())  # It goes on, and fails for what it lacks.
+    warning, _ = capsys.readouterr().err.splitlines()
+    assert words in warning
+    assert "hush" not in warning
 
 
-def test_an_option_given_twice_with_one_value_is_taken():
+def test_of_an_option_given_twice_the_last_counts(capsys):
+    assert command(*f"simulate {INPUTS} --vehicles 1 --capacity 4 --vehicles 2".split()) == 0
+    printed = capsys.readouterr()
+    assert printed.err == "tripfit: --vehicles is given twice. Only '2' counts, and not '1'.\n"
+    assert " of 2 used" in printed.out
+
+
+def test_an_option_given_twice_with_one_value_is_taken(capsys):
     twice = "--requests ./day.csv --window 60 --window 60.0 --no-cutoff --no-cutoff"
     columns = "--column passengers= --column wheelchairs="
     assert command(*f"simulate {INPUTS} --vehicles 1 --capacity 4 {twice} {columns}".split()) == 0
+    assert capsys.readouterr().err == ""
 
 
 def test_unused_columns_are_named_on_the_terminal_in_the_summary_and_in_the_report(capsys):
