@@ -9,6 +9,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from tripfit.errors import InputError
+from tripfit.service.connections import Connection
 
 _GRACE_S = 4
 
@@ -46,6 +47,8 @@ async def serving(
     """Answer requests meanwhile, and finish those in hand afterwards."""
     config = uvicorn.Config(
         app,
+        http=Connection,
+        ws="none",
         log_config=None,
         access_log=False,
         lifespan="off",
