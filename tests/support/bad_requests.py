@@ -25,6 +25,8 @@ BAD_REQUESTS = {
     "no drop-off": (_with().replace(b"dropoff", b"to"), "`dropoff`"),
     "a time in words": (_with(pickup_time="soon"), 'pickup_time is "soon"'),
     "the end of time": (_with(pickup_time="9999-12-31T23:59:59Z"), "Give a year"),
+    "a near miss": (_with(wheelchair=True), "Write wheelchairs instead"),
+    "a near miss inside": (_with(pickup={"lat": 50, "lng": 10}), "Write pickup.lon instead"),
     "5 MB": (_with(note="x" * 5_000_000), "at most 65,536"),
     "a later schema": (_with(schema_version=2, pickup="here"), "schema_version is 2"),
 }

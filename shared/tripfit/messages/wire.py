@@ -12,12 +12,14 @@ from msgspec.structs import asdict
 from tripfit.errors import InputError
 from tripfit.messages import Message, TripRequest
 from tripfit.messages.commands import Command, Report
+from tripfit.messages.unknown_fields import unknown_fields
 from tripfit.schedules.stops import rows_from_lists
 
 MAX_MESSAGE_BYTES = 65_536
 
 _YEARS = range(1971, 2200)
 _SHOWN_CHARACTERS = 60
+_PROBLEM_CHARACTERS = 200
 _PLACE = re.compile(r"(?P<problem>.*?)(?: - at (?:`key` in )?`\$\.?(?P<path>.*)`)?", re.DOTALL)
 
 
@@ -45,28 +47,40 @@ def decode(data: bytes | str, kind: object) -> Any:  # noqa: ANN401 - `kind` may
     return _decoder(kind).decode(data)
 
 
-def decode_input(data: bytes, kind: object) -> Any:  # noqa: ANN401
-    """Decode what an outsider sent, or raise an InputError that says what to mend."""
+def decode_input(data: bytes, kind: object, unread: list[str] | None = None) -> Any:  # noqa: ANN401
+    """Decode what an outsider sent, or raise an InputError that says what to mend.
+
+    The names of the fields that are passed over are added to `unread`.
+    """
     if len(data) > MAX_MESSAGE_BYTES:
         msg = f"The message has {len(data):,} bytes. Send at most {MAX_MESSAGE_BYTES:,}."
         raise InputError(msg)
     try:
+        return _decode_input(data, kind, [] if unread is None else unread)
+    except RecursionError as error:  # Any step may be the one that runs out of depth.
+        msg = "The message is not JSON of a usable depth. Send one object, nested less deeply."
+        raise InputError(msg) from error
+
+
+def _decode_input(data: bytes, kind: object, unread: list[str]) -> object:
+    try:
         content = msgspec.json.decode(data)
-    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
         msg = f"The message is not JSON ({error}). Send one object in UTF-8, with finite numbers."
         raise InputError(msg) from error
     if isinstance(content, dict) and (version := content.get("schema_version", 1)) != 1:
         msg = f"schema_version is {_shown(version)}, which is unknown here. Send version 1."
         raise InputError(msg)
+    unread += unknown_fields(content, kind)
     try:
         return decode(data, kind)
     except msgspec.ValidationError as error:
         raise InputError(_explained(str(error), content)) from error
 
 
-def decode_request(data: bytes, *, replay: bool) -> TripRequest:
+def decode_request(data: bytes, *, replay: bool, unread: list[str] | None = None) -> TripRequest:
     """Decode and check a request."""
-    return checked_request(decode_input(data, TripRequest), replay=replay)
+    return checked_request(decode_input(data, TripRequest, unread), replay=replay)
 
 
 def checked_request(request: TripRequest, *, replay: bool) -> TripRequest:
@@ -109,6 +123,8 @@ def _explained(error: str, content: object) -> str:
     problem, path = found.group("problem", "path") if found else (error, None)
     if "matching regex" in problem:
         problem = "Control characters are not allowed" + (", nor /" if "/" in problem else "")
+    # It may quote the sender's own text.
+    problem = "".join(it if it.isprintable() else "?" for it in problem[:_PROBLEM_CHARACTERS])
     for name in re.findall(r"\w+", path or ""):
         if isinstance(content, dict) and name in content:
             content = content[name]
