@@ -6,6 +6,7 @@ Times are seconds from noon, and places are nodes.
 from datetime import timedelta
 from itertools import count
 
+from msgspec.structs import replace
 from sqlalchemy import create_engine
 
 from tests.support.driver import router_for
@@ -53,7 +54,7 @@ class Day:
 
     def __init__(self, network, **settings):
         plain = {"strategy": "exact", "rebalance": False, "reoptimise": False, "vehicle_cost_s": 0}
-        self.now_s, self.heard = 0, []
+        self.now_s, self.heard, self.sent_back = 0, [], []
         self._network, self._rules, self._ids = network, plain | settings, count()
         self._router = router_for(network, Settings(**self._rules))
         self._store = create_engine("sqlite://").connect()
@@ -76,11 +77,11 @@ class Day:
         self._store.close()
         self._store.engine.dispose()
 
-    def restart(self):
+    def restart(self, **more):
         """Replace the scheduler with one that knows only what is stored."""
         self._claim = fencing.claim(self._store, schema.fleet_state, 0)
         stored, clock = batches.load(self._store, self._area), Clock(False, to_ms(when(self.now_s)))
-        self._unit = UnitOfWork(self._area, self._router.snapshot, stored, clock)
+        self._unit = UnitOfWork(self._area, self._router.snapshot, stored, clock, **more)
         self._commit()
         self._sorter.version = self._unit.progress.version
 
@@ -134,10 +135,20 @@ class Day:
             else self._router.on_command(it, it.command_id or str(next(self._ids)), depot=0)
             for it in messages
         ]
+        self.deliver(*incoming)
+
+    def deliver(self, *incoming):
+        """Handle what has been routed and sorted as one batch."""
         inbox = Inbox(self._area, self._unit, look_up(self._store, incoming))
         for message in incoming:
-            inbox.handle(as_record(message, None), message)
+            record = replace(as_record(message, None), time_ms=to_ms(when(self.now_s)))
+            inbox.handle(record, message)
         self._commit()
+
+    def put(self, ride):
+        """Store a decided ride, as another area or an earlier version would."""
+        decision = Assignment(ride.request_id, ride.status, reason=ride.reason)
+        self._store.execute(*requests.deciding(self._store, [(ride, decision)], 0))
 
     def of_kind(self, kind):
         return [message for message in self.heard if isinstance(message, kind)]
@@ -165,6 +176,10 @@ class Day:
         return [(it.kind, it.node, (it.time_ms - to_ms(NOON)) / 1000) for it in own]
 
     @property
+    def store(self):
+        return self._store
+
+    @property
     def totals(self):
         return batches.progress_of(self._store, 0).totals
 
@@ -172,6 +187,9 @@ class Day:
         batch = self._unit.close_batch()
         batches.save(self._store, self._claim, self._unit.progress, batch, 0)
         for record in batch.outgoing:
+            if record.topic in (Topic.REQUESTS, Topic.COMMANDS):
+                self.sent_back.append(record)
+                continue
             message = decode(record.value, _KINDS[record.topic])
             if isinstance(message, ScheduleChanged):
                 assert message.version == self._sorter.version + 1

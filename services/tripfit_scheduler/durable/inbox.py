@@ -6,10 +6,17 @@ from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from tripfit.areas.area import Area
-from tripfit.messages import Assignment, Candidates, Feedback, Topic
-from tripfit.messages.commands import CancelRequest, MoveRider, Refusal, Report, RoutedCommand
+from tripfit.messages import Assignment, Candidates, Feedback, Reason, RoutedRequest, TripRequest
+from tripfit.messages.commands import (
+    AddVehicle,
+    CancelRequest,
+    MoveRider,
+    Refusal,
+    Report,
+    RoutedCommand,
+)
 from tripfit.messages.notices import FINISHED, Outcome, Ride
-from tripfit.messages.record import Record, as_record
+from tripfit.messages.record import Record
 from tripfit.messages.wire import encode
 from tripfit.service.dead_letters import dead_letter
 from tripfit.store import commands, requests
@@ -23,16 +30,16 @@ class Known(NamedTuple):
     """What is known of the requests and commands that a batch names."""
 
     requests: dict[str, StoredRequest]
-    outcomes: dict[str, Outcome]
+    outcomes: dict[str, Outcome]  # With the cancellations that wait for these requests.
 
 
 def look_up(connection: Connection, messages: list[Incoming]) -> Known:
     """Read what the store knows."""
-    asked = [it.routed.request.request_id for it in messages if isinstance(it, Candidates)]
+    asked = [it.routed.request for it in messages if isinstance(it, Candidates)]
     told = [it for it in messages if isinstance(it, RoutedCommand)]
-    asked += filter(None, map(_request_named, told))
-    outcomes = commands.outcomes(connection, [it.command_id for it in told]) if told else {}
-    return Known(requests.find(connection, asked), outcomes)
+    request_ids = [*(it.request_id for it in asked), *filter(None, map(_request_named, told))]
+    command_ids = [it.command_id for it in told] + [it for one in asked for it in _cancel_ids(one)]
+    return Known(requests.find(connection, request_ids), commands.outcomes(connection, command_ids))
 
 
 class Inbox:
@@ -45,7 +52,7 @@ class Inbox:
     def handle(self, record: Record, message: Incoming) -> None:
         """Handle the message that a record held."""
         if isinstance(message, RoutedCommand):
-            self._on_command(message)
+            self._on_command(record, message)
         elif not self._on_candidates(record, message):
             # There is nothing to learn, but it is no longer in flight.
             self._unit.note([Feedback(message.routed.request.request_id)])
@@ -59,46 +66,79 @@ class Inbox:
             unit.send(dead_letter("scheduler", replace(record, value=encode(request)), cause))
         elif first and first.decision:
             unit.note([first.decision])
-        elif routed.snapshot != self._area.snapshot:
-            sent_ms = routed.known_ms if routed.known_ms > 0 and not request.pickup_time else None
-            unit.send(Record(Topic.REQUESTS, encode(request), request_id, time_ms=sent_ms))
-        elif request.quote:
-            unit.note(unit.scheduler.on_candidates(candidates))
+        elif not request.quote and any(it in self._outcomes for it in _cancel_ids(request)):
+            self._remember(unit.cancel_undecided(request))
+        elif routed.snapshot == self._area.snapshot:
+            self._decide(candidates)
             return True
-        else:
-            self._remember(unit.on_candidates(candidates))
+        elif self._send_back(record, routed):  # It has had its turns.
+            self._decide(replace(candidates, routed=replace(routed, trip=Reason.NO_VEHICLES)))
             return True
         return False
 
-    def _on_command(self, routed: RoutedCommand) -> None:
-        first, ride = self._outcomes.get(routed.command_id), self._ride(_request_named(routed))
-        # A request may be decided in another area after routing has looked for it.
-        strayed = ride and ride.area not in (None, self._area.name) and not routed.refusal
-        if first and first.status != "pending":
-            self._unit.note([first])
-        elif routed.snapshot != self._area.snapshot or (
-            strayed and not isinstance(routed.command, Report)
-        ):
-            again = replace(routed.command, command_id=routed.command_id)
-            self._unit.send(as_record(again, None, 0))
+    def _decide(self, candidates: Candidates) -> None:
+        if candidates.routed.request.quote:
+            self._unit.note(self._unit.scheduler.on_candidates(candidates))
         else:
-            settled = None if routed.refusal else self._settled(routed, ride)
-            self._outcomes[routed.command_id] = self._unit.on_command(routed, settled)
+            self._remember(self._unit.on_candidates(candidates))
+
+    def _on_command(self, record: Record, routed: RoutedCommand) -> None:
+        command, ride = routed.command, self._ride(_request_named(routed))
+        if routed.copy and isinstance(command, CancelRequest):
+            self._on_copy(routed, command, ride)
+            return
+        if (first := self._outcomes.get(routed.command_id)) and first.status != "pending":
+            self._unit.note([first])
+            return
+        # A request may be decided in another area after routing has looked for it.
+        home = (
+            ride.area if ride and not routed.refusal and not isinstance(command, Report) else None
+        )
+        strayed = home not in (None, self._area.name)
+        if strayed or routed.snapshot != self._area.snapshot:
+            if (cause := self._send_back(record, routed)) is None:
+                return
+            if strayed or _has_places(routed):  # Any other is right on every map.
+                routed = replace(routed, refusal=Refusal("conflict", cause))
+        settled = None if routed.refusal else self._settled(routed, ride)
+        self._outcomes[routed.command_id] = self._unit.on_command(routed, settled)
+
+    def _on_copy(self, routed: RoutedCommand, command: CancelRequest, ride: Ride | None) -> None:
+        """See that a request which raced its cancellation into this area ends cancelled."""
+        if not ride or ride.state == "pending":
+            self._keep_cancel(command)
+            self._unit.note(
+                [Feedback(routed.command_id)]
+            )  # A batch that sends nothing is not stored.
+        elif ride.area == self._area.name and command.app in (None, ride.app):
+            *messages, _outcome = self._unit.scheduler.on_command(routed)
+            self._unit.note(messages)
 
     def _settled(self, routed: RoutedCommand, ride: Ride | None) -> Outcome | None:
         """Return the outcome of a command about a ride that the scheduler does not hold."""
         command, refusal = routed.command, None
         cancels = isinstance(command, CancelRequest)
-        if isinstance(command, CancelRequest) and ride and command.app not in (None, ride.app):
+        if isinstance(command, CancelRequest) and not ride:
+            self._keep_cancel(command)
+        elif isinstance(command, CancelRequest) and ride and command.app not in (None, ride.app):
             refusal = Refusal("not_found", f"There is no request {command.request_id!r}.")
-        elif isinstance(command, CancelRequest) and (not ride or ride.state == "pending"):
-            request, app = (ride.request, ride.app) if ride else (None, command.app)
-            self._remember(self._unit.cancel_undecided(command.request_id, request, app))
+        elif cancels and ride and ride.request and ride.state == "pending":
+            self._remember(self._unit.cancel_undecided(ride.request))
         elif not ride or ride.state not in FINISHED:
             return None
         elif isinstance(command, MoveRider) or (cancels and ride.state != "cancelled"):
             refusal = Refusal("conflict", f"The ride {ride.request_id!r} is over: {ride.state}.")
         return Outcome(routed.command_id, "refused" if refusal else "done", refusal)
+
+    def _keep_cancel(self, command: CancelRequest) -> None:
+        kept = self._unit.keep_cancel(command)
+        self._outcomes[kept.command_id] = kept
+
+    def _send_back(self, record: Record, routed: RoutedRequest | RoutedCommand) -> str | None:
+        """Have a message routed again. Once that is of no use, report it, and return the cause."""
+        again, cause = self._unit.returns.send_back(record, routed)
+        self._unit.send(again)
+        return cause
 
     def _ride(self, request_id: str | None) -> Ride | None:
         if request_id is None:
@@ -116,3 +156,12 @@ def _request_named(routed: RoutedCommand) -> str | None:
     if isinstance(command, Report) and command.kind in ("position", "delay"):
         return None
     return command.request_id if isinstance(command, CancelRequest | MoveRider | Report) else None
+
+
+def _cancel_ids(request: TripRequest) -> set[str]:
+    """Return the ids of the early cancellations that would bind a request."""
+    return {commands.early_cancel_id(request.request_id, app) for app in (None, request.app)}
+
+
+def _has_places(routed: RoutedCommand) -> bool:
+    return isinstance(routed.command, AddVehicle) or bool(routed.nodes.keys() - {"start"})

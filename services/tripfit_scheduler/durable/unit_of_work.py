@@ -16,23 +16,33 @@ from tripfit.messages import (
     TripRequest,
     Visit,
 )
-from tripfit.messages.commands import Report, RoutedCommand
+from tripfit.messages.commands import CancelRequest, Report, RoutedCommand
 from tripfit.messages.notices import Outcome, Quote, Ride
 from tripfit.messages.record import Record, as_record
 from tripfit.roads.snapshot import Snapshot
+from tripfit.store import commands
 from tripfit.store.batches import Batch, StoredArea
+from tripfit_scheduler.durable.returns import Returns
 from tripfit_scheduler.durable.ride_states import RideStates
 from tripfit_scheduler.durable.stored_fleet import as_stored, restore
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.state import Vehicle
 
+# More than there can be batches. Versions stay exact in JavaScript, below 2**53, until 2255.
+_VERSIONS_PER_MS = 1000
+
 
 class UnitOfWork:
     """Like the handlers that it calls, it does no I/O and reads no clock."""
 
-    def __init__(self, area: Area, snapshot: Snapshot, stored: StoredArea, clock: Clock) -> None:
+    def __init__(
+        self, area: Area, snapshot: Snapshot, stored: StoredArea, clock: Clock, *, wall_ms: int = 0
+    ) -> None:
+        """`wall_ms` lifts versions above all that were given out, even if the store is a backup."""
         self.scheduler = Scheduler(snapshot.roads, area.settings, clock)
         self.progress = stored.progress
+        self.progress.batch = max(self.progress.batch, wall_ms * _VERSIONS_PER_MS)
+        self.returns = Returns(area, replay=clock.replay)
         self._area, self._snapshot, self._clock = area, snapshot, clock
         self.rides = RideStates(area.name, stored.rides, stored.progress.totals)
         self._begin_batch()
@@ -69,22 +79,18 @@ class UnitOfWork:
             self.note([outcome])
         return outcome
 
-    def cancel_undecided(
-        self, request_id: str, request: TripRequest | None, app: str | None
-    ) -> Assignment:
-        """Decide a request that has yet to come: it is cancelled."""
-        decision = self._decisions[request_id] = Assignment(
-            request_id, "rejected", reason=Reason.CANCELLED
-        )
+    def keep_cancel(self, command: CancelRequest) -> Outcome:
+        """Store a cancellation until its request comes. Nothing is announced or counted."""
+        self._early_cancels[kept := commands.early_cancel(command)] = command
+        return kept
+
+    def cancel_undecided(self, request: TripRequest) -> Assignment:
+        """Decide a request that was cancelled first."""
+        name, reason = request.request_id, Reason.CANCELLED
+        decision = self._decisions[name] = Assignment(name, "rejected", reason=reason)
         self.rides.on_early_cancel(
             Ride(
-                request_id,
-                "rejected",
-                "cancelled",
-                request,
-                app,
-                self._area.name,
-                reason=Reason.CANCELLED,
+                name, "rejected", "cancelled", request, request.app, self._area.name, reason=reason
             )
         )
         self.note([decision])
@@ -123,6 +129,7 @@ class UnitOfWork:
         progress.version, progress.clock_ms = state.version, self._clock.now_ms
         # Feedback follows the changes, so that a sorter that has all feedback is up to date.
         batch.outgoing += self._feedback
+        batch.commands += [(command, kept) for kept, command in self._early_cancels.items()]
         for number in sorted(self._moved | self._replanned):
             vehicle = as_stored(state, number, self._snapshot, self._area.name, progress.batch)
             batch.vehicles.append(vehicle)
@@ -141,6 +148,7 @@ class UnitOfWork:
     def _begin_batch(self) -> None:
         self._batch = Batch()
         self._decisions: dict[str, Assignment] = {}
+        self._early_cancels: dict[Outcome, CancelRequest] = {}
         self._feedback: list[Record] = []
         self._moved: set[int] = set()
         self._replanned: set[int] = set()

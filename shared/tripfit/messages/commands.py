@@ -108,3 +108,4 @@ class RoutedCommand(Message, frozen=True, tag="command"):
     snapshot: str
     nodes: dict[str, int] = {}  # Where its places lie on the map, by field.  # noqa: RUF012
     refusal: Refusal | None = None
+    copy: bool = False  # Of a cancellation whose request may be on its way to any area.

@@ -30,7 +30,7 @@ class Ride(Message, frozen=True, tag="ride"):
     request_id: str
     status: Literal["pending", "accepted", "rejected"]
     state: State
-    request: TripRequest | None  # None if it was cancelled before it came.
+    request: TripRequest | None  # None only in old stores, if it was cancelled before it came.
     app: str | None = None
     area: str | None = None
     version: int = 0  # Of two notices about one thing, the higher is the later.

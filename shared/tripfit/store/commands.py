@@ -2,13 +2,30 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
-from tripfit.messages.commands import Command
+from tripfit.messages.commands import CancelRequest, Command
 from tripfit.messages.notices import Outcome
 from tripfit.messages.wire import as_text, decode
 from tripfit.store.schema import commands
 from tripfit.store.writing import Write, upsert, upserting
+
+_OUTCOMES = select(commands.c.outcome).where(
+    commands.c.command_id.in_(bindparam("ids", expanding=True))
+)
+
+
+def early_cancel_id(request_id: str, app: str | None) -> str:
+    """Return the id under which a cancellation waits for an app's request, or for anyone's.
+
+    It is kept and forgotten as any command is. No caller's id can hold these control characters.
+    """
+    return f"\x1f{app or ''}\x1f{request_id}"
+
+
+def early_cancel(command: CancelRequest) -> Outcome:
+    """Return what to store for a cancellation that has come before its request."""
+    return Outcome(early_cancel_id(command.request_id, command.app), "done")
 
 
 def add_pending(connection: Connection, command: Command, outcome: Outcome, now_ms: int) -> None:
@@ -26,8 +43,8 @@ def finishing(
 
 def outcomes(connection: Connection, command_ids: Collection[str]) -> dict[str, Outcome]:
     """Look up commands; those that are unknown are left out."""
-    query = select(commands.c.outcome).where(commands.c.command_id.in_(command_ids))
-    found = (decode(text, Outcome) for text in connection.scalars(query))
+    texts = connection.scalars(_OUTCOMES, {"ids": list(command_ids)})
+    found = (decode(text, Outcome) for text in texts)
     return {outcome.command_id: outcome for outcome in found}
 
 
