@@ -7,6 +7,7 @@ from msgspec.structs import asdict, fields
 
 from tripfit.messages import Message
 from tripfit.messages.wire import decode_input
+from tripfit_api.limits import Sent
 
 M = TypeVar("M", bound=Message)
 
@@ -24,6 +25,6 @@ class BodyOf(Generic[M]):
             forbid_unknown_fields=strict,
         )
 
-    def read(self, body: bytes, **others: Any) -> M:  # noqa: ANN401
+    def read(self, body: Sent, **others: Any) -> M:  # noqa: ANN401
         """Return the message that a body and the other fields make."""
-        return self._kind(**asdict(decode_input(body, self.schema)), **others)
+        return self._kind(**asdict(decode_input(body.data, self.schema, body.unread)), **others)

@@ -23,9 +23,12 @@ _BACKLOG = 10_000
 class Gateway:
     """One for each running API."""
 
-    def __init__(self, service: Service, rate_limit: float) -> None:
+    def __init__(
+        self, service: Service, rate_limit: float, max_open_bookings: int | None = None
+    ) -> None:
         self.service, self.database = service, service.database
         self.limit = RateLimit(rate_limit)
+        self.max_open_bookings = max_open_bookings  # For each app.
         self.bus: Bus | None = None
         self._waiting: dict[tuple[Topic, str], set[asyncio.Future[Notice]]] = defaultdict(set)
         self._listeners: set[asyncio.Queue[Notice]] = set()

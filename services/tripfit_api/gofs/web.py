@@ -3,7 +3,7 @@
 from http import HTTPStatus
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
@@ -13,6 +13,7 @@ from tripfit_api.gateway import Gateway
 from tripfit_api.gofs.feeds import Feeds
 from tripfit_api.gofs.files import BRAND_ID, TTL_S, document
 from tripfit_api.gofs.wait_times import WaitTimes
+from tripfit_api.unread import check_query
 
 Lat = Annotated[float, Query(ge=-MAX_LAT, le=MAX_LAT)]
 Lon = Annotated[float, Query(ge=-MAX_LON, le=MAX_LON)]
@@ -39,10 +40,11 @@ def gofs_routes(gateway: Gateway) -> APIRouter:
     """Return the routes under /gofs."""
     feeds, wait_times = Feeds(gateway.database), WaitTimes(gateway)
 
-    async def charge() -> None:
+    async def admit(call: Request) -> None:
         gateway.limit.charge("gofs")
+        check_query(call)
 
-    router = APIRouter(prefix="/gofs/{area}", dependencies=[Depends(charge)])
+    router = APIRouter(prefix="/gofs/{area}", dependencies=[Depends(admit)])
 
     @router.get("/{file}.json", include_in_schema=False)
     async def gofs_file(area: str, file: str) -> Response:

@@ -28,7 +28,7 @@ class NewKey(Struct):
 @routes.on("POST /v1/keys", body=NewKey, replies={201: Key})
 async def create_key(gateway: TheGateway, body: Body) -> Response:
     """Make a key. Its secret is shown this once."""
-    wanted = decode_input(body, NewKey)
+    wanted = decode_input(body.data, NewKey, body.unread)
     key = await gateway.database.write(keys.create, wanted.role, wanted.name, wall_ms())
     return reply(key, HTTPStatus.CREATED)
 

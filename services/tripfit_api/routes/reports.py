@@ -3,13 +3,15 @@
 from functools import partial
 from http import HTTPStatus
 
-from fastapi import Response
+from fastapi import HTTPException, Response
 
 from tripfit.messages.commands import Breakdown, Report
 from tripfit.messages.notices import Outcome, StopList
+from tripfit.messages.wire import checked_command
+from tripfit.store import requests
 from tripfit_api.access import Caller
 from tripfit_api.bodies import BodyOf
-from tripfit_api.gateway import TheGateway
+from tripfit_api.gateway import Gateway, TheGateway
 from tripfit_api.limits import Body
 from tripfit_api.openapi import Routes
 from tripfit_api.paging import PathId
@@ -35,7 +37,18 @@ async def send_report(gateway: TheGateway, key: Caller, vehicle_id: PathId, body
     if report.kind == "position":
         await gateway.publish(stamped(gateway, report), vehicle_id)
         return Response(status_code=HTTPStatus.NO_CONTENT)
+    if key.role == "driver" and report.kind != "delay":
+        await _check_own_rider(gateway, report)
     return await carry_out(gateway, report, partial(get_schedule, gateway, key, vehicle_id))
+
+
+async def _check_own_rider(gateway: Gateway, report: Report) -> None:
+    """Answer alike for an unknown ride and for another vehicle's, whatever its state."""
+    checked_command(report, replay=gateway.service.replay)
+    found = await gateway.database.read(requests.find, [str(report.request_id)])
+    if not any(it.ride.vehicle_id == report.vehicle_id for it in found.values()):
+        detail = f"{report.request_id!r} is not a rider of {report.vehicle_id!r}. See its stops."
+        raise HTTPException(HTTPStatus.NOT_FOUND, detail)
 
 
 @routes.on(
@@ -49,5 +62,5 @@ async def report_breakdown(
 ) -> Response:
     """Retire a vehicle where it stands. Its riders are given to others, or fetched."""
     await vehicle_for(gateway, key, vehicle_id)
-    command = _BREAKDOWN.read(body or b"{}", vehicle_id=vehicle_id)
+    command = _BREAKDOWN.read(body._replace(data=body.data or b"{}"), vehicle_id=vehicle_id)
     return await carry_out(gateway, command, partial(get_vehicle, gateway, key, vehicle_id))

@@ -12,10 +12,18 @@ _POSITIVE = click.FloatRange(1e-6, 1e6)
 
 
 def common_options(port: int) -> Decorator:
-    """Add `--host`, `--port`, `--clock` and `--log-level`."""
+    """Add `--host`, `--port`, `--keep-alive`, `--clock` and `--log-level`."""
     return together(
         option("--host", default="127.0.0.1", text="Where to listen."),
         option("--port", type=click.IntRange(0, 65535), default=port, text="0 is any free one."),
+        option(
+            "--keep-alive",
+            "keep_alive_s",
+            type=click.IntRange(1, 86_400),
+            default=5,
+            metavar="SECONDS",
+            text="How long an idle connection is kept. Set it above a load balancer's.",
+        ),
         option("--clock", **choice(ClockKind), text="With replay, requests tell the time."),
         option(
             "--log-level",
@@ -32,6 +40,12 @@ database_option = partial(
 key_option = option("--operator-key", metavar="KEY", text="Best given in the environment.")
 rate_option = option(
     "--rate-limit", type=_POSITIVE, default=200.0, text="Calls a second, for each key."
+)
+cap_option = option(
+    "--max-open-bookings",
+    type=click.IntRange(1, 10**9),
+    metavar="N",
+    text="For each app. By default there is no limit.",
 )
 keep_option = option(
     "--keep-days", type=_POSITIVE, default=30.0, text="How long finished trips are kept."
