@@ -22,8 +22,8 @@ WAIT_IN_VAIN = """
 import sys
 from tripfit.store import postgres
 with postgres.postgres_engine(sys.argv[1]).connect() as connection:
-    postgres.set_patience(connection, 0.2)
-    connection.exec_driver_sql("SELECT pg_sleep(5)")
+    with postgres.patience(connection, 0.2):
+        connection.exec_driver_sql("SELECT pg_sleep(5)")
 """
 
 

@@ -2,7 +2,8 @@
 
 import re
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import psycopg
@@ -12,7 +13,7 @@ from sqlalchemy.exc import ArgumentError
 
 from tripfit.errors import InputError
 
-PATIENCE_S = 10.0
+_PATIENCE_S = 10.0
 
 # The URL's own parameters replace these.
 _USUAL = {
@@ -37,7 +38,7 @@ _SEVERAL_HOSTS = re.compile(r"\w+://(?:[^@]*@)?[^@/?]*,[^@]*")
 class _Connection(psycopg.Connection[Any]):
     """Gives up on a silent server. Its machine answers TCP's keepalives even if it is frozen."""
 
-    patience_s = PATIENCE_S
+    patience_s = _PATIENCE_S
     for_each_transaction = ""  # The settings, where a pooler would not keep them.
 
     def wait(self, gen: Any, *args: Any, **named: Any) -> Any:  # noqa: ANN401
@@ -93,9 +94,15 @@ def begin(connection: Connection) -> None:
         connection.exec_driver_sql(statements)
 
 
-def set_patience(connection: Connection, seconds: float) -> None:
-    """Say how long the server may be silent, for statements that are known to be slow."""
-    _driver(connection).patience_s = seconds
+@contextmanager
+def patience(connection: Connection, seconds: float) -> Iterator[None]:
+    """Let the server be silent for so long, during statements that are known to be slow."""
+    driver = _driver(connection)
+    driver.patience_s = seconds
+    try:
+        yield
+    finally:
+        driver.patience_s = _PATIENCE_S
 
 
 def _driver(connection: Connection) -> _Connection:
