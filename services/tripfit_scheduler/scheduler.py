@@ -23,9 +23,7 @@ from tripfit_scheduler.commands.handler import carry_out
 from tripfit_scheduler.commands.planner import Planner, RefusedError
 from tripfit_scheduler.commands.reports import ReportHandler
 from tripfit_scheduler.editing import Placing, planned_ms, with_trip
-from tripfit_scheduler.rebalancing.demand import Demand
-from tripfit_scheduler.rebalancing.rebalancer import Rebalancer
-from tripfit_scheduler.reoptimising.reoptimiser import Reoptimiser
+from tripfit_scheduler.improver import Improver
 from tripfit_scheduler.search import Advice, Workbench, best_insertion
 from tripfit_scheduler.state import FleetState, Vehicle
 
@@ -42,22 +40,21 @@ class Scheduler:
         self._planner = Planner(roads, self.state, self._bench, settings, clock)
         self._reports = ReportHandler(self._planner)
         self._horizon_ms = round(settings.horizon_days * DAY_MS)
-        window_ms = self._window_ms = s_to_ms(settings.window_s)
-        self._demand = Demand(roads, window_ms)
-        self._rebalancer = self._reoptimiser = None
-        if settings.live and settings.rebalance:
-            self._rebalancer = Rebalancer(roads, self.state, self._demand, window_ms)
-        if settings.live and settings.reoptimise:
-            lock_ms = s_to_ms(settings.lock_s)
-            self._reoptimiser = Reoptimiser(roads, self.state, self._bench, lock_ms)
+        self._window_ms = s_to_ms(settings.window_s)
+        self._improver = Improver(roads, self.state, self._bench, settings)
+
+    @property
+    def improvement_failures(self) -> int:
+        """How often rebalancing or re-optimisation has failed since this scheduler began."""
+        return self._improver.failures
 
     def remember(self) -> bytes:
         """Return what is worth keeping over a restart, beside the schedules."""
-        return self._demand.to_bytes()
+        return self._improver.demand.to_bytes()
 
     def recall(self, memory: bytes) -> None:
         """Take over what `remember` returned. Anything else is ignored."""
-        self._demand.load(memory)
+        self._improver.demand.load(memory)
 
     def add_vehicle(self, vehicle: Vehicle, node: int) -> list[Message]:
         """Put a vehicle in service at a node."""
@@ -67,8 +64,8 @@ class Scheduler:
         """Let time pass. In a replay, only requests lead to decisions."""
         self._clock.tick(now_ms)
         messages = self.catch_up()
-        if self._rebalancer and not self._clock.replay:
-            messages += self._rebalancer.rebalance(terms_at(self._clock.now_ms, self._settings))
+        if not self._clock.replay:
+            messages += self._improver.rebalance(terms_at(self._clock.now_ms, self._settings))
         return messages
 
     def catch_up(self) -> list[Message]:
@@ -122,19 +119,10 @@ class Scheduler:
         if request.quote:
             return messages
         if trip.wished_ms <= now_ms + self._window_ms:  # A booking ahead is no sign of demand now.
-            self._note(trip, refused=cost_ms == INFEASIBLE)
-        if self._reoptimiser and cost_ms < INFEASIBLE:
-            messages += self._reoptimiser.improve(vehicle, terms)
-        if self._rebalancer:
-            messages += self._rebalancer.rebalance(terms)
-        return messages
-
-    def _note(self, trip: Trip, *, refused: bool) -> None:
-        self._demand.note(trip.pickup_node, refused=refused)
-        if refused and self._rebalancer:
-            self._rebalancer.on_refusal(trip.pickup_node)
-        if refused and self._reoptimiser:
-            self._reoptimiser.on_refusal()
+            self._improver.note(trip.pickup_node, now_ms, refused=cost_ms == INFEASIBLE)
+        if cost_ms < INFEASIBLE:
+            messages += self._improver.reoptimise(vehicle, terms)
+        return messages + self._improver.rebalance(terms)
 
     def _hopeless(self, trip: Trip, now_ms: int) -> Reason | None:
         if self._settings.live and trip.pickup_by_ms < now_ms:

@@ -6,7 +6,16 @@ import numpy as np
 
 from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit.jit import entry, inlined, kernel
-from tripfit.roads.index import IN, OUT, Roads, hub_arrays, spread, through_hubs_ms, unspread
+from tripfit.roads.index import (
+    FAR_MS,
+    IN,
+    OUT,
+    Roads,
+    hub_arrays,
+    spread,
+    through_hubs_ms,
+    unspread,
+)
 from tripfit.schedules.insertion import (
     FROM_DROPOFF,
     FROM_PICKUP,
@@ -59,6 +68,10 @@ class Workbench:
             drives = np.empty((fleet.longest + 2, 4), dtype=np.int64)
             self._work = Workspace(self._work.hubs, drives, scan_for(fleet.size))
         return self._work
+
+    def wipe(self) -> None:
+        """Take out the labels that a search left spread when it failed."""
+        self._work.hubs.fill(FAR_MS)
 
 
 class Advice(NamedTuple):

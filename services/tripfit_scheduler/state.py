@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from collections.abc import Set as AbstractSet
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from tripfit.schedules.pool import SchedulePool, Schedules
 from tripfit.schedules.stops import KIND_NAMES, NO_BOOKING, Stop, StopKind, as_rows, parked
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 from tripfit_scheduler.editing import relink, with_shift_end, without
+
+# New schedules by vehicle, to be put all together or not at all.
+Drafts: TypeAlias = list[tuple[int, Rows]]
 
 
 class Vehicle(NamedTuple):

@@ -11,6 +11,8 @@ from tripfit.times import LONG_AGO_MS
 
 _MEMORY_MS = 1_800_000  # A request counts 1/e as much after this long.
 _FIRST_GLIMPSE_MS = 10_000  # No rate is judged from less.
+_SILENCE_MS = 300_000  # Fading less often than this would take much from a fresh request.
+_FORGOTTEN = 1e-30  # Of a request, after a day and a half. Far less would overflow a division.
 _ZONE_WINDOWS = 0.4  # How much of a window it takes to drive across a zone.
 _SMALLEST_ZONE_M = 200.0
 _LAYOUT = 1
@@ -44,8 +46,10 @@ class Demand:
         """How many of them found no vehicle."""
         return float(self.refused.sum()) / max(float(self.asked.sum()), 1.0)
 
-    def note(self, node: int, *, refused: bool) -> None:
-        """Count a pick-up."""
+    def note(self, node: int, now_ms: int, *, refused: bool) -> None:
+        """Count a pick-up. The silence before it fades only the older ones."""
+        if LONG_AGO_MS < self._faded_at_ms < now_ms - _SILENCE_MS:
+            self.fade(now_ms)
         zone = self.zone_of.item(node)
         self.asked[zone] += 1
         self.latest_node[zone] = node
@@ -53,12 +57,14 @@ class Demand:
             self.refused[zone] += 1
 
     def fade(self, now_ms: int) -> None:
-        """Let what was counted grow older."""
+        """Let what was counted grow older, and in the end forget it."""
         if self._faded_at_ms != LONG_AGO_MS:
             kept = math.exp(min(self._faded_at_ms - now_ms, 0) / _MEMORY_MS)
             self.asked *= kept
             self.refused *= kept
             self._watched_ms = kept * self._watched_ms + (1 - kept) * _MEMORY_MS
+        if not _FORGOTTEN < self.asked.sum() < math.inf:
+            self.asked[:] = self.refused[:] = 0
         self._faded_at_ms = now_ms
 
     def to_bytes(self) -> bytes:

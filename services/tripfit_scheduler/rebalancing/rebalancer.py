@@ -5,8 +5,7 @@ from collections import deque
 import numpy as np
 
 from tripfit.arrays import Floats, Int64s
-from tripfit.messages import Message
-from tripfit.roads.index import Roads, hub_arrays
+from tripfit.roads.index import Roads
 from tripfit.schedules.insertion import Terms
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.editing import with_move
@@ -20,7 +19,8 @@ from tripfit_scheduler.rebalancing.supply import (
     net_gains,
     take_stock,
 )
-from tripfit_scheduler.state import FleetState
+from tripfit_scheduler.search import Workbench
+from tripfit_scheduler.state import Drafts, FleetState
 
 _ROUND_MS = 5000
 _MOST_PLACES = 32  # With the next, this bounds a round's work whatever the fleet and the map.
@@ -41,13 +41,15 @@ _REQUESTS_PER_VEHICLE = 1.3  # How far ahead to look: until each free vehicle co
 class Rebalancer:
     """Every few seconds, matches idle vehicles to places by a min-cost assignment."""
 
-    def __init__(self, roads: Roads, state: FleetState, demand: Demand, window_ms: int) -> None:
+    def __init__(
+        self, roads: Roads, state: FleetState, bench: Workbench, demand: Demand, window_ms: int
+    ) -> None:
         from scipy.optimize import linear_sum_assignment  # Slow to import, and often not needed.
 
         self._match = linear_sum_assignment
         self._roads, self._state, self._demand = roads, state, demand
         self._window_ms = max(window_ms, 60_000)  # With no window, bookings still need vehicles.
-        self._hubs = hub_arrays(roads, 2)
+        self._hubs = bench.fitting(state.fleet).hubs
         self._refused_at: deque[int] = deque(maxlen=_MOST_PLACES)
         self._due_ms = LONG_AGO_MS
 
@@ -55,19 +57,18 @@ class Rebalancer:
         """Have the next round send a vehicle to this pick-up, if one can be spared."""
         self._refused_at.append(node)
 
-    def rebalance(self, terms: Terms) -> list[Message]:
-        """Hold a round, if one is due."""
+    def rebalance(self, terms: Terms) -> Drafts:
+        """Hold a round if one is due, and draft its moves."""
         if terms.now_ms < self._due_ms:
             return []
         self._due_ms = terms.now_ms + _ROUND_MS
         self._demand.fade(terms.now_ms)
-        messages: list[Message] = []
-        for vehicle, node in self._moves(terms):
-            old = self._state.fleet.rows(vehicle)
-            rows = with_move(self._roads, old, node, terms.now_ms, self._hubs[0])
-            messages += self._state.replace(vehicle, rows)
+        moves, rows_of = self._moves(terms), self._state.fleet.rows
         self._refused_at.clear()
-        return messages
+        return [
+            (vehicle, with_move(self._roads, rows_of(vehicle), node, terms.now_ms, self._hubs[0]))
+            for vehicle, node in moves
+        ]
 
     def _moves(self, terms: Terms) -> list[tuple[int, int]]:
         supply, idle, called = self._take_stock(terms)

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from tripfit.messages import Message
 from tripfit.roads.index import Roads
 from tripfit.schedules.insertion import Terms
 from tripfit.schedules.stops import STOP
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.reoptimising.exchanges import DRAFTS, OTHER, OWN, Desk, Rules, find_change
 from tripfit_scheduler.search import NO_VEHICLE, Workbench
-from tripfit_scheduler.state import FleetState
+from tripfit_scheduler.state import Drafts, FleetState
 
 _NEIGHBOURS = 96
 _LEAST_GAIN_MS = 5000  # Less is not worth telling riders and drivers about.
@@ -32,8 +31,8 @@ class Reoptimiser:
         """Learn that more effort is called for."""
         self._tries += _TRIES_PER_REFUSAL
 
-    def improve(self, vehicle: int, terms: Terms) -> list[Message]:
-        """Place one of this vehicle's waiting riders better, if the budget allows."""
+    def improve(self, vehicle: int, terms: Terms) -> Drafts:
+        """Draft a better place for one of this vehicle's waiting riders, if the budget allows."""
         earned = (terms.now_ms - self._earned_until_ms) * _TRIES_PER_MS
         self._tries, self._earned_until_ms = min(self._tries + earned, _MOST_TRIES), terms.now_ms
         if self._tries < 1:
@@ -48,10 +47,10 @@ class Reoptimiser:
         self._tries -= tries
         if not own_rows:
             return []
-        messages = state.replace(vehicle, self._desk.drafts[OWN, :own_rows].copy())
+        drafts = [(vehicle, self._desk.drafts[OWN, :own_rows].copy())]
         if other != NO_VEHICLE:
-            messages += state.replace(other, self._desk.drafts[OTHER, :other_rows].copy())
-        return messages
+            drafts.append((other, self._desk.drafts[OTHER, :other_rows].copy()))
+        return drafts
 
     def _new_desk(self) -> Desk:
         work = self._bench.fitting(self._state.fleet)

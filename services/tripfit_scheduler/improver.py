@@ -1,0 +1,76 @@
+"""Runs rebalancing and re-optimisation, which dispatch can do without if they fail."""
+
+import logging
+
+from tripfit.messages import Message
+from tripfit.roads.index import Roads
+from tripfit.schedules.insertion import Terms
+from tripfit.settings import Settings
+from tripfit.times import LONG_AGO_MS, MINUTE_MS, s_to_ms
+from tripfit_scheduler.rebalancing.demand import Demand
+from tripfit_scheduler.rebalancing.rebalancer import Rebalancer
+from tripfit_scheduler.reoptimising.reoptimiser import Reoptimiser
+from tripfit_scheduler.search import Workbench
+from tripfit_scheduler.state import Drafts, FleetState
+
+_LOG_EVERY_MS = MINUTE_MS
+
+_log = logging.getLogger(__name__)
+
+
+class Improver:
+    """Both features only draft schedules, so one that fails has changed nothing in the fleet."""
+
+    def __init__(
+        self, roads: Roads, state: FleetState, bench: Workbench, settings: Settings
+    ) -> None:
+        window_ms = s_to_ms(settings.window_s)
+        self.demand = Demand(roads, window_ms)
+        self.failures = 0
+        self._state, self._bench = state, bench
+        self._logged_ms: dict[str, int] = {}
+        self._rebalancer = self._reoptimiser = None
+        if settings.live and settings.rebalance:
+            self._rebalancer = Rebalancer(roads, state, bench, self.demand, window_ms)
+        if settings.live and settings.reoptimise:
+            self._reoptimiser = Reoptimiser(roads, state, bench, s_to_ms(settings.lock_s))
+
+    def note(self, node: int, now_ms: int, *, refused: bool) -> None:
+        """Learn of a pick-up that is asked for now."""
+        try:
+            self.demand.note(node, now_ms, refused=refused)
+            if refused and self._rebalancer:
+                self._rebalancer.on_refusal(node)
+            if refused and self._reoptimiser:
+                self._reoptimiser.on_refusal()
+        except Exception as error:  # noqa: BLE001
+            self._on_failure("Counting demand", error, now_ms)
+
+    def reoptimise(self, vehicle: int, terms: Terms) -> list[Message]:
+        """Take another look at the riders of a vehicle that has gained one."""
+        try:
+            drafts = self._reoptimiser.improve(vehicle, terms) if self._reoptimiser else None
+        except Exception as error:  # noqa: BLE001
+            self._on_failure("Re-optimisation", error, terms.now_ms)
+            return []
+        return self._put(drafts) if drafts else []
+
+    def rebalance(self, terms: Terms) -> list[Message]:
+        """Move idle vehicles, if a round is due."""
+        try:
+            drafts = self._rebalancer.rebalance(terms) if self._rebalancer else None
+        except Exception as error:  # noqa: BLE001
+            self._on_failure("Rebalancing", error, terms.now_ms)
+            return []
+        return self._put(drafts) if drafts else []
+
+    def _put(self, drafts: Drafts) -> list[Message]:
+        return [it for vehicle, rows in drafts for it in self._state.replace(vehicle, rows)]
+
+    def _on_failure(self, step: str, error: Exception, now_ms: int) -> None:
+        self.failures += 1
+        self._bench.wipe()
+        if now_ms >= self._logged_ms.get(step, LONG_AGO_MS) + _LOG_EVERY_MS:
+            self._logged_ms[step] = now_ms
+            details = {"failures": self.failures}
+            _log.error("%s failed, and was left out", step, extra=details, exc_info=error)
