@@ -38,9 +38,9 @@ class Router:
         self.network = network
         self.snapshot = snapshot_of(network)
         self.routes = RouteCache(self.snapshot.roads)
-        self.windows = Windows(settings)
+        self.windows = Windows(settings, coverage, local_times=local_times)
         self._snapper = Snapper(network)
-        self._settings, self._coverage, self._local_times = settings, coverage, local_times
+        self._settings, self._coverage = settings, coverage
 
     def snap(self, lat: float, lon: float) -> int:
         """Return the node that serves a point, or NO_NODE if every road is too far."""
@@ -104,10 +104,6 @@ class Router:
         trip = self.windows.trip(request, origin, destination, route.time_ms, asked_ms)
         if trip.max_ride_ms < trip.direct_ms:
             return Reason.RIDE_LIMIT_TOO_SHORT, route.length_m
-        if coverage and not coverage.is_open(trip.wished_ms, local=self._is_local(request)):
+        if coverage and not self.windows.is_open(request, trip.wished_ms):
             return Reason.OUTSIDE_OPENING_HOURS, route.length_m
         return trip, route.length_m
-
-    def _is_local(self, request: TripRequest) -> bool:
-        time = request.pickup_time or request.arrive_by
-        return self._local_times or (time is not None and time.tzinfo is None)

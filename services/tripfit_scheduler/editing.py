@@ -31,7 +31,10 @@ class Placing(NamedTuple):
 def insert_trip(
     roads: Roads, old: Rows, rows: Rows, trip: Trip, placing: Placing, hubs: Int32s
 ) -> int:
-    """Add a trip's two stops. A move just before the pick-up is given up."""
+    """Add a trip's two stops. A move just before the pick-up is given up.
+
+    With a ride limit, the pick-up may not move forward afterwards: the ride could grow by that.
+    """
     i, j = placing.pickup_after, placing.dropoff_after
     for k in range(i + 1):
         rows[k] = old[k]
@@ -45,6 +48,9 @@ def insert_trip(
         if k < count:
             rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
     replan(rows[:count], placing.now_ms)
+    if trip.max_ride_ms < NEVER_MS:
+        rows[pickup].earliest_ms = rows[pickup].time_ms
+        replan(rows[:count], placing.now_ms)
     return count
 
 
@@ -80,6 +86,7 @@ def insert_move(roads: Roads, old: Rows, rows: Rows, node: int, now_ms: int, hub
     move = rows[1]
     move.kind, move.booking, move.node = StopKind.MOVE, NO_BOOKING, node
     move.earliest_ms, move.latest_ms = LONG_AGO_MS, NEVER_MS
+    move.max_ride_ms = move.dropoff_by_ms = NEVER_MS
     move.dwell_ms = move.seats = move.wheelchairs = 0
     for k in range(1, min(len(old) + 1, 3)):
         rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
@@ -113,11 +120,12 @@ def trip_between(pickup: Row, dropoff: Row, direct_ms: int) -> Trip:
         _int64(direct_ms),
         pickup.earliest_ms,
         pickup.latest_ms,
-        dropoff.latest_ms,
+        dropoff.dropoff_by_ms if dropoff.max_ride_ms < NEVER_MS else dropoff.latest_ms,
         _int64(pickup.dwell_ms),
         _int64(pickup.seats),
         _int64(pickup.wheelchairs),
-        _int64(NEVER_MS),  # A booked ride's limit is part of its times: see `Scheduler._draft`.
+        dropoff.max_ride_ms,
+        _int64(NEVER_MS),  # Its window is chosen.
     )
 
 
@@ -138,10 +146,12 @@ def _write_stop(stop: Row, kind: StopKind, trip: Trip, booking: int) -> None:
         stop.node, stop.dwell_ms = trip.pickup_node, trip.boarding_ms
         stop.earliest_ms, stop.latest_ms = trip.wished_ms, trip.pickup_by_ms
         stop.seats, stop.wheelchairs = trip.seats, trip.wheelchairs
+        stop.max_ride_ms = stop.dropoff_by_ms = NEVER_MS
     else:
         stop.node, stop.dwell_ms = trip.dropoff_node, 0
         stop.earliest_ms, stop.latest_ms = LONG_AGO_MS, trip.dropoff_by_ms
         stop.seats, stop.wheelchairs = -trip.seats, -trip.wheelchairs
+        stop.max_ride_ms, stop.dropoff_by_ms = trip.max_ride_ms, trip.dropoff_by_ms
 
 
 @entry

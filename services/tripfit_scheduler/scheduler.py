@@ -16,6 +16,7 @@ from tripfit.messages.commands import RoutedCommand
 from tripfit.messages.notices import Outcome, Quote
 from tripfit.roads.index import Roads
 from tripfit.schedules.insertion import INFEASIBLE, terms_at
+from tripfit.schedules.promises import with_window_chosen
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_datetime, to_ms
@@ -146,12 +147,10 @@ class Scheduler:
     ) -> tuple[Rows, Assignment]:
         old = self.state.fleet.rows(vehicle)
         rows = with_trip(self._roads, old, trip, placing, self._bench.hubs)
-        pickup_ms, dropoff_ms = planned_ms(rows, placing.booking)
-        if trip.max_ride_ms < NEVER_MS:
-            # With no earlier pick-up and no later drop-off than these, the limit holds for good.
-            by_ms = min(trip.dropoff_by_ms, pickup_ms + trip.boarding_ms + trip.max_ride_ms)
-            trip = trip._replace(wished_ms=pickup_ms, dropoff_by_ms=by_ms)
+        if trip.sliding_window_ms < NEVER_MS:
+            trip = with_window_chosen(trip, *planned_ms(rows, placing.booking))
             rows = with_trip(self._roads, old, trip, placing, self._bench.hubs)
+        pickup_ms, dropoff_ms = planned_ms(rows, placing.booking)
         assignment = Assignment(
             request_id,
             "accepted",

@@ -37,7 +37,8 @@ from tripfit.schedules.reach import (
     scan_ring,
     start_scan,
 )
-from tripfit.schedules.stops import Trip, leaves_ms, setting_off
+from tripfit.schedules.stops import Trip, leaves_ms, setting_off, wished_at
+from tripfit.times import NEVER_MS
 
 NO_VEHICLE = -1
 
@@ -192,7 +193,39 @@ def _price_rows(
         return INFEASIBLE, 0, 0
     work.drives[first, TO_PICKUP] = to_pickup_ms
     measure_drives(roads, rows, first + 1, end, work)
-    return cheapest_insertion(rows, first, end, trip, work.drives, terms, trip.max_ride_ms)
+    found = cheapest_insertion(rows, first, end, trip, work.drives, terms, trip.max_ride_ms)
+    if trip.sliding_window_ms < NEVER_MS and trip.max_ride_ms < NEVER_MS:
+        return _cheapest_put_off(rows, (first, end), trip, terms, work.drives, found)
+    return found
+
+
+@kernel
+def _cheapest_put_off(
+    rows: Rows,
+    usable: tuple[int, int],
+    trip: Trip,
+    terms: Terms,
+    drives: Int64s,
+    best: tuple[int, int, int],
+) -> tuple[int, int, int]:
+    """Return `best`, unless a later pick-up is cheaper or the only way to keep the ride limit.
+
+    The rider would sit on board until some stop's time. So the pick-ups worth trying are those
+    from which the ride by way of each stop just keeps the limit.
+    """
+    first, end = usable
+    for k in range(first + 1, end):
+        dropoff_ms = rows[k].time_ms + rows[k].dwell_ms + drives[k, TO_DROPOFF]
+        from_ms = dropoff_ms - trip.max_ride_ms - trip.boarding_ms
+        if trip.wished_ms < from_ms <= trip.pickup_by_ms:
+            later = wished_at(trip, from_ms)
+            cost_ms, i, j = cheapest_insertion(
+                rows, first, end, later, drives, terms, trip.max_ride_ms
+            )
+            cost_ms += int(terms.rider_weight * (from_ms - trip.wished_ms))
+            if cost_ms < best[0]:
+                best = (cost_ms, i, j)
+    return best
 
 
 @kernel

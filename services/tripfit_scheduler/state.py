@@ -166,14 +166,14 @@ class FleetState:
         if len(self._visits) < len(schedules.pool):
             self._visits = np.empty((len(schedules.pool), VISIT_COLUMNS), dtype=np.int64)
         count = advance(self._roads, schedules, now_ms, self._live, self._hubs, self._visits)
-        for vehicle, kind, booking, node, time_ms in self._visits[:count].tolist():
+        for vehicle, kind, booking, node, time_ms, overdue in self._visits[:count].tolist():
             rider = (
                 self.release(booking)
                 if kind == StopKind.DROPOFF
                 else self._request_ids.get(booking)
             )
             vehicle_id = self._vehicles[vehicle].vehicle_id
-            messages.append(Visit(vehicle_id, KIND_NAMES[kind], rider, node, time_ms))
+            messages.append(Visit(vehicle_id, KIND_NAMES[kind], rider, node, time_ms, overdue > 0))
         return messages
 
     def _put(self, vehicle: int, rows: Rows) -> ScheduleChanged:

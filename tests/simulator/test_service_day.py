@@ -119,6 +119,30 @@ def test_a_file_may_have_arrive_by_and_no_pickup_time(day):
     assert "late_dropoff" in day.kinds_after("trips.csv", "20:00.000,120", "17:00.000,120")
 
 
+def test_an_arrive_by_is_wished_for_no_earlier_than_it_is_booked(day):
+    # Working back gives 13 minutes before it is booked. The last pick-up would be at 17:00.
+    terms = {"arrive_by": 20, "booked_at": 0, "dropoff_window_s": 1800}
+    summary = day.run([ride("a", 6, 9, **terms)], [van("x", 0)])
+    times = day.trips("requested_time", "pickup_time", "pickup_by", "dropoff_by")[0]
+    assert [time[11:16] for time in times] == ["12:00", "12:06", "12:11", "12:20"]
+    assert summary["wait_mean_s"] == 360
+    assert day.kinds_after("trips.csv", "12:11:00", "12:17:00") == set()
+    assert day.kinds_after("trips.csv", "12:11:00", "12:17:01") == {"wrong_promise"}
+    assert "late_pickup" in day.kinds_after("trips.csv", "12:11:00", "12:05:59")
+
+
+@pytest.mark.parametrize(
+    ("minute", "delay_s", "kept"), [(1, 600, "true"), (3, 60, "true"), (3, 61, "false")]
+)
+def test_a_ride_limit_counts_from_the_pickup_as_it_happened(day, minute, delay_s, kept):
+    # The pick-up is planned for 02:00, and the drive takes 180 s.
+    rides = [ride("a", 2, 5, window_s=1800, max_ride_s=240)]
+    day.run(rides, [van("x", 0)], [event(minute, "x", delay_s)], boarding_s=30)
+    assert day.trips("promise_kept") == [kept]
+    other = {"true": "false", "false": "true"}[kept]
+    assert "wrong_promise" in day.kinds_after("trips.csv", f",{kept}", f",{other}")
+
+
 def test_a_request_has_its_own_window_and_ride_limit(day):
     rides = [
         ride("a", 2, 4, window_s=119),
@@ -128,7 +152,7 @@ def test_a_request_has_its_own_window_and_ride_limit(day):
     day.run(rides, [van("x", 0)])
     assert day.trips("status") == ["rejected", "rejected", "served"]
     assert "late_pickup" in day.kinds_after("trips.csv", ",421,", ",419,")
-    assert day.kinds_after("trips.csv", ",123\n", ",119\n") == {"long_ride"}
+    assert day.kinds_after("trips.csv", ",123\n", ",119\n") == {"long_ride", "wrong_promise"}
 
 
 def test_each_vehicle_has_its_size_shift_and_return(day):

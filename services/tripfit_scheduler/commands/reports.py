@@ -114,14 +114,19 @@ class ReportHandler:
         """Take stop `k` out, and tell of its visit."""
         stop, here, state = stops.pop(k), stops[0], self._state
         driver, request_id = state.vehicles[vehicle], state.request_ids[stop.booking]
+        began_ms = at_ms
         if driver.arrived and driver.arrived[0] == stop.node:
-            at_ms = min(at_ms, max(driver.arrived[1], stop.earliest_ms))
+            began_ms = min(at_ms, max(driver.arrived[1], stop.earliest_ms))
         if stop.is_dropoff:
             state.release(stop.booking)
+        else:
+            boarded_ms = max(at_ms, began_ms + self._planner.settings.boarding_ms(stop.wheelchairs))
+            stops[_row_of(stops, stop.booking)].start_ride(boarded_ms)
         here.kind = StopKind.TURN
         here.free_seats -= stop.seats
         here.free_wheelchairs -= stop.wheelchairs
-        return Visit(driver.vehicle_id, KIND_NAMES[stop.kind], request_id, stop.node, at_ms)
+        kind, overdue = KIND_NAMES[stop.kind], stop.is_dropoff and began_ms > stop.latest_ms
+        return Visit(driver.vehicle_id, kind, request_id, stop.node, began_ms, overdue)
 
     def _stand(self, vehicle: int, stops: list[Stop], node: int) -> list[Message]:
         """Plan from a node. A stop there is due any moment, and not late if it came in time."""

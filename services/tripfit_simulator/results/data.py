@@ -111,5 +111,5 @@ def _with_wished_times(trips: Trips, direct_ms: Int64s, windows: Windows) -> Tri
     rows, pickup_ms = np.flatnonzero(trips.arrive_ms < NEVER_MS), trips.pickup_ms.copy()
     for row, request in zip(rows.tolist(), as_requests(trips, rows), strict=True):
         if request.arrive_by:
-            pickup_ms[row] = windows.wished_ms(request, request.arrive_by, direct_ms.item(row))
+            pickup_ms[row], _ = windows.pickup_ms(request, request.arrive_by, direct_ms.item(row))
     return replace(trips, pickup_ms=pickup_ms)

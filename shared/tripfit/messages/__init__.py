@@ -143,6 +143,7 @@ class Visit(Message, frozen=True):
     request_id: str | None
     node: int
     time_ms: int
+    overdue: bool = False  # A drop-off after `dropoff_by`, or after more than `max_ride_s`.
 
 
 class RideEnded(Message, frozen=True):

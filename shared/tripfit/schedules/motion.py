@@ -9,7 +9,7 @@ from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import NO_BOOKING, StopKind
 from tripfit.times import NEVER_MS
 
-VISIT_COLUMNS = 5  # vehicle, kind, booking, node, time_ms
+VISIT_COLUMNS = 6  # vehicle, kind, booking, node, time_ms, overdue
 
 _CHUNK = 64
 
@@ -52,6 +52,7 @@ def _pass_stops(
         stop = schedules.pool[block.start + 1]
         if (stop.time_ms if live else stop.due_ms + 1) > now_ms:
             break
+        overdue = stop.kind == StopKind.DROPOFF and stop.time_ms > stop.latest_ms
         stop.latest_ms = schedules.pool[block.start].latest_ms  # The end of the shift.
         block.start += 1
         if stop.kind == StopKind.MOVE:
@@ -59,7 +60,7 @@ def _pass_stops(
         if len(visits):
             visit = visits[count]
             visit[0], visit[1], visit[2] = vehicle, stop.kind, stop.booking
-            visit[3], visit[4] = stop.node, stop.time_ms
+            visit[3], visit[4], visit[5] = stop.node, stop.time_ms, overdue
         count += 1
     return count
 

@@ -9,6 +9,10 @@ up for a pick-up that would follow it.
 
 Row 0's `latest_ms` is when the shift ends. If the vehicle must be back by then, its last row is
 the end, at that place and time.
+
+With a ride limit, a drop-off's `latest_ms` follows its pick-up until the rider is on board. Its
+`due_ms` counts from the pick-up's `earliest_ms` instead, so that the limit still holds if the
+pick-up moves forward.
 """
 
 from collections.abc import Iterable, Sequence
@@ -66,6 +70,8 @@ class Stop(msgspec.Struct, array_like=True, gc=False):
     wheelchairs: _Int16 = 0
     free_seats: _Int16 = 0  # On leaving.
     free_wheelchairs: _Int16 = 0
+    max_ride_ms: _Int64 = NEVER_MS  # Of a drop-off: as in its trip.
+    dropoff_by_ms: _Int64 = NEVER_MS  # The same. The limit may make `latest_ms` earlier.
 
     @property
     def is_pickup(self) -> bool:
@@ -97,6 +103,11 @@ class Stop(msgspec.Struct, array_like=True, gc=False):
         """By how much the plan misses the promise."""
         return max(self.time_ms - self.latest_ms, 0)
 
+    def start_ride(self, boarded_ms: int) -> None:
+        """Count this drop-off's ride limit, if it has one, from when boarding really ended."""
+        if self.max_ride_ms < NEVER_MS:
+            self.latest_ms = min(self.dropoff_by_ms, boarded_ms + self.max_ride_ms)
+
 
 _WIDTHS = get_type_hints(Stop, include_extras=True)
 STOP = np.dtype([(name, _WIDTHS[name].__metadata__[0]) for name in Stop.__struct_fields__])
@@ -118,6 +129,7 @@ class Trip(NamedTuple):
     seats: int
     wheelchairs: int
     max_ride_ms: int = NEVER_MS  # From the end of boarding to the drop-off.
+    sliding_window_ms: int = NEVER_MS  # If set, the plan chooses a pick-up window this long.
 
 
 def as_stops(rows: Rows) -> list[Stop]:
@@ -138,6 +150,24 @@ def rows_from_lists(rows: Iterable[Sequence[int]]) -> Rows:
 def parked(node: int, from_ms: int, seats: int, wheelchair_places: int) -> Stop:
     """Return the first row of an empty vehicle that has yet to work."""
     return Stop(node=node, time_ms=from_ms, free_seats=seats, free_wheelchairs=wheelchair_places)
+
+
+@inlined
+def wished_at(trip: Trip, wished_ms: int) -> Trip:
+    """Return the trip with another start to its window. Kernels have no `_replace`."""
+    return Trip(
+        trip.pickup_node,
+        trip.dropoff_node,
+        trip.direct_ms,
+        wished_ms,
+        trip.pickup_by_ms,
+        trip.dropoff_by_ms,
+        trip.boarding_ms,
+        trip.seats,
+        trip.wheelchairs,
+        trip.max_ride_ms,
+        trip.sliding_window_ms,
+    )
 
 
 @inlined
@@ -175,5 +205,18 @@ def replan(rows: Rows, now_ms: int) -> None:
     leave_by_ms = rows[0].latest_ms
     for k in range(len(rows) - 1, 0, -1):
         stop = rows[k]
-        stop.due_ms = min(stop.latest_ms, leave_by_ms - stop.dwell_ms)
+        by_ms = _follow_pickup(rows, k) if stop.max_ride_ms < NEVER_MS else stop.latest_ms
+        stop.due_ms = min(by_ms, leave_by_ms - stop.dwell_ms)
         leave_by_ms = stop.due_ms - stop.leg_ms
+
+
+@inlined
+def _follow_pickup(rows: Rows, k: int) -> int:
+    """Count the ride limit of row `k` from its pick-up. Return the time to plan it by."""
+    dropoff = rows[k]
+    for pickup in rows[1:k]:
+        if pickup.booking == dropoff.booking:
+            ride_ms = pickup.dwell_ms + dropoff.max_ride_ms
+            dropoff.latest_ms = min(dropoff.dropoff_by_ms, pickup.time_ms + ride_ms)
+            return int(min(dropoff.latest_ms, pickup.earliest_ms + ride_ms))
+    return int(dropoff.latest_ms)

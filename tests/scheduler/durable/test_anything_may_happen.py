@@ -1,5 +1,6 @@
 """A day of every kind of event, in any order."""
 
+import math
 from collections import Counter
 from itertools import pairwise
 
@@ -34,7 +35,7 @@ class ServiceDay(RuleBasedStateMachine):
         day.add("b", 5, seats=3, shift=(None, 900), home=0)
         day.add("c", 11, seats=2, shift=(200, 1500))
         day.add("d", 6, seats=3)
-        self.sent, self.asked = [], {}
+        self.sent, self.asked, self.boarding_s = [], {}, boarding_s
         self.disrupted = set()  # Riders whose vehicle reported trouble or its position.
         self.reporting = set()
 
@@ -187,6 +188,13 @@ class ServiceDay(RuleBasedStateMachine):
             finally:
                 self.day.close()
 
+    def is_too_long(self, ride, *, reported):
+        over_s = (ride.dropoff_time - ride.pickup_time).total_seconds()
+        over_s -= ride.request.max_ride_s or math.inf
+        if reported and over_s > 0:  # The ride does not tell when the driver ended its boarding.
+            return ride.promise_broken
+        return over_s > self.boarding_s
+
     def check_the_record(self):
         decisions = Counter(it.request_id for it in set(self.day.of_kind(Assignment)))
         assert set(decisions.values()) <= {1}
@@ -200,6 +208,7 @@ class ServiceDay(RuleBasedStateMachine):
             assert ride.state in FINISHED
             if ride.state == "completed":
                 late = ride.pickup_time > ride.pickup_by or ride.dropoff_time > ride.dropoff_by
+                late |= self.is_too_long(ride, reported=ride.request_id in seen)
                 assert late == ride.promise_broken
                 assert not late or (ride.request_id in self.disrupted & (warned | seen))
         for vehicle in set("abcd") - self.reporting:

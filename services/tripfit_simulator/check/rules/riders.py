@@ -17,19 +17,22 @@ ALONG_ROAD_M = 75.0
 
 
 def pickups_are_on_time(run: Run) -> Iterator[Violation]:
-    """Require each pick-up in [t, t + W]."""
+    """Require each pick-up in [t, t + W]. With `arrive_by`, the promise may end later."""
     for ride in run.rides:
         pickups = [stop for stop in run.own_stops(ride) if stop.kind == "pickup"]
+        by_ms = ride.requested_ms + ride.window_ms
+        if ride.arrive_by_ms is not None:
+            by_ms = max(by_ms, ride.pickup_by_ms or ride.arrive_by_ms)
         for row, time_ms in _told(pickups, ride, ride.pickup_ms):
             wait_ms = time_ms - ride.requested_ms
             if wait_ms < 0:
                 message = f"picked up {seconds(-wait_ms)} before the requested time"
                 yield row.violation(Kind.EARLY_PICKUP, message)
-            elif _too_late(run, ride, time_ms, ride.requested_ms + ride.window_ms):
+            elif _too_late(run, ride, time_ms, by_ms):
                 yield row.violation(
                     Kind.LATE_PICKUP,
                     f"picked up {seconds(wait_ms)} after the requested time; "
-                    f"the window is {seconds(ride.window_ms)}",
+                    f"the window is {seconds(by_ms - ride.requested_ms)}",
                 )
 
 
@@ -67,16 +70,27 @@ def promises_are_told_truly(run: Run) -> Iterator[Violation]:
     for ride, pickup, dropoff in run.whole_rides():
         if ride.pickup_by_ms is None or ride.dropoff_by_ms is None:
             continue
-        allowed_ms = run.drive_ms(pickup, dropoff)[1] + ride.dropoff_window_ms + ride.boarding_ms
-        kept = pickup.time_ms <= ride.pickup_by_ms and dropoff.time_ms <= ride.dropoff_by_ms
-        if (
-            ride.pickup_by_ms > ride.requested_ms + ride.window_ms
-            or ride.dropoff_by_ms > ride.requested_ms + allowed_ms
-        ):
+        pickup_by_ms, dropoff_by_ms = _loosest_promise_ms(ride, *run.drive_ms(pickup, dropoff))
+        kept = (
+            pickup.time_ms <= ride.pickup_by_ms
+            and dropoff.time_ms <= ride.dropoff_by_ms
+            and dropoff.time_ms <= pickup.time_ms + ride.boarding_ms + ride.max_ride_ms
+        )
+        if ride.pickup_by_ms > pickup_by_ms or ride.dropoff_by_ms > dropoff_by_ms:
             yield ride.violation(Kind.WRONG_PROMISE, "the promise is later than the windows allow")
         elif ride.promise_kept != (right := "true" if kept else "false"):
             message = f"promise_kept is {ride.promise_kept!r}; the stops give {right!r}"
             yield ride.violation(Kind.WRONG_PROMISE, message)
+
+
+def _loosest_promise_ms(ride: Ride, least_ms: int, most_ms: float) -> tuple[float, float]:
+    """Return the latest `pickup_by` and `dropoff_by`, given the bounds on the direct drive."""
+    pickup_by_ms = ride.requested_ms + ride.window_ms
+    dropoff_by_ms = ride.requested_ms + most_ms + ride.dropoff_window_ms + ride.boarding_ms
+    if ride.arrive_by_ms is None:
+        return pickup_by_ms, dropoff_by_ms
+    last_pickup_ms = ride.arrive_by_ms - least_ms - ride.boarding_ms
+    return max(pickup_by_ms, last_pickup_ms), min(dropoff_by_ms, ride.arrive_by_ms)
 
 
 def _too_late(run: Run, ride: Ride, time_ms: int, by_ms: float) -> bool:
