@@ -12,6 +12,7 @@ import numpy as np
 from tripfit.errors import InputError
 from tripfit.geo import EARTH_RADIUS_M
 from tripfit_routing.maps import car_rules
+from tripfit_routing.maps.arithmetic import sine_and_cosine
 from tripfit_routing.maps.graph_values import (
     NODE_KEYS,
     WAY_KEYS,
@@ -106,8 +107,8 @@ def _stretch(data: Attributes, course: list[LatLon]) -> float:
     if course[2:]:
         return 1.0
     (lat, lon), (end_lat, end_lon) = course
-    degrees = math.hypot(end_lat - lat, (end_lon - lon) * math.cos(math.radians(lat)))
-    drawn_m = math.radians(degrees) * EARTH_RADIUS_M
+    north, east = end_lat - lat, (end_lon - lon) * sine_and_cosine(lat)[1]
+    drawn_m = math.radians(math.sqrt(north * north + east * east)) * EARTH_RADIUS_M
     stretch = number(data.get("length")) / max(drawn_m, 1.0)
     return stretch if 1 < stretch <= _MOST_STRETCH else 1.0
 
@@ -124,7 +125,8 @@ def _add_edge(
             return
     roads.note_speed(tags[0])
     speeds = [speed_kmh(each, "backward" if is_backward else "forward") for each in tags]
-    kmh = len(speeds) / sum(1 / speed for speed in speeds)  # As if each held for an equal length.
+    # As if each held for an equal length. `sum` rounds differently from one Python to the next.
+    kmh = len(speeds) / math.fsum(1 / speed for speed in speeds)
     if texts(data.get("osmid"))[1:]:
         # One short tunnel among merged ways must not close kilometres of road to riders.
         tags = [{**each, "tunnel": "no"} for each in tags]

@@ -18,6 +18,9 @@ LatLon: TypeAlias = tuple[float, float]
 WAY_KEYS = (*ACCESS_KEYS, *ONE_WAY_KEYS, *OTHER_KEYS, *SPEED_KEYS)
 NODE_KEYS = ("barrier", *ACCESS_KEYS)
 
+_OSM_DECIMALS = 7
+_PROJECTION_NOISE_DEGREES = 1e-12
+
 
 def texts(value: object) -> list[str]:
     """Return an attribute's values: several if osmnx merged ways, none if it is blank."""
@@ -70,7 +73,7 @@ class Coordinates:
 
     def _place(self, x: object, y: object, owner: str) -> LatLon:
         if self._unproject:
-            x, y = self._unproject(number(x), number(y))
+            x, y = map(_as_mapped, self._unproject(number(x), number(y)))
         return self._checked(x, y, owner)
 
     def _checked(self, x: object, y: object, owner: str) -> LatLon:
@@ -82,6 +85,12 @@ class Coordinates:
             )
             raise InputError(msg)
         return lat, lon
+
+
+def _as_mapped(degrees: float) -> float:
+    """Restore a coordinate of OpenStreetMap's, whose last bits a projection leaves to chance."""
+    mapped = round(degrees, _OSM_DECIMALS)
+    return mapped if abs(mapped - degrees) < _PROJECTION_NOISE_DEGREES else degrees
 
 
 def _unprojection(crs: str, name: str) -> Callable[[float, float], tuple[float, float]] | None:

@@ -58,6 +58,8 @@ def read_place(place: Place) -> Reading:
             retain_all=True,
             truncate_by_edge=True,
         )
+    for *_, data in graph.edges(data=True):
+        data.pop("length", None)  # The edges are straight, and osmnx's figure varies by machine.
     return read_graph(graph, str(place))
 
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tripfit.arrays import Bools, Floats, Int32s, Int64s
-from tripfit.geo import to_xyz_m
+from tripfit.geo import EARTH_RADIUS_M
+from tripfit_routing.maps.arithmetic import sine_and_cosine
 from tripfit_routing.network import RoadNetwork
 
 MAX_EDGE_MS = 24 * 3_600_000
@@ -37,9 +38,11 @@ class Segments:
 
 
 def straight_m(lat: Floats, lon: Floats, tail: Int64s, head: Int64s) -> Floats:
-    """Return the distance between each pair of points."""
-    xyz = to_xyz_m(lat, lon)
-    return np.asarray(np.linalg.norm(xyz[head] - xyz[tail], axis=-1), dtype=np.float64)
+    """Return the distance between each pair of points, the same to the bit on every machine."""
+    (sin_lat, cos_lat), (sin_lon, cos_lon) = sine_and_cosine(lat), sine_and_cosine(lon)
+    axes_m = (EARTH_RADIUS_M * axis for axis in (cos_lat * cos_lon, cos_lat * sin_lon, sin_lat))
+    x, y, z = (axis[head] - axis[tail] for axis in axes_m)
+    return np.asarray(np.sqrt(x * x + y * y + z * z), dtype=np.float64)
 
 
 def whole_ms(time_ms: ArrayLike) -> Int32s:

@@ -11,6 +11,7 @@ import numpy as np
 
 from tripfit.arrays import Floats, Int64s
 from tripfit.geo import MAX_LON
+from tripfit_routing.maps.arithmetic import interpolated
 from tripfit_routing.maps.chains import NO_SEGMENT, Chains, find_chains
 from tripfit_routing.maps.lines import places_in_runs
 from tripfit_routing.maps.segments import Segments, whole_ms
@@ -53,7 +54,8 @@ def simplified_network(segments: Segments) -> RoadNetwork:
     edges = _both_directions(pieces, np.flatnonzero(two_way[pieces.chain]))
 
     def gain(total: Floats) -> Floats:
-        return np.interp(edges.to_m, tape.at_m, total) - np.interp(edges.from_m, tape.at_m, total)
+        before, after = (interpolated(m, tape.at_m, total) for m in (edges.from_m, edges.to_m))
+        return after - before
 
     lat, lon = _node_places(segments, tape, edges)
     shape_start, bends = _bends(tape, edges)
@@ -125,12 +127,12 @@ def _both_directions(pieces: _Pieces, two_way: Int64s) -> _Pieces:
 
 def _node_places(segments: Segments, tape: _Tape, edges: _Pieces) -> tuple[Floats, Floats]:
     at_m = edges.from_m[np.unique(edges.from_node, return_index=True)[1]]
-    lat = np.interp(at_m, tape.at_m, segments.lat[tape.point])
-    lon = np.interp(at_m, tape.at_m, np.unwrap(segments.lon[tape.point], period=2 * MAX_LON))
+    lat = interpolated(at_m, tape.at_m, segments.lat[tape.point])
+    lon = interpolated(at_m, tape.at_m, np.unwrap(segments.lon[tape.point], period=2 * MAX_LON))
     lat, lon = lat.round(_DECIMALS), ((lon + MAX_LON) % (2 * MAX_LON) - MAX_LON).round(_DECIMALS)
     # A run's files name a node by its place, so two decks of a bridge, or the two sides of a
     # bollard, are moved a centimetre apart.
-    step = np.copysign(10.0**-_DECIMALS, lat[0])
+    step = np.copysign(1 / 10**_DECIMALS, lat[0])
     while len(repeats := _repeated(lat, lon)):
         lat[repeats] = (lat[repeats] - step).round(_DECIMALS)
     return lat, lon
