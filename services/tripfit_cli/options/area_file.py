@@ -1,6 +1,7 @@
 """Reads a TOML file of service areas. docs/operations.md shows one."""
 
 import re
+import warnings
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, get_type_hints
@@ -12,13 +13,14 @@ from tripfit.errors import InputError
 from tripfit.settings import Settings, UniformFleet
 from tripfit_cli.options.area_plan import plan_area
 from tripfit_cli.options.maps import MapChoice, map_path
-from tripfit_cli.options.toml_file import read_toml, refuse_unknown
+from tripfit_cli.options.toml_file import read_toml, unknown_settings
 from tripfit_routing.areas import AreaPlan
 from tripfit_simulator.day.cells import ON_THE_WALL_CLOCK, Zoning
 
 _RULES = [field.name for field in fields(Settings)]
 _FLEET = [field.name for field in fields(UniformFleet)]
 _MAP = ["map", "speed_factor", "service_area", "gofs", "fleet"]
+_MOST_AREAS_NAMED = 20
 _TYPES = get_type_hints(Settings) | {
     "measures": str | list[str] | None,
     "speed_factor": float,
@@ -29,14 +31,19 @@ _TYPES = get_type_hints(Settings) | {
 
 
 def read_areas(
-    path: Path, settings: Settings, fleet: UniformFleet | None, zoning: Zoning = ON_THE_WALL_CLOCK
+    path: Path,
+    settings: Settings,
+    fleet: UniformFleet | None,
+    zoning: Zoning = ON_THE_WALL_CLOCK,
+    speed_factor: float = 1.0,
 ) -> list[AreaPlan]:
     """Read each table of the file as an area. What it leaves out is as given here."""
     tables = read_toml(path)
     if not tables:
         msg = f'{path} has no area. Begin one with [NAME] and map = "PATH".'
         raise InputError(msg)
-    usual = asdict(settings) | (asdict(fleet) if fleet else {})
+    _refuse_unknown(path, tables)
+    usual = asdict(settings) | (asdict(fleet) if fleet else {}) | {"speed_factor": speed_factor}
     plans = []
     for name, table in tables.items():
         try:
@@ -44,7 +51,25 @@ def read_areas(
         except (InputError, msgspec.ValidationError) as error:
             msg = f"{path}, area {name}: {error}"
             raise InputError(msg) from error
+    if unused := [
+        f"{', '.join(keys)} in area {plan.name}"
+        for plan in plans
+        if not plan.fleet and (keys := [key for key in tables[plan.name] if key in _FLEET])
+    ]:
+        text = f"{path}: These are not used without vehicles = NUMBER: {'; '.join(unused)}."
+        warnings.warn(text, UserWarning, stacklevel=2)
     return plans
+
+
+def _refuse_unknown(path: Path, tables: dict[str, Any]) -> None:
+    problems = [
+        f"area {name}: {problem}"
+        for name, table in tables.items()
+        if isinstance(table, dict) and (problem := unknown_settings(table, _MAP + _FLEET + _RULES))
+    ]
+    if problems:
+        msg = f"{path}, {' In '.join(problems[:_MOST_AREAS_NAMED])}"
+        raise InputError(msg)
 
 
 def _plan(
@@ -53,17 +78,16 @@ def _plan(
     if not re.fullmatch(r"[\w-]{1,60}", name, re.ASCII):
         msg = "Name an area with up to 60 letters, digits, '_' and '-'."
         raise InputError(msg)
-    if not isinstance(table, dict) or not isinstance(table.get("map"), str):
+    if not isinstance(table, dict) or not isinstance(table.get("map"), str) or not table["map"]:
         msg = f'It has no map. Write [{name}], and below that map = "PATH".'
         raise InputError(msg)
-    refuse_unknown(table, _MAP + _FLEET + _RULES)
     given = usual | table
     polygon, gofs = _path(table, "service_area", folder), _path(table, "gofs", folder)
     coverage = read_coverage(polygon) if polygon else None
     if (file := _path(table, "fleet", folder)) and (both := table.keys() & _FLEET):
         msg = f"It has both fleet and {min(both)}. Keep one."
         raise InputError(msg)
-    speed_factor = _typed({"speed_factor": 1.0} | table, "speed_factor")
+    speed_factor = _typed(given, "speed_factor")
     return plan_area(
         name=name,
         map_choice=MapChoice(source=map_path(table["map"], folder), speed_factor=speed_factor),

@@ -34,7 +34,8 @@ def area_options(command: Command) -> Command:
             msg = "With --areas, give service_area, gofs and fleet in that file, for each area."
             raise click.UsageError(msg, click.get_current_context())
         if areas and not map_choice:
-            plans = read_areas(areas, settings, uniform, zoning)
+            speed_factor = click.get_current_context().params["speed_factor"]
+            plans = read_areas(areas, settings, uniform, zoning, speed_factor)
         elif map_choice and not areas:
             plan = plan_area(
                 map_choice=map_choice,

@@ -8,7 +8,7 @@ import msgspec
 from tripfit.areas.coverage import Coverage
 from tripfit.areas.gofs_settings import GofsSettings
 from tripfit.errors import InputError
-from tripfit_cli.options.toml_file import read_toml, refuse_unknown
+from tripfit_cli.options.toml_file import read_toml, unknown_settings
 
 
 def read_gofs_settings(path: Path, coverage: Coverage | None) -> GofsSettings:
@@ -22,12 +22,14 @@ def read_gofs_settings(path: Path, coverage: Coverage | None) -> GofsSettings:
 
 
 def _settings(table: dict[str, Any], timezone: str | None) -> GofsSettings:
-    refuse_unknown(table, GofsSettings.__struct_fields__)
+    if problem := unknown_settings(table, GofsSettings.__struct_fields__):
+        raise InputError(problem)
     if timezone and table.setdefault("timezone", timezone) != timezone:
         msg = f"timezone is {table['timezone']!r}, but the service area's is {timezone}. Omit it."
         raise InputError(msg)
-    for field in msgspec.structs.fields(GofsSettings):
-        if field.required and field.name not in table:
-            msg = f'{field.name} is missing. Add a line {field.name} = "...".'
-            raise InputError(msg)
+    fields = msgspec.structs.fields(GofsSettings)
+    if missing := [it.name for it in fields if it.required and it.name not in table]:
+        verb = "are" if missing[1:] else "is"
+        msg = f'{", ".join(missing)} {verb} missing. Add a line like {missing[0]} = "...".'
+        raise InputError(msg)
     return msgspec.convert(table, GofsSettings)

@@ -1,6 +1,7 @@
 """Where and when a service runs. docs/service-areas.md describes the file."""
 
 import re
+import warnings
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -13,13 +14,16 @@ from msgspec import Struct
 
 from tripfit.areas.opening_hours import OpeningHours, parse_opening_hours
 from tripfit.areas.polygons import IN_DEGREES, Rings, polygons_of, united
+from tripfit.areas.properties import Properties
+from tripfit.areas.settings_file import read_small_text
 from tripfit.arrays import Floats
 from tripfit.errors import InputError
 from tripfit.times import MS_PER_S, check_timezone, to_datetime
 
 # WGS 84, and the datums within about two metres of it: ETRS89, NAD83, GDA94 and GDA2020.
 _DEGREES = re.compile(r"CRS:?84|\b(4326|4979|4258|4269|4283|7844)\b")
-_SPELLINGS = {"openinghours": "opening_hours", "openingho": "opening_hours", "timezone": "timezone"}
+_MOST_MB, _MOST_CORNERS = 32, 1_000_000
+_SIMPLIFY = "Simplify its polygons"
 
 
 class Coverage(Struct, frozen=True, kw_only=True, dict=True):
@@ -82,28 +86,33 @@ class Coverage(Struct, frozen=True, kw_only=True, dict=True):
 def read_coverage(path: Path) -> Coverage:
     """Read a GeoJSON file. Its polygons together are the service area."""
     polygons: list[shapely.Polygon] = []
-    stated = []
+    properties, stated = Properties(), []
     place = str(path)
     try:
-        features = _features(_content(path))
+        features, usual = _features(_content(path), properties)
         for number, feature in enumerate(features, start=1):
             place = f"{path}, feature {number}" if len(features) > 1 else place
-            polygons += polygons_of(feature.get("geometry"))
-            stated.append(_properties(feature))
+            polygons += polygons_of(feature.get("geometry", feature))
+            stated.append(usual | properties.of(feature))
+            properties.pass_over(feature.get("geometry"))
             _check_same(stated[0], stated[-1])
         place = str(path)
-        return Coverage(polygons=united(_some(polygons)), **stated[0])
+        coverage = Coverage(polygons=united(_some(polygons)), **stated[0])
     except InputError as error:
-        msg = f"{place}: {error}"
+        # A misspelt property may be the cause, as of a missing time zone.
+        msg = f"{place}: {error} {properties.remark()}".strip()
         raise InputError(msg) from error
+    if remark := properties.remark():
+        warnings.warn(f"{path}: {remark}", UserWarning, stacklevel=2)
+    return coverage
 
 
 def _content(path: Path) -> Any:  # noqa: ANN401 - any JSON
     try:
-        data = path.read_bytes()
-        encoding = "utf-16" if data[:2] in {b"\xff\xfe", b"\xfe\xff"} else "utf-8-sig"
         # Only names can be in another encoding, and they are not used.
-        return msgspec.json.decode(data.decode(encoding, errors="replace"))
+        text = read_small_text(path, most_mb=_MOST_MB, remedy=_SIMPLIFY, errors="replace")
+        _check_parts(text)
+        return msgspec.json.decode(text)
     except OSError as error:
         msg = f"{error.strerror}. Give the path of a GeoJSON file."
         raise InputError(msg) from error
@@ -112,39 +121,27 @@ def _content(path: Path) -> Any:  # noqa: ANN401 - any JSON
         raise InputError(msg) from error
 
 
-def _features(content: Any) -> list[dict[str, Any]]:  # noqa: ANN401
+def _check_parts(text: str) -> None:
+    """Bound the lists and objects, each of which takes far more memory than its text."""
+    if (count := text.count("[") + text.count("{")) > _MOST_CORNERS:
+        msg = f"It has about {count:,} corners, and the limit is {_MOST_CORNERS:,}. {_SIMPLIFY}."
+        raise InputError(msg)
+
+
+def _features(
+    content: object, properties: Properties
+) -> tuple[list[dict[str, Any]], dict[str, str]]:
+    """Return the features, and the properties beside them, which hold for all."""
     match content:
         case {"crs": {"properties": {"name": str(name)}}} if not _DEGREES.search(name):
-            msg = f"Its coordinates are in {name!r}. {IN_DEGREES}."
-        case {"type": "FeatureCollection", "features": [*features]}:
-            # Properties beside the features hold for all of them.
-            usual = _properties(content)
-            return [it | {"properties": usual | _properties(it)} for it in map(_feature, features)]
-        case {"type": str()}:
-            return [_feature(content)]
+            msg = f"Its coordinates are in {name!r:.80}. {IN_DEGREES}."
+        case dict({"type": "FeatureCollection", "features": [*features]}):
+            return [it if isinstance(it, dict) else {} for it in features], properties.of(content)
+        case dict({"type": str()}):
+            return [content], {}
         case _:
             msg = "It is not GeoJSON. Give a Polygon, a Feature or a FeatureCollection."
     raise InputError(msg)
-
-
-def _feature(member: object) -> dict[str, Any]:
-    if not isinstance(member, dict):
-        return {}
-    return member if "geometry" in member else member | {"geometry": member}
-
-
-def _properties(member: dict[str, Any]) -> dict[str, str]:
-    """Find the hours and the zone however they are spelt, lest a slip mean "always open"."""
-    properties = member.get("properties")
-    found = {}
-    for key, value in (member | (properties if isinstance(properties, dict) else {})).items():
-        name = _SPELLINGS.get(re.sub(r"[\W_]", "", key.lower()))
-        if name and not isinstance(value, str | None):
-            msg = f"{name} is {value!r:.60}. Give it as one text, in quotes."
-            raise InputError(msg)
-        if name and value:
-            found[name] = value.strip()
-    return found
 
 
 def _check_same(first: dict[str, str], other: dict[str, str]) -> None:

@@ -40,6 +40,7 @@ def test_a_fleet_file_is_found_beside_it_and_its_shifts_need_a_zone(tmp_path):
         ("", "has no area"),
         ("[a", "not TOML"),
         ('map = "x"', "area map: It has no map"),
+        ('[a]\nmap = ""', "area a: It has no map"),
         ('["a b"]\nmap = "x"', "letters, digits"),
         ('[a]\nmap = "x"\nwindow = 5', "window is no setting"),
         ('[a]\nmap = "x"\nwindow_s = "long"', "window_s is 'long'"),

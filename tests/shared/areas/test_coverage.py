@@ -64,6 +64,7 @@ def test_every_way_to_write_a_square_is_read(read, content):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.filterwarnings("ignore:.*not used. name")
 def test_encodings(read, encoding):
     assert read(feature(SQUARE, name="Süd"), encoding) == read(SQUARE)
 
