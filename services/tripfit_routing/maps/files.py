@@ -1,19 +1,21 @@
 """Tells what kind of map a file holds, by its content, and reads it."""
 
-import bz2
-import gzip
-import zlib
+from collections import deque
 from pathlib import Path
-from typing import IO, cast
+from tempfile import TemporaryDirectory
+from xml.parsers import expat
 
 from tripfit.errors import InputError
 from tripfit_routing.maps.imported import Reading, damaged
+from tripfit_routing.maps.unpacking import MB, check_pbf, chunks_of, is_packed
 
 _KINDS = (
     "an OpenStreetMap file (.osm.pbf, .osm, .osm.gz, .osm.bz2), a GraphML file, "
     "or a folder with nodes.csv and edges.csv"
 )
-_PEEK_BYTES = 4096
+# What a compressed file may unpack to. GraphML needs some ten times its size in memory.
+_MOST_OSM_BYTES, _MOST_GRAPHML_BYTES = 1000 * MB, 250 * MB
+_PEEK_BYTES = 16_384
 
 
 def check_is_file(path: Path) -> None:
@@ -29,50 +31,59 @@ def check_is_file(path: Path) -> None:
 
 def read_file(path: Path) -> Reading:
     """Read an OpenStreetMap or GraphML file."""
-    compression = _compression(path)
-    try:
-        with _open(path, compression) as file:
-            # Without its zero bytes, ASCII markup in UTF-16 looks as it does in UTF-8.
-            start = file.read(_PEEK_BYTES).replace(b"\0", b"")
-    except (OSError, EOFError, zlib.error) as error:
-        raise damaged(path, error) from error
+    start = next(chunks_of(path, _MOST_OSM_BYTES), b"")
+    if b"OSMHeader" in start[:16] and not is_packed(path):
+        check_pbf(path, _MOST_OSM_BYTES)
+        return _read_osm(path, "pbf")
+    root = _root_element(path, start)
+    if root == "graphml":
+        from tripfit_routing.maps.graphml_file import read_graphml_file
 
-    if b"<graphml" in start:
-        return _read_graphml(path, compression)
-    is_pbf = b"OSMHeader" in start[:16] and not compression
-    if is_pbf or b"<osm" in start:
-        from tripfit_routing.maps.osm_file import read_osm_file
-
-        return read_osm_file(path, "pbf" if is_pbf else f"osm{compression}")
+        return read_graphml_file(path, b"".join(chunks_of(path, _MOST_GRAPHML_BYTES)))
+    if root.startswith("osm"):
+        return _read_osm(path, "osm")
     is_table = path.name.lower().startswith(("nodes.", "edges."))
     remedy = f"Give its folder, {path.parent}." if is_table else f"Give {_KINDS}."
     msg = f"{path} is not a map. {remedy}"
     raise InputError(msg)
 
 
-def _read_graphml(path: Path, compression: str) -> Reading:
-    import networkx as nx
+def _root_element(path: Path, start: bytes) -> str:
+    """Return the name of the first element, or "" if the file is not XML."""
 
-    from tripfit_routing.maps.graph import read_graph
+    def check_doctype(*declared: object) -> None:
+        if declared[-1]:  # It has declarations, by which a few bytes can stand for gigabytes.
+            msg = f"{path} declares XML entities or defaults. Remove its <!DOCTYPE ...>."
+            raise InputError(msg)
 
+    names: list[str] = []
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = check_doctype
+    parser.StartElementHandler = lambda name, _: names.append(name)
+    # Without its zero bytes, ASCII markup in UTF-16 looks as it does in UTF-8.
+    looks_like_map = any(root in start.replace(b"\0", b"") for root in (b"<osm", b"<graphml"))
     try:
-        with _open(path, compression) as file:
-            graph = nx.read_graphml(file, force_multigraph=True)
-    except (
-        *(OSError, EOFError, zlib.error),
-        *(SyntaxError, nx.NetworkXError, ValueError, LookupError),
-    ) as error:
-        raise damaged(path, error) from error
-    return read_graph(graph, str(path))
+        for offset in range(0, len(start), _PEEK_BYTES):
+            if not names:
+                parser.Parse(start[offset : offset + _PEEK_BYTES])
+        if not names:
+            deque(chunks_of(path, _MOST_OSM_BYTES), maxlen=0)  # Its size may be what is wrong.
+            parser.Parse(b"", True)  # noqa: FBT003 - it takes no keywords
+    except InputError:
+        raise
+    except (expat.ExpatError, ValueError, LookupError) as error:
+        if looks_like_map and not names:
+            raise damaged(path, error) from error
+    return names[0].rpartition(":")[2] if names else ""
 
 
-def _compression(path: Path) -> str:
-    with path.open("rb") as file:
-        start = file.read(3)
-    return ".gz" if start.startswith(b"\x1f\x8b") else ".bz2" if start == b"BZh" else ""
+def _read_osm(path: Path, osmium_format: str) -> Reading:
+    from tripfit_routing.maps.osm_file import read_osm_file
 
-
-def _open(path: Path, compression: str) -> IO[bytes]:
-    if compression == ".gz":
-        return cast("IO[bytes]", gzip.open(path))
-    return bz2.open(path) if compression else path.open("rb")
+    with TemporaryDirectory(prefix="tripfit-") as scratch:
+        plain = path
+        if is_packed(path):  # It is read several times, and unpacked once.
+            plain = Path(scratch, "unpacked")
+            with plain.open("wb") as file:
+                file.writelines(chunks_of(path, _MOST_OSM_BYTES))
+        return read_osm_file(plain, osmium_format, name=path, scratch=Path(scratch))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -13,13 +14,16 @@ from tripfit.errors import InputError
 from tripfit.geo import EARTH_RADIUS_M
 from tripfit_routing.maps import car_rules
 from tripfit_routing.maps.arithmetic import sine_and_cosine
+from tripfit_routing.maps.graph_keys import unused_attributes
 from tripfit_routing.maps.graph_values import (
     NODE_KEYS,
+    TIME_KEYS,
     WAY_KEYS,
     Attributes,
     Coordinates,
     LatLon,
     number,
+    shown,
     tag_sets,
     texts,
 )
@@ -27,7 +31,6 @@ from tripfit_routing.maps.imported import Reading
 from tripfit_routing.maps.roads import RoadList, speed_kmh
 from tripfit_routing.maps.segments import MAX_EDGE_MS, Segments, straight_m
 
-_TIME_KEYS = ("travel_time_s", "travel_time")
 _MOST_STRETCH = 10.0
 
 
@@ -46,8 +49,10 @@ def read_graph(graph: nx.Graph[Any], name: str) -> Reading:
     places = {node: coordinates.of_node(node, data) for node, data in graph.nodes(data=True)}
     edges = list(_directed_edges(graph))
     has_classes = any("highway" in edge.data for edge in edges)
-    if not has_classes and any(key in edge.data for edge in edges for key in _TIME_KEYS):
-        return Reading(segments=_timed_segments(places, edges, name), as_given=True)
+    is_timed = not has_classes and any(key in edge.data for edge in edges for key in TIME_KEYS)
+    remark = unused_attributes(graph, is_timed=is_timed)
+    if is_timed:
+        return Reading(segments=_timed_segments(places, edges, name), as_given=True, remark=remark)
 
     roads = RoadList("edges")
     points = {
@@ -66,7 +71,7 @@ def read_graph(graph: nx.Graph[Any], name: str) -> Reading:
         # The two directions of a road are separate edges, which must share their bends.
         bends = [roads.point((*sorted(ends), bend), *bend) for bend in course[1:-1]]
         _add_edge(roads, [ends[0], *bends, ends[1]], data, tags, _stretch(data, course))
-    return roads.finish()
+    return replace(roads.finish(), remark=remark)
 
 
 def _directed_edges(graph: nx.Graph[Any]) -> Iterator[_Edge]:
@@ -152,9 +157,9 @@ def _timed_segments(places: dict[Hashable, LatLon], edges: list[_Edge], name: st
 
 
 def _time_ms(edge: _Edge, name: str) -> float:
-    value = next((edge.data[key] for key in _TIME_KEYS if key in edge.data), None)
+    value = next((edge.data[key] for key in TIME_KEYS if key in edge.data), None)
     time_ms = number(value) * 1000
     if not 0 <= time_ms <= MAX_EDGE_MS:
-        msg = f"{name}: {edge} has the travel time {value}. Give seconds, from 0 to one day."
+        msg = f"{name}: {edge} has the travel time {shown(value)}. Give seconds, from 0 to one day."
         raise InputError(msg)
     return time_ms

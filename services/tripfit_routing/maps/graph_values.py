@@ -17,7 +17,9 @@ LatLon: TypeAlias = tuple[float, float]
 
 WAY_KEYS = (*ACCESS_KEYS, *ONE_WAY_KEYS, *OTHER_KEYS, *SPEED_KEYS)
 NODE_KEYS = ("barrier", *ACCESS_KEYS)
+TIME_KEYS = ("travel_time_s", "travel_time")
 
+_NOT_A_LITERAL = (ValueError, SyntaxError, TypeError, RecursionError, MemoryError, OverflowError)
 _OSM_DECIMALS = 7
 _PROJECTION_NOISE_DEGREES = 1e-12
 
@@ -25,7 +27,7 @@ _PROJECTION_NOISE_DEGREES = 1e-12
 def texts(value: object) -> list[str]:
     """Return an attribute's values: several if osmnx merged ways, none if it is blank."""
     if isinstance(value, str) and value.startswith("["):
-        with suppress(ValueError, SyntaxError):
+        with suppress(*_NOT_A_LITERAL):
             value = literal_eval(value)
     values = value if isinstance(value, list | tuple) else [value]
     return [text for text in map(str, values) if text not in {"", "None", "nan"}]
@@ -44,6 +46,12 @@ def number(value: object) -> float:
         return float(str(value))
     except ValueError:
         return math.nan
+
+
+def shown(value: object) -> str:
+    """Return an attribute as a message quotes it: short, and on one line."""
+    text = str(value)[:40]
+    return text if text.isprintable() else repr(text)
 
 
 class Coordinates:
@@ -80,7 +88,7 @@ class Coordinates:
         lat, lon = number(y), number(x)
         if not (abs(lat) <= MAX_LAT and abs(lon) <= MAX_LON):
             msg = (
-                f"{self._name}: {owner} is at x={x}, y={y}. "
+                f"{self._name}: {owner} is at x={shown(x)}, y={shown(y)}. "
                 "Give x as longitude and y as latitude, or set the graph's crs."
             )
             raise InputError(msg)
@@ -102,6 +110,6 @@ def _unprojection(crs: str, name: str) -> Callable[[float, float], tuple[float, 
     try:
         source = literal_eval(crs) if crs.startswith("{") else crs  # Old osmnx wrote a dict.
         return Transformer.from_crs(source, "EPSG:4326", always_xy=True).transform
-    except (ProjError, ValueError, SyntaxError) as error:
+    except (ProjError, *_NOT_A_LITERAL) as error:
         msg = f"{name}: the crs {crs[:60]!r} is unknown. Give an EPSG code, such as 'epsg:4326'."
         raise InputError(msg) from error

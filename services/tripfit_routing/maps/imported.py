@@ -19,6 +19,7 @@ from tripfit_routing.maps.simplify import simplified_network
 from tripfit_routing.network import RoadNetwork
 
 CUT_OFF_KM = "km of road cut off from the rest, in one direction or both"
+_MOST_ROAD_KM = 500_000  # Each 150 m become a node, so a few long lines can fill the memory.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -29,6 +30,7 @@ class Reading:
     as_given: bool = False
     dropped: Mapping[str, float] = field(default_factory=dict)
     assumed: Mapping[str, float] = field(default_factory=dict)
+    remark: str = ""  # On what the source holds that was not used.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -42,6 +44,7 @@ class ImportedMap:
     dropped: Mapping[str, float] = field(default_factory=dict)
     assumed: Mapping[str, float] = field(default_factory=dict)
     cut_off: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
+    remark: str = ""
 
 
 def assemble(reading: Reading, name: str) -> ImportedMap:
@@ -51,7 +54,7 @@ def assemble(reading: Reading, name: str) -> ImportedMap:
         reasons = ", ".join(f"{n:,} {reason}" for reason, n in reading.dropped.items() if n)
         found = f" (only {reasons})" if reasons else ""
         msg = f"{name} has no road that a car may use{found}. Give a map with its streets."
-        raise InputError(msg)
+        raise InputError(f"{msg} {reading.remark}".strip())
     kept, rest = split_off_largest_part(segments)
     if len(kept.tail) == 0:
         msg = (
@@ -68,15 +71,23 @@ def assemble(reading: Reading, name: str) -> ImportedMap:
     elif not kept.boardable.any():
         msg = f"{name} has only motorways and tunnels, where nobody can board. Add its streets."
         raise InputError(msg)
+    elif (km := road_km(kept.tail, kept.head, kept.length_m)) > _MOST_ROAD_KM:
+        msg = (
+            f"{name} has {km:,.0f} km of road, and the limit is {_MOST_ROAD_KM:,}. "
+            "Cut it down to the area that you serve."
+        )
+        raise InputError(msg)
     ends = np.column_stack([rest.tail, rest.head])
     return ImportedMap(
         network=network_as_given(kept) if reading.as_given else simplified_network(kept),
         dropped={reason: amount for reason, amount in dropped.items() if amount},
         assumed=dict(reading.assumed),
         cut_off=np.stack([rest.lat[ends], rest.lon[ends]], axis=-1),
+        remark=reading.remark,
     )
 
 
 def damaged(path: Path, error: Exception) -> InputError:
     """Return the error for a map file that cannot be read to its end."""
-    return InputError(f"{path} is cut short or damaged ({error}). Download or export it again.")
+    cause = " ".join(str(error).split())[:200]
+    return InputError(f"{path} is cut short or damaged ({cause}). Download or export it again.")

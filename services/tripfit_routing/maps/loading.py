@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import logging
+import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -56,6 +58,9 @@ def import_map(source: MapSource, *, speed_factor: float = 1.0) -> ImportedMap:
         )
         raise InputError(msg)
     imported = _import(source)
+    if imported.remark:
+        name = source if isinstance(source, str | Path | Place) else "The graph"
+        warnings.warn(f"{name}: {imported.remark}", UserWarning, stacklevel=3)
     if speed_factor == 1:
         return imported
     edge_ms = whole_ms(imported.network.edge_ms / speed_factor)
@@ -79,7 +84,10 @@ def _import_path(path: Path) -> ImportedMap:
     check_is_file(path)
     with path.open("rb") as file:
         content = hashlib.file_digest(file, "sha256").hexdigest()
-    return cached(content, lambda: assemble(read_file(path), str(path)))
+    with suppress(MemoryError):  # Leaving the block frees what was read.
+        return cached(content, lambda: assemble(read_file(path), str(path)))
+    msg = f"{path} is too large for this machine's memory. Cut it down to the area that you serve."
+    raise InputError(msg)
 
 
 def _import_graph(graph: object) -> ImportedMap:

@@ -37,7 +37,7 @@ def _key(identity: str) -> str:
 
 
 def _save(imported: ImportedMap, path: Path) -> None:
-    notes = json.dumps({"dropped": imported.dropped, "assumed": imported.assumed})
+    notes = json.dumps({name: getattr(imported, name) for name in ("dropped", "assumed", "remark")})
     arrays = {name: getattr(imported.network, name) for name in _ARRAYS}
     np.savez(path, notes=notes, cut_off=imported.cut_off, **arrays)
 

@@ -1,52 +1,107 @@
 """Reads an OpenStreetMap file, PBF or XML."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import groupby
+import math
+from array import array
+from itertools import groupby, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from xml.parsers.expat import ExpatError
 
+import numpy as np
 import osmium
-from osmium.filter import KeyFilter
 
+from tripfit.errors import InputError
 from tripfit_routing.maps import car_rules
+from tripfit_routing.maps.graph_values import WAY_KEYS
 from tripfit_routing.maps.imported import Reading, damaged
+from tripfit_routing.maps.osm_nodes import read_nodes
+from tripfit_routing.maps.osm_versions import Deleted, Versions, deleted_in_xml
 from tripfit_routing.maps.roads import RoadList, speed_kmh
 
+_MOST_WAY_NODES = 100_000  # OpenStreetMap itself allows 2,000.
+_USED_KEYS = {key: key for key in WAY_KEYS}  # So that all ways share one copy of each.
 
-def read_osm_file(path: Path, osmium_format: str) -> Reading:
-    """Return the roads that a car may use."""
+
+class _Way(NamedTuple):
+    """A highway, and either why it is closed, or its tags and its part of the list of nodes."""
+
+    number: int
+    closed_because: str | None
+    tags: car_rules.Tags
+    nodes: slice
+
+
+def read_osm_file(path: Path, osmium_format: str, *, name: Path, scratch: Path) -> Reading:
+    """Return the roads that a car may use, from a file that messages call `name`."""
     try:
-        return _read(osmium.io.File(str(path.absolute()), osmium_format))
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        raise damaged(path, error) from error
+        return _read(path, osmium_format, scratch)
+    except InputError as error:
+        msg = f"{name}: {error}"
+        raise InputError(msg) from error
+    except (RuntimeError, ValueError, ExpatError, osmium.InvalidLocationError) as error:
+        raise damaged(name, error) from error
 
 
-def _read(file: osmium.io.File) -> Reading:
-    # Nodes get a pass of their own, because Overpass may write them after the ways.
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locations.ignore_errors()
-    barriers = {
-        node.id
-        for node in _scan(file, osmium.osm.NODE, locations, KeyFilter("barrier"))
-        if car_rules.blocks_cars(dict(node.tags))
-    }
-    drafts = _DraftNodes(file)
+def _read(path: Path, osmium_format: str, scratch: Path) -> Reading:
+    file = osmium.io.File(str(path.absolute()), osmium_format)
+    deleted = {} if osmium_format == "pbf" else deleted_in_xml(path)
     roads = RoadList("ways")
-
-    def point_of(node: osmium.osm.NodeRef) -> int | None:
-        location = node.location if node.ref >= 0 else drafts.location(node.ref)
-        if not location.valid():
-            return None
-        return roads.point(node.ref, location.lat, location.lon, is_barrier=node.ref in barriers)
-
-    for way in _scan(file, osmium.osm.WAY, KeyFilter("highway"), locations):
-        tags = dict(way.tags)
-        if reason := car_rules.closed_because(tags):
-            roads.note_dropped(reason)
-        else:
-            _add_way(roads, tags, [point_of(node) for node in way.nodes])
+    # Ways and nodes have a pass each, because a file may hold them in any order.
+    ways, refs = _current_ways(file, deleted.get("way", set()), roads)
+    ids = np.array(refs, np.int64)
+    nodes = read_nodes(file, ids, deleted.get("node", set()), scratch)
+    lats, lons = nodes.places(ids)
+    for way in ways:
+        places = zip(
+            refs[way.nodes], lats[way.nodes].tolist(), lons[way.nodes].tolist(), strict=True
+        )
+        points = [
+            None
+            if math.isnan(lat)
+            else roads.point(ref, lat, lon, is_barrier=ref in nodes.barriers)
+            for ref, lat, lon in places
+        ]
+        _add_way(roads, way.tags, points)
     return roads.finish()
+
+
+def _current_ways(
+    file: osmium.io.File, deleted: Deleted, roads: RoadList
+) -> tuple[list[_Way], "array[int]"]:
+    """Return the open roads and the ids of their nodes, and count the other highways."""
+    versions, highways, refs = Versions(deleted), [], array("q")
+    way: Any
+    for way in osmium.FileProcessor(file, osmium.osm.WAY):
+        number = versions.add(way)  # Any way may be the newer version of a road.
+        if (kind := way.tags.get("highway")) is not None:
+            tags = _used_tags(way.tags) if kind in car_rules.DEFAULT_KMH else {"highway": kind}
+            start = len(refs)
+            reason = car_rules.closed_because(tags)
+            if not reason:
+                refs.extend(_node_ids(way))
+            highways.append(_Way(number, reason, {} if reason else tags, slice(start, len(refs))))
+    is_current, ways = versions.are_current(), []
+    for highway in highways:
+        if not is_current[highway.number]:
+            roads.note_dropped("deleted, or replaced by a newer version")
+        elif highway.closed_because:
+            roads.note_dropped(highway.closed_because)
+        else:
+            ways.append(highway)
+    return ways, refs
+
+
+def _used_tags(tags: osmium.osm.TagList) -> car_rules.Tags:
+    # To run off the end of the list raises an exception in C++, which costs more than all the rest.
+    return {_USED_KEYS[key]: value for key, value in islice(tags, len(tags)) if key in _USED_KEYS}
+
+
+def _node_ids(way: Any) -> list[int]:  # noqa: ANN401 - osmium's way
+    nodes = way.nodes
+    if (count := len(nodes)) > _MOST_WAY_NODES:
+        msg = f"way {way.id} has {count:,} nodes, and the limit is {_MOST_WAY_NODES:,}. Split it."
+        raise InputError(msg)
+    return [nodes[i].ref for i in range(count)]
 
 
 def _add_way(roads: RoadList, tags: car_rules.Tags, points: list[int | None]) -> None:
@@ -62,27 +117,3 @@ def _add_way(roads: RoadList, tags: car_rules.Tags, points: list[int | None]) ->
             roads.add(run, kmh=speed_kmh(tags, "forward"), boardable=boardable)
         if backward:
             roads.add(run[::-1], kmh=speed_kmh(tags, "backward"), boardable=boardable)
-
-
-class _DraftNodes:
-    """Nodes drawn in an editor and not uploaded. Their ids are negative, which osmium skips."""
-
-    def __init__(self, file: osmium.io.File) -> None:
-        self._file = file
-
-    @cached_property
-    def _locations(self) -> dict[int, osmium.osm.Location]:
-        nodes = _scan(self._file, osmium.osm.NODE)
-        return {node.id: node.location for node in nodes if node.id < 0}
-
-    def location(self, node_id: int) -> osmium.osm.Location:
-        return self._locations.get(node_id, osmium.osm.Location())
-
-
-def _scan(
-    file: osmium.io.File, kind: osmium.osm.osm_entity_bits, *stages: osmium.BaseHandler
-) -> Iterator[Any]:
-    processor = osmium.FileProcessor(file, kind)
-    for stage in stages:
-        processor.with_filter(stage)
-    return iter(processor)
