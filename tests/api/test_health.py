@@ -5,8 +5,9 @@ import asyncio
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support.live import eventually, ride, serving
+from tests.support.live import eventually, on_a_line, ride, serving
 from tripfit.service import health
+from tripfit_scheduler.rebalancing.rebalancer import Rebalancer
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.service import _AreaWorker
 
@@ -78,3 +79,10 @@ def test_each_first_decision_is_timed_once(api):
     assert metric(api, "tripfit_decision_seconds_bucket", **area, le="120.0") == 2
     eventually(lambda: metric(api, "tripfit_backlog", **area) == 0)
     eventually(lambda: api.read("/v1/statistics")["problems"] == [])
+
+
+def test_a_failure_of_rebalancing_is_counted_and_the_ride_is_booked(tmp_path, monkeypatch):
+    with serving(tmp_path, on_a_line(rebalance=True)) as api:
+        monkeypatch.setattr(Rebalancer, "rebalance", lambda *_: 1 / 0)
+        assert api.book(ride("r1"))["status"] == "accepted"
+        assert metric(api, "tripfit_improvement_failures_total", area="default") == 1

@@ -72,7 +72,7 @@ class Inbox:
             self._decide(candidates)
             return True
         elif self._send_back(record, routed):  # It has had its turns.
-            self._decide(replace(candidates, routed=replace(routed, trip=Reason.NO_VEHICLES)))
+            self._decide(replace(candidates, routed=replace(routed, trip=Reason.MAPS_DISAGREE)))
             return True
         return False
 
@@ -107,9 +107,8 @@ class Inbox:
         """See that a request which raced its cancellation into this area ends cancelled."""
         if not ride or ride.state == "pending":
             self._keep_cancel(command)
-            self._unit.note(
-                [Feedback(routed.command_id)]
-            )  # A batch that sends nothing is not stored.
+            # A batch that sends nothing is not stored.
+            self._unit.note([Feedback(routed.command_id)])
         elif ride.area == self._area.name and command.app in (None, ride.app):
             *messages, _outcome = self._unit.scheduler.on_command(routed)
             self._unit.note(messages)

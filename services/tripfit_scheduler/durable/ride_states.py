@@ -58,7 +58,7 @@ class RideStates:
         if visit.kind == "stranded":
             self._set(ride, state="stranded")
         elif visit.kind == "dropoff":
-            self._judge(ride, broken=is_late(time, ride.dropoff_by))
+            self._judge(ride, broken=visit.overdue or is_late(time, ride.dropoff_by))
             self._set(ride, state="completed", dropoff_time=time, at_risk=False)
             self._totals.completed += 1
         elif ride.state == "stranded":

@@ -84,5 +84,6 @@ def outcomes_of(trips: Trips, driven: Driven, history: History) -> Outcomes:
     done_ms = driven.time_ms[np.column_stack([driven.pickup_row, driven.dropoff_row])]
     kept = served.copy()
     kept[served] = ~is_late(done_ms, by_ms[served]).any(axis=1)
+    kept[[rows[it.request_id] for it in history.visits if it.overdue and it.request_id]] = False
     failed = np.array([ending_breaks_promise(it) for it in status], dtype=np.bool_)
     return Outcomes(status, by_ms[:, 0], by_ms[:, 1], served | failed, kept)

@@ -45,6 +45,7 @@ class Reason(StrEnum):
     RIDE_LIMIT_TOO_SHORT = "ride_limit_too_short"
     TOO_FAR_AHEAD = "too_far_ahead"
     CANCELLED = "cancelled"
+    MAPS_DISAGREE = "maps_disagree"
 
 
 class Message(Struct, frozen=True, gc=False, omit_defaults=True):

@@ -16,6 +16,7 @@ const WORDS = {
   pickup_too_far_from_road: "Pick-up too far from a road",
   dropoff_too_far_from_road: "Drop-off too far from a road",
   window_passed: "Its time had passed",
+  maps_disagree: "The services run on different maps",
   no_vehicles: "No vehicle in service",
   none_within_cutoff: "None within the cut-off",
 };
