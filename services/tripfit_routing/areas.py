@@ -50,7 +50,8 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         if refusal := router.on_command(vehicle, "", depot).refusal:
             msg = f"The fleet of area {plan.name}, vehicle {vehicle.vehicle_id!r}: {refusal.detail}"
             raise InputError(msg)
-    router.snap(0.0, 0.0)  # These two load the kernels.
+    router.snap(0.0, 0.0)  # These three load the kernels.
+    router.routes.time_ms(depot, depot)
     router.routes.between(depot, depot)
     source, outlined = plan.map_source, plan.gofs and not plan.coverage
     area = Area(

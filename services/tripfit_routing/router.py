@@ -67,16 +67,16 @@ class Router:
         return node
 
     def on_request(self, request: TripRequest, now_ms: int = 0) -> list[RoutedRequest]:
-        """Snap both ends, and add the direct route and the windows that follow from it."""
+        """Snap both ends, and add the direct drive and the windows that follow from it."""
         asked_ms = known_ms = now_ms if request.pickup_time is None else to_ms(request.pickup_time)
-        trip, direct_m = self._trip(request, asked_ms)
+        trip = self._trip(request, asked_ms)
         if request.quote:
             known_ms = LONG_AGO_MS  # It moves no clock.
         elif request.booked_at is not None and self._settings.live:
             known_ms = to_ms(request.booked_at)
         elif request.arrive_by and isinstance(trip, Trip) and not self._settings.live:
             known_ms = trip.wished_ms
-        return [RoutedRequest(request, self.snapshot.name, known_ms, trip, direct_m)]
+        return [RoutedRequest(request, self.snapshot.name, known_ms, trip)]
 
     def on_command(self, command: Command, command_id: str, depot: int) -> RoutedCommand:
         """Snap the places that a command names. A vehicle with no start begins at `depot`."""
@@ -92,18 +92,18 @@ class Router:
                     refusal = Refusal("invalid", detail)
         return RoutedCommand(command_id, command, self.snapshot.name, nodes, refusal)
 
-    def _trip(self, request: TripRequest, asked_ms: int) -> tuple[Trip | Reason, float]:
+    def _trip(self, request: TripRequest, asked_ms: int) -> Trip | Reason:
         pickup, dropoff, coverage = request.pickup, request.dropoff, self._coverage
         if coverage and not all(coverage.contains(it.lat, it.lon) for it in (pickup, dropoff)):
-            return Reason.OUTSIDE_SERVICE_AREA, 0.0
+            return Reason.OUTSIDE_SERVICE_AREA
         if (origin := self.snap(pickup.lat, pickup.lon)) == NO_NODE:
-            return Reason.PICKUP_TOO_FAR_FROM_ROAD, 0.0
+            return Reason.PICKUP_TOO_FAR_FROM_ROAD
         if (destination := self.snap(dropoff.lat, dropoff.lon)) == NO_NODE:
-            return Reason.DROPOFF_TOO_FAR_FROM_ROAD, 0.0
-        route = self.routes.between(origin, destination)
-        trip = self.windows.trip(request, origin, destination, route.time_ms, asked_ms)
+            return Reason.DROPOFF_TOO_FAR_FROM_ROAD
+        direct_ms = self.routes.time_ms(origin, destination)
+        trip = self.windows.trip(request, origin, destination, direct_ms, asked_ms)
         if trip.max_ride_ms < trip.direct_ms:
-            return Reason.RIDE_LIMIT_TOO_SHORT, route.length_m
+            return Reason.RIDE_LIMIT_TOO_SHORT
         if coverage and not self.windows.is_open(request, trip.wished_ms):
-            return Reason.OUTSIDE_OPENING_HOURS, route.length_m
-        return trip, route.length_m
+            return Reason.OUTSIDE_OPENING_HOURS
+        return trip

@@ -146,5 +146,5 @@ def _load_kernels(router: Router, settings: Settings) -> None:
     load_sorter_kernels(router.snapshot.roads, settings)
     load_scheduler_kernels(router.snapshot.roads, settings)
     router.snap(router.network.lat.item(0), router.network.lon.item(0))
-    router.routes.between(0, 0)
-    router.routes.between.cache_clear()
+    router.routes.time_ms(0, 0)
+    router.routes.time_ms.cache_clear()

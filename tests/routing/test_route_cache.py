@@ -24,6 +24,12 @@ def test_the_hit_rate_counts_each_direction_apart():
     assert routes.hit_rate == 1 / 4
 
 
+def test_a_time_alone_is_cached_and_counted_too():
+    routes = RouteCache(roads_of(line()))
+    assert [routes.time_ms(1, 4), routes.time_ms(1, 4)] == [180_000] * 2
+    assert routes.hit_rate == 1 / 2
+
+
 def test_a_route_is_not_overwritten_by_the_next():
     network = line()
     routes = RouteCache(roads_of(network))

@@ -82,14 +82,13 @@ class TripRequest(Message, frozen=True):
 
 
 class RoutedRequest(Message, frozen=True, tag="request"):
-    """A request put on the map, with its direct route; or why it cannot be."""
+    """A request put on the map, with its direct drive; or why it cannot be."""
 
     topic = Topic.ROUTED
     request: TripRequest
     snapshot: str
     known_ms: int
     trip: Trip | Reason
-    direct_m: float = 0.0
 
 
 class Candidates(Message, frozen=True, tag="candidates"):
