@@ -2,6 +2,10 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.live import at, point, ride
+from tripfit.messages import Assignment, Reason
+from tripfit.messages.notices import Ride
+from tripfit.store import requests
+from tripfit.times import wall_ms
 
 
 def test_two_clicks_book_a_ride(console, api):
@@ -104,6 +108,10 @@ def test_a_late_vehicles_rider_is_listed_as_at_risk(console, api):
 
 
 def test_a_request_that_was_cancelled_before_it_came_can_be_looked_at(console, api):
-    api.command("DELETE", "/v1/requests/early")
+    # Only an older store has such a ride, with no request in it.
+    early = Ride("early", "rejected", "cancelled", None, area="default", reason=Reason.CANCELLED)
+    decision = Assignment("early", "rejected", reason=Reason.CANCELLED)
+    with api.services["api"].database.engine.begin() as store:
+        store.execute(*requests.deciding(store, [(early, decision)], wall_ms()))
     console.find("early")
     expect(console.details.locator(".pill")).to_have_text("Cancelled")

@@ -68,6 +68,7 @@ def test_anything_but_one_day_is_refused(tmp_path, times, message):
         plan.data_sets_of(read_trips(write_day(tmp_path / "day.csv", times)))
 
 
+@pytest.mark.slow
 def test_the_tables_and_figures_are_written(finished):
     out = finished / "out"
     rows = read_rows(out / "table2.csv")
@@ -78,6 +79,7 @@ def test_the_tables_and_figures_are_written(finished):
     assert (out / "paper.html").read_text(encoding="utf-8").count("<img") == 5
 
 
+@pytest.mark.slow
 def test_fitness_is_the_papers_sorter_with_the_papers_cost(finished):
     summary = json.loads((finished / "out/runs/peak-2000x10-5min-fitness.json").read_text())
     papers = {
@@ -92,6 +94,7 @@ def test_fitness_is_the_papers_sorter_with_the_papers_cost(finished):
     assert {name: summary[name] for name in papers} == papers
 
 
+@pytest.mark.slow
 def test_a_second_call_runs_only_what_is_missing_or_damaged(finished, tmp_path):
     folder = shutil.copytree(finished, tmp_path / "copy")
     paths = sorted((folder / "out" / "runs").iterdir())

@@ -2,11 +2,11 @@ import numpy as np
 from hypothesis import given
 
 from tests.support.scenarios import rngs
-from tripfit.schedules.stops import STOP, as_rows, parked, replan
+from tripfit.schedules.stops import Stop, as_rows, parked, replan
 
 
 def random_schedule(rng):
-    stops = np.zeros(rng.randint(1, 8), STOP)
+    stops = as_rows([Stop()] * rng.randint(1, 8))
     for stop in stops:
         stop["leg_ms"], stop["dwell_ms"] = rng.randrange(100), rng.choice([0, 30])
         stop["earliest_ms"], stop["latest_ms"] = rng.randrange(600), rng.randrange(1500, 2000)

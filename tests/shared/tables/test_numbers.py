@@ -18,6 +18,7 @@ from tripfit.errors import InputError
         ("\uff14\uff10.5", 40.5),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*whose point is taken as")
 def test_spellings(read, cell, value):
     assert read(f"a;b\n{cell};1\n").numbers("a").tolist() == [value]
 

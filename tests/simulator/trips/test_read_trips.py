@@ -171,6 +171,7 @@ def test_options_load_no_pyarrow_and_csv_no_pandas(read, tmp_path):
 
 
 @pytest.mark.parametrize(("colour", "rows"), [("green", 46_741), ("yellow", 371_000)])
+@pytest.mark.filterwarnings("ignore:.*columns are not used")
 def test_every_row_of_a_raw_taxi_file_is_accounted_for(data_dir, colour, rows):
     trips = read_trips(data_dir / "tlc" / f"{colour}_2015-12-01.csv.gz")
     assert len(trips) + len(trips.unusable) == trips.rows_read == rows
