@@ -54,3 +54,15 @@ def test_the_flow_has_an_arrow_for_each_right_that_a_service_needs_on_kafka():
         assert {a for a, b in drawn if b == service} == set(re.findall(r"`(.*?)`", reads))
         assert {b for a, b in drawn if a == service} == set(re.findall(r"`(.*?)`", writes))
     assert {a for a, _ in drawn} >= set(Topic)
+
+
+@pytest.mark.parametrize(
+    ("section", "words"),
+    [
+        ("Other producers", ["timestamp", "transaction.max.timeout.ms", "read_uncommitted"]),
+        ("Backup and restore", ["rides cancelled since", "versions"]),
+    ],
+)
+def test_operators_are_warned_of_what_tripfit_cannot_prevent(section, words):
+    text = (ROOT / "docs/operations.md").read_text().split(f"\n## {section}\n")[1].split("\n## ")[0]
+    assert [it for it in words if it not in " ".join(text.split())] == []
