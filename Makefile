@@ -42,7 +42,7 @@ stack: .venv/has-test  ## Kafka, Postgres and the four services as local process
 test: .venv/has-test  ## Needs no Java, Docker, browser or data.
 	$(PYTEST) --numprocesses auto -m 'not integration and not slow'
 
-test-slow: .venv/has-test  ## The slowest: in a browser, on the data in TRIPFIT_DATA, and a few more.
+test-slow: .venv/has-test  ## The slowest: whole runs, a browser, and the data in TRIPFIT_DATA.
 	$(PYTEST) --numprocesses 2 -m 'not integration and slow'
 
 integration: .venv/has-test  ## On a real broker and database. See docs/deploying.md.

@@ -8,6 +8,8 @@ from tripfit.messages import ScheduleChanged
 from tripfit.transport.local import LocalBus
 from tripfit_scheduler.scheduler import Scheduler
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_restart_while_boarding_loses_and_doubles_nobody(tmp_path):
     plan = on_a_line(boarding_s=30)

@@ -7,8 +7,9 @@ from tests.support.kills import PER_KILL, acknowledged, assert_no_harm, kills_wa
 from tests.support.live import KEY, Api, ride
 from tripfit_cli.main import run
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_killing_it_loses_doubles_and_delays_nobody(service, tmp_path):
     settings = {"TRIPFIT_DATA_DIR": str(tmp_path / "data"), "TRIPFIT_OPERATOR_KEY": KEY, **DEMO}
     serve, kills = service("serve", "--clock", "replay", **settings), kills_wanted(2)

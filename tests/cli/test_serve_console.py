@@ -10,8 +10,9 @@ from tests.support.deployed import DEMO
 from tests.support.live import Api, eventually
 from tripfit_cli.main import run
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_its_own_key_is_never_logged_outlasts_a_restart_and_is_replaced_if_lost(service, tmp_path):
     serve, file = service("serve", "--data", str(tmp_path), **DEMO), tmp_path / "operator.key"
     keys = []

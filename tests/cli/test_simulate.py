@@ -162,6 +162,7 @@ def test_the_shell_sees_one_line_and_a_failure():
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
 
 
+@pytest.mark.slow
 def test_another_process_writes_identical_files():
     save_map(town(), "town")
     write_rides(Path("requests.csv"), town(), town_rides(random.Random(1), 300))

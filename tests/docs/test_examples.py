@@ -11,6 +11,8 @@ from tests.support.runs import command
 from tripfit.messages import Reason
 from tripfit_simulator import check_run
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 
 

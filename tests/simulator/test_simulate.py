@@ -12,6 +12,8 @@ from tests.support.runs import read_rows, run_file, run_rides, town, town_rides,
 from tripfit_simulator import Settings, check_run
 from tripfit_simulator.demo import generate_demand, write_requests
 
+pytestmark = pytest.mark.slow
+
 FLEET = {"vehicles": 30, "capacity": 4, "wheelchair_places": 1}
 BOARDING = {"boarding_s": 15, "wheelchair_boarding_s": 60}
 RIDES = town_rides(random.Random(0), 300)
