@@ -3,6 +3,7 @@
 import json
 import socket
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import AsyncMock
 
 import pytest
 
@@ -51,7 +52,7 @@ def test_an_apps_open_bookings_are_capped_even_when_they_come_at_once(tmp_path, 
     with serving(tmp_path, on_a_line(vehicles=9), max_open_bookings=3) as api:
         app = api.acting_as("app", "eager")
         with monkeypatch.context() as patch:  # What could not be sent takes no place.
-            patch.setattr(api.services["api"].gateway, "bus", None)
+            patch.setattr(api.services["api"].gateway.bus, "send", AsyncMock(side_effect=OSError))
             assert app.post("/v1/requests", json=ride("lost")).status_code == 503
         with ThreadPoolExecutor(12) as pool:
             asked = [ride(f"r{number}") for number in range(12)]
