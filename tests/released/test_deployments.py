@@ -11,34 +11,16 @@ from tests.released import morning
 from tests.released.record_deployment import HERE, READS, settings
 from tests.support.live import eventually
 from tripfit.messages import (
-    Assignment,
-    Candidates,
-    DeadLetter,
-    Feedback,
-    RoutedRequest,
-    ScheduleChanged,
     Topic,
-    TripRequest,
 )
-from tripfit.messages.commands import Command, RoutedCommand
-from tripfit.messages.notices import Notice
 from tripfit.messages.record import Record
 from tripfit.messages.wire import decode, encode
 from tripfit.transport.broker import Broker
 from tripfit.transport.kafka import open_kafka
+from tripfit_cli.commands.schema import CARRIED
 
 VERSIONS = sorted(it.name.split(".")[0].removeprefix("topics-") for it in HERE.glob("topics-*"))
 NEVER_READ = {"direct_m"}  # Fields of internal topics that no service has ever used.
-KINDS = {
-    Topic.REQUESTS: TripRequest,
-    Topic.COMMANDS: Command,
-    Topic.ROUTED: RoutedRequest | RoutedCommand,
-    Topic.CANDIDATES: Candidates | RoutedCommand,
-    Topic.FEEDBACK: Feedback | ScheduleChanged,
-    Topic.ASSIGNMENTS: Assignment,
-    Topic.NOTIFICATIONS: Notice,
-    Topic.DEAD_LETTERS: DeadLetter,
-}
 
 
 def unpacked(name):
@@ -66,7 +48,7 @@ def test_every_message_that_a_release_left_is_read_whole(version, topic):
     sound = [value for value in values if value != "{broken"]
     assert sound
     for value in sound:
-        assert says_as_much(json.loads(encode(decode(value, KINDS[topic]))), json.loads(value))
+        assert says_as_much(json.loads(encode(decode(value, CARRIED[topic]))), json.loads(value))
 
 
 async def put_back(broker, left):

@@ -18,7 +18,7 @@ from tripfit.messages import (
 from tripfit.messages.commands import Command, RoutedCommand
 from tripfit.messages.notices import Notice
 
-_CARRIED = {
+CARRIED = {
     Topic.REQUESTS: TripRequest,
     Topic.ASSIGNMENTS: Assignment,
     Topic.COMMANDS: Command,
@@ -31,10 +31,10 @@ _CARRIED = {
 
 
 @click.command("schema")
-@click.argument("topic", type=click.Choice([topic.value for topic in _CARRIED]))
+@click.argument("topic", type=click.Choice([topic.value for topic in CARRIED]))
 def command(topic: str) -> None:
     """Print the JSON Schema of a topic's messages."""
-    schema = msgspec.json.schema(_CARRIED[Topic(topic)], schema_hook=_array)
+    schema = msgspec.json.schema(CARRIED[Topic(topic)], schema_hook=_array)
     document = {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
     click.echo(msgspec.json.format(msgspec.json.encode(document)))
 

@@ -9,7 +9,7 @@ from typing import Any, get_type_hints
 import msgspec
 
 from tripfit.areas.coverage import read_coverage
-from tripfit.errors import InputError
+from tripfit.errors import InputError, InputWarning
 from tripfit.settings import Settings, UniformFleet
 from tripfit_cli.options.area_plan import plan_area
 from tripfit_cli.options.maps import MapChoice, map_path
@@ -57,7 +57,7 @@ def read_areas(
         if not plan.fleet and (keys := [key for key in tables[plan.name] if key in _FLEET])
     ]:
         text = f"{path}: These are not used without vehicles = NUMBER: {'; '.join(unused)}."
-        warnings.warn(text, UserWarning, stacklevel=2)
+        warnings.warn(text, InputWarning, stacklevel=2)
     return plans
 
 

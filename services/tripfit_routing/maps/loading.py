@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from tripfit.errors import InputError
+from tripfit.errors import InputError, InputWarning
 from tripfit_routing.maps.files import check_is_file, read_file
 from tripfit_routing.maps.folder import read_folder
 from tripfit_routing.maps.imported import CUT_OFF_KM, ImportedMap, assemble
@@ -60,7 +60,7 @@ def import_map(source: MapSource, *, speed_factor: float = 1.0) -> ImportedMap:
     imported = _import(source)
     if imported.remark:
         name = source if isinstance(source, str | Path | Place) else "The graph"
-        warnings.warn(f"{name}: {imported.remark}", UserWarning, stacklevel=3)
+        warnings.warn(f"{name}: {imported.remark}", InputWarning, stacklevel=3)
     if speed_factor == 1:
         return imported
     edge_ms = whole_ms(imported.network.edge_ms / speed_factor)

@@ -17,7 +17,7 @@ from tripfit.areas.polygons import IN_DEGREES, Rings, polygons_of, united
 from tripfit.areas.properties import Properties
 from tripfit.areas.settings_file import read_small_text
 from tripfit.arrays import Floats
-from tripfit.errors import InputError
+from tripfit.errors import InputError, InputWarning
 from tripfit.times import MS_PER_S, check_timezone, to_datetime
 
 # WGS 84, and the datums within about two metres of it: ETRS89, NAD83, GDA94 and GDA2020.
@@ -103,7 +103,7 @@ def read_coverage(path: Path) -> Coverage:
         msg = f"{place}: {error} {properties.remark()}".strip()
         raise InputError(msg) from error
     if remark := properties.remark():
-        warnings.warn(f"{path}: {remark}", UserWarning, stacklevel=2)
+        warnings.warn(f"{path}: {remark}", InputWarning, stacklevel=2)
     return coverage
 
 
