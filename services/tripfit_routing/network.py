@@ -1,15 +1,46 @@
 """A road network, as every kind of map is read into."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from tripfit.arrays import Floats, Int32s, Int64s
 
+FORBIDDEN_MS = 2**31 - 1
+HOURS_PER_WEEK = 168
+
+
+class Turns(NamedTuple):
+    """Runs of two or more edges that take extra time, or may not be driven.
+
+    Turn `t` is `edges[start[t] : start[t + 1]]`. Its time is spent on entering its last edge.
+    """
+
+    start: Int64s
+    edges: Int32s
+    ms: Int32s  # Or FORBIDDEN_MS.
+
+
+NO_TURNS = Turns(np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0, np.int32))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Week:
+    """How traffic slows all roads in each hour, from Monday 00:00 on the local clock.
+
+    A network's times are those of the quickest hour, so the highest of `speeds` is 1.
+    """
+
+    speeds: tuple[float, ...]
+    timezone: str | None  # With none, times are read as if the local clock showed UTC.
+    file: str = ""  # The speeds file, as it was named, and a hash of what it holds.
+    digest: str = ""
+
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class RoadNetwork:
-    """A strongly connected directed graph whose nodes are numbered from 0.
+    """A directed graph whose nodes are numbered from 0. Every edge can be reached from every other.
 
     Edges are sorted by `edge_from`, then `edge_to`. There are no loops and no parallel edges, and
     each takes at least 1 ms, so that a vehicle following a quickest route always gets closer.
@@ -30,6 +61,8 @@ class RoadNetwork:
     shape_lat: Floats
     shape_lon: Floats
     boarding_edges: Int32s = field(default_factory=lambda: np.empty(0, np.int32))
+    turns: Turns = NO_TURNS
+    week: Week | None = None
 
     @property
     def is_from_osm(self) -> bool:

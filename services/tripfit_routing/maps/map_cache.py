@@ -13,7 +13,7 @@ from tripfit.cache import cache_dir, written_whole
 from tripfit_routing.maps.imported import ImportedMap
 from tripfit_routing.network import RoadNetwork
 
-_ARRAYS = [field.name for field in fields(RoadNetwork)]
+_ARRAYS = [field.name for field in fields(RoadNetwork) if field.name not in ("turns", "week")]
 
 
 def cached(identity: str, make: Callable[[], ImportedMap]) -> ImportedMap:

@@ -1,0 +1,1 @@
+"""Which turns a car may make, and what they cost."""
