@@ -7,7 +7,7 @@ import numpy as np
 
 from tripfit.arrays import Int32s, Int64s
 from tripfit.jit import allocating
-from tripfit_routing.network import RoadNetwork
+from tripfit_routing.maps.turns.approaches import Approaches
 
 _NODE_BITS = 32
 
@@ -20,12 +20,12 @@ class Graph(NamedTuple):
     ms: Int32s
 
 
-def both_directions(network: RoadNetwork) -> tuple[Graph, Graph]:
+def both_directions(network: Approaches) -> tuple[Graph, Graph]:
     """Return the network as driven, and with every edge reversed."""
 
     def graph(tail: Int32s, head: Int32s) -> Graph:
         order = np.argsort(tail, kind="stable")
-        start = np.searchsorted(tail[order], np.arange(len(network.lat) + 1))
+        start = np.searchsorted(tail[order], np.arange(len(network.map_node) + 1))
         return Graph(start.astype(np.int64), head[order], network.edge_ms[order])
 
     return graph(network.edge_from, network.edge_to), graph(network.edge_to, network.edge_from)

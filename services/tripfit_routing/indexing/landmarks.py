@@ -9,12 +9,12 @@ from tripfit.arrays import Floats
 from tripfit.errors import InputError
 from tripfit.roads.index import FAR_MS, POTENTIALS
 from tripfit.times import HOUR_MS
-from tripfit_routing.network import RoadNetwork
+from tripfit_routing.maps.turns.approaches import Approaches
 
 
-def landmark_potentials(network: RoadNetwork) -> tuple[NDArray[np.int16], int]:
+def landmark_potentials(network: Approaches) -> tuple[NDArray[np.int16], int]:
     """Return each node's potentials, rounded down to a unit that fits 16 bits, and that unit."""
-    count = len(network.lat)
+    count = len(network.map_node)
     edges = (network.edge_ms.astype(np.float64), (network.edge_from, network.edge_to))
     forward = csr_array(edges, shape=(count, count))
     backward = forward.T.tocsr()

@@ -16,8 +16,9 @@ from tripfit_routing.maps.folder import read_folder
 from tripfit_routing.maps.imported import CUT_OFF_KM, ImportedMap, assemble
 from tripfit_routing.maps.map_cache import cached
 from tripfit_routing.maps.place import Place, chosen_servers, read_place
-from tripfit_routing.maps.segments import road_km, whole_ms
-from tripfit_routing.network import RoadNetwork
+from tripfit_routing.maps.segments import road_km
+from tripfit_routing.maps.speeds import sped_up, with_speeds
+from tripfit_routing.network import NO_TURNS, RoadNetwork
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,13 +31,20 @@ _ALARMING_SHARE = 1 / 3
 _log = logging.getLogger(__name__)
 
 
-def load_map(source: MapSource, *, speed_factor: float = 1.0) -> RoadNetwork:
+def load_map(
+    source: MapSource,
+    *,
+    speed_factor: float = 1.0,
+    speeds: str | Path | None = None,
+    turns: bool = True,
+) -> RoadNetwork:
     """Return the largest strongly connected part of a map that a car may drive.
 
     `source` is a folder with nodes.csv and edges.csv, an OpenStreetMap or GraphML file, a networkx
-    graph, a `Place`, or a network. Every speed is multiplied by `speed_factor`.
+    graph, a `Place`, or a network. `speeds` names a speeds file, and every speed is then
+    multiplied by `speed_factor`. With `turns` off, the map's turn rules are left out.
     """
-    imported = import_map(source, speed_factor=speed_factor)
+    imported = import_map(source, speed_factor=speed_factor, speeds=speeds, turns=turns)
     network = imported.network
     if lost_km := imported.dropped.get(CUT_OFF_KM):
         share = lost_km / (lost_km + road_km(network.edge_from, network.edge_to, network.edge_m))
@@ -49,7 +57,13 @@ def load_map(source: MapSource, *, speed_factor: float = 1.0) -> RoadNetwork:
     return network
 
 
-def import_map(source: MapSource, *, speed_factor: float = 1.0) -> ImportedMap:
+def import_map(
+    source: MapSource,
+    *,
+    speed_factor: float = 1.0,
+    speeds: str | Path | None = None,
+    turns: bool = True,
+) -> ImportedMap:
     """Do as `load_map` does, and tell what was dropped and assumed."""
     if not _SLOWEST_FACTOR <= speed_factor <= _FASTEST_FACTOR:
         msg = (
@@ -58,13 +72,16 @@ def import_map(source: MapSource, *, speed_factor: float = 1.0) -> ImportedMap:
         )
         raise InputError(msg)
     imported = _import(source)
+    if not turns:
+        imported = replace(imported, network=replace(imported.network, turns=NO_TURNS))
     if imported.remark:
         name = source if isinstance(source, str | Path | Place) else "The graph"
         warnings.warn(f"{name}: {imported.remark}", InputWarning, stacklevel=3)
-    if speed_factor == 1:
-        return imported
-    edge_ms = whole_ms(imported.network.edge_ms / speed_factor)
-    return replace(imported, network=replace(imported.network, edge_ms=edge_ms))
+    if speeds is not None:
+        imported = replace(imported, network=with_speeds(imported.network, Path(speeds)))
+    if speed_factor != 1:
+        imported = replace(imported, network=sped_up(imported.network, speed_factor, speed_factor))
+    return imported
 
 
 def _import(source: MapSource) -> ImportedMap:

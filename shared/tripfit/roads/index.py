@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tripfit.arrays import Floats, Int32s, Int64s, Rows
 from tripfit.jit import inlined, kernel
 from tripfit.roads.simd import LANES, extreme_changes
+from tripfit.roads.traffic import Traffic
 
 OUT, IN = 0, 1
 FAR_MS = 2**30  # Longer than any route; an array of hubs holds this where nothing is spread.
@@ -22,7 +23,11 @@ EDGE = np.dtype([("to", "<i4"), ("ms", "<i4"), ("m", "<f8")])
 
 
 class Roads(NamedTuple):
-    """The read-only arrays that kernels need to know of a map."""
+    """The read-only arrays that kernels need to know of a map.
+
+    Under turn rules, a node here is one way in to a node of the map. Times are those of the week's
+    quickest hour, which `traffic` stretches.
+    """
 
     label_start: Int64s  # Node v's labels are numbers 2v + OUT and 2v + IN.
     entries: Rows
@@ -32,6 +37,8 @@ class Roads(NamedTuple):
     potentials: NDArray[np.int16]
     potential_unit_ms: int
     top_speed_m_per_ms: float  # No edge covers the straight line between its ends faster.
+    map_node: Int32s  # Sorted.
+    traffic: Traffic
 
 
 def hub_arrays(roads: Roads, count: int) -> Int32s:

@@ -12,9 +12,11 @@ from numpy.lib import format as npy
 from tripfit.arrays import Floats
 from tripfit.cache import cache_dir, written_whole
 from tripfit.roads.index import Roads
+from tripfit.roads.traffic import Traffic
 
 _ALIGN_BYTES = 64
 _SUM_BYTES = 4
+_FLAT = Roads._fields.index("traffic")  # The last field, which has fields of its own.
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -35,7 +37,7 @@ def snapshot_path(name: str) -> Path:
 def write_snapshot(snapshot: Snapshot) -> None:
     """Store the arrays one after another, each in numpy's own format, and then a checksum."""
     with written_whole(snapshot_path(snapshot.name)) as draft, draft.open("w+b") as file:
-        for array in (*snapshot.roads, snapshot.lat, snapshot.lon):
+        for array in (*snapshot.roads[:_FLAT], *snapshot.roads.traffic, snapshot.lat, snapshot.lon):
             file.write(bytes(-file.tell() % _ALIGN_BYTES))
             np.save(file, np.asarray(array), allow_pickle=False)
         file.flush()
@@ -46,11 +48,11 @@ def write_snapshot(snapshot: Snapshot) -> None:
 def open_snapshot(name: str) -> Snapshot | None:
     """Map the stored snapshot into memory, or return None if it is missing or damaged."""
     try:
-        *roads, lat, lon = _mapped_arrays(snapshot_path(name), len(Roads._fields) + 2)
+        *arrays, lat, lon = _mapped_arrays(snapshot_path(name), _FLAT + len(Traffic._fields) + 2)
     except (OSError, ValueError):
         return None
-    fields = [array if array.ndim else array.item() for array in roads]
-    return Snapshot(name, Roads._make(fields), lat, lon)
+    fields = [array if array.ndim else array.item() for array in arrays]
+    return Snapshot(name, Roads._make([*fields[:_FLAT], Traffic._make(fields[_FLAT:])]), lat, lon)
 
 
 def _mapped_arrays(path: Path, count: int) -> list[np.ndarray]:

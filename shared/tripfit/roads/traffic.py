@@ -1,0 +1,94 @@
+"""How long a drive takes at a given time.
+
+The index holds the times of the week's quickest hour, and traffic only stretches them. Think of a
+second clock that runs slow in traffic: a drive lasts until that clock has gone on by its time in
+the index. So leaving later never arrives earlier, a route takes exactly as long as its parts, and
+whatever bounds the index's times from below bounds the real ones too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tripfit.arrays import Int32s
+from tripfit.jit import inlined
+from tripfit.times import DAY_MS, HOUR_MS, MINUTE_MS
+
+SLOT_MS = 15 * MINUTE_MS  # Every zone's clocks are a whole number of these from UTC.
+SLOTS_PER_WEEK = 7 * DAY_MS // SLOT_MS
+
+_LONGEST_SUMMED_MS = 2 * HOUR_MS
+
+
+class Traffic(NamedTuple):
+    """The slow clock. Weeks count from 1970 in UTC, and those with like clocks share slots."""
+
+    week_start: Int32s  # Where each week's slots begin. Empty if speeds never change.
+    gone_ms: Int32s  # How far the slow clock goes in each slot: from 1 to SLOT_MS.
+    mean_stretch: float
+
+
+def steady_traffic() -> Traffic:
+    """Return traffic that stretches nothing."""
+    return Traffic(np.empty(0, np.int32), np.empty(0, np.int32), 1.0)
+
+
+@inlined
+def arrival_ms(traffic: Traffic, leaves_ms: int, drive_ms: int) -> int:
+    """Return when a drive ends, given its time in the index."""
+    if len(traffic.week_start):
+        return _arrival_ms(traffic, leaves_ms, drive_ms)
+    return leaves_ms + drive_ms
+
+
+@inlined
+def departure_ms(traffic: Traffic, arrives_ms: int, drive_ms: int) -> int:
+    """Return the latest start of a drive that is to end by `arrives_ms`."""
+    if len(traffic.week_start):
+        return _departure_ms(traffic, arrives_ms, drive_ms)
+    return arrives_ms - drive_ms
+
+
+@inlined
+def longest_drive_ms(traffic: Traffic, from_ms: int, to_ms: int) -> int:
+    """Return a time in the index that no drive between two moments can exceed."""
+    if not len(traffic.week_start) or not 0 < to_ms - from_ms < _LONGEST_SUMMED_MS:
+        return to_ms - from_ms
+    total_ms = _into_slot_ms(traffic, to_ms) - _into_slot_ms(traffic, from_ms)
+    for slot in range(from_ms // SLOT_MS, to_ms // SLOT_MS):
+        total_ms += _gone_ms(traffic, slot)
+    return total_ms
+
+
+@inlined
+def _arrival_ms(traffic: Traffic, leaves_ms: int, drive_ms: int) -> int:
+    slot, left_ms = leaves_ms // SLOT_MS, _into_slot_ms(traffic, leaves_ms) + drive_ms
+    while left_ms > (gone_ms := _gone_ms(traffic, slot)):
+        slot, left_ms = slot + 1, left_ms - gone_ms
+    return max(slot * SLOT_MS + _real_ms(left_ms, gone_ms), leaves_ms)
+
+
+@inlined
+def _departure_ms(traffic: Traffic, arrives_ms: int, drive_ms: int) -> int:
+    slot, left_ms = arrives_ms // SLOT_MS, _into_slot_ms(traffic, arrives_ms) - drive_ms
+    while left_ms < 0:
+        slot, left_ms = slot - 1, left_ms + _gone_ms(traffic, slot - 1)
+    return min(slot * SLOT_MS + _real_ms(left_ms + 1, _gone_ms(traffic, slot)) - 1, arrives_ms)
+
+
+@inlined
+def _gone_ms(traffic: Traffic, slot: int) -> int:
+    week = min(max(slot // SLOTS_PER_WEEK, 0), len(traffic.week_start) - 1)
+    return int(traffic.gone_ms[traffic.week_start[week] + slot % SLOTS_PER_WEEK])
+
+
+@inlined
+def _into_slot_ms(traffic: Traffic, time_ms: int) -> int:
+    """Return how far the slow clock has gone since the slot began."""
+    return time_ms % SLOT_MS * _gone_ms(traffic, time_ms // SLOT_MS) // SLOT_MS
+
+
+@inlined
+def _real_ms(slow_ms: int, gone_ms: int) -> int:
+    """Return how far into a slot the slow clock first shows `slow_ms`."""
+    return (slow_ms * SLOT_MS + gone_ms - 1) // gone_ms
