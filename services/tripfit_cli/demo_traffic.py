@@ -18,7 +18,6 @@ from tripfit.store import areas, commands, vehicles
 from tripfit.times import to_datetime, wall_ms
 from tripfit_api.gateway import Gateway
 from tripfit_routing.areas import AreaPlan
-from tripfit_routing.maps import load_map
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.demo import generate_demand
 
@@ -36,7 +35,7 @@ def without_loose_fleet(plan: AreaPlan) -> AreaPlan:
 
 async def prepare_demo(gateway: Gateway, plan: AreaPlan) -> Callable[[], Awaitable[None]]:
     """See that the area has its fleet, and return what sends its traffic."""
-    network = await asyncio.to_thread(load_map, plan.map_source, speed_factor=plan.speed_factor)
+    network = await asyncio.to_thread(plan.load_map)
     slot = choose_area(await gateway.database.read(areas.every), plan.name).slot
     if (loose := _loose_fleet(plan)) and not await _counted(gateway, slot):
         await _spread(gateway, network, plan.name, loose)

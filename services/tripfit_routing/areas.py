@@ -12,6 +12,7 @@ from tripfit.messages import Point
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
 from tripfit_routing.maps import MapSource, load_map
+from tripfit_routing.network import RoadNetwork
 from tripfit_routing.outline import outline
 from tripfit_routing.router import Router
 from tripfit_routing.snapping import NO_NODE
@@ -24,11 +25,19 @@ class AreaPlan:
     name: str = DEFAULT_AREA
     map_source: MapSource
     speed_factor: float = 1.0
+    speeds: Path | None = None
+    turns: bool = True
     settings: Settings = Settings()  # noqa: RUF009 - it is frozen
     fleet: UniformFleet | None = None
     coverage: Coverage | None = None
     gofs: GofsSettings | None = None
     listed: tuple[AddVehicle, ...] = ()  # The vehicles of a fleet file.
+
+    def load_map(self) -> RoadNetwork:
+        """Return the area's roads."""
+        return load_map(
+            self.map_source, speed_factor=self.speed_factor, speeds=self.speeds, turns=self.turns
+        )
 
 
 @dataclass(slots=True)
@@ -42,22 +51,23 @@ class RoutedArea:
 
 def load_area(plan: AreaPlan) -> RoutedArea:
     """Read the map, and build or open its index."""
-    router = Router(
-        load_map(plan.map_source, speed_factor=plan.speed_factor), plan.settings, plan.coverage
-    )
+    router = Router(plan.load_map(), plan.settings, plan.coverage)
     depot = router.depot(plan.fleet.depot if plan.fleet else None)
     for vehicle in plan.listed:  # Later, its refusal would reach nobody.
         if refusal := router.on_command(vehicle, "", depot).refusal:
             msg = f"The fleet of area {plan.name}, vehicle {vehicle.vehicle_id!r}: {refusal.detail}"
             raise InputError(msg)
-    router.snap(0.0, 0.0)  # These three load the kernels.
-    router.routes.time_ms(depot, depot)
-    router.routes.between(depot, depot)
+    router.load_kernels()
+    router.routes.between(depot, depot)  # Only a running service draws routes.
     source, outlined = plan.map_source, plan.gofs and not plan.coverage
+    week = router.network.week
     area = Area(
         name=plan.name,
         map_source=str(source.absolute()) if isinstance(source, Path) else None,
         speed_factor=plan.speed_factor,
+        speeds=str(plan.speeds.absolute()) if plan.speeds else None,
+        speeds_timezone=week.timezone if week else None,
+        turns=plan.turns,
         snapshot=router.snapshot.name,
         depot_node=depot,
         first_fleet=plan.fleet and replace(plan.fleet, depot=None),

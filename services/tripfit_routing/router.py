@@ -1,13 +1,18 @@
 """Routing's handler: puts a request on the map."""
 
-from typing import TYPE_CHECKING
+import warnings
+from dataclasses import replace
+from datetime import datetime
+from typing import TYPE_CHECKING, TypeVar
+from zoneinfo import ZoneInfo
 
 import numpy as np
-from msgspec.structs import asdict
+from msgspec import structs
 
-from tripfit.errors import InputError
-from tripfit.messages import Point, Reason, RoutedRequest, TripRequest
+from tripfit.errors import InputError, InputWarning
+from tripfit.messages import Message, Point, Reason, RoutedRequest, TripRequest
 from tripfit.messages.commands import Command, Refusal, RoutedCommand
+from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS, to_ms
@@ -19,6 +24,8 @@ from tripfit_routing.windows import Windows
 
 if TYPE_CHECKING:
     from tripfit.areas.coverage import Coverage
+
+M = TypeVar("M", bound=Message)
 
 
 class Router:
@@ -35,15 +42,29 @@ class Router:
         """`local_times` says that all times are the local clock's, held as if UTC."""
         if coverage:
             coverage.check_on_map(network.lat, network.lon)
+        network = _by_the_clock_of_requests(network, local_times=local_times)
         self.network = network
         self.snapshot = snapshot_of(network)
         self.routes = RouteCache(self.snapshot.roads)
-        self.windows = Windows(settings, coverage, local_times=local_times)
+        self.windows = Windows(
+            settings, self.snapshot.roads.traffic, coverage, local_times=local_times
+        )
         self._snapper = Snapper(network)
         self._settings, self._coverage = settings, coverage
+        zone = network.week and network.week.timezone
+        self._zone = ZoneInfo(zone) if zone else None
+
+    def load_kernels(self) -> None:
+        """Compile or load all that a first request or command would."""
+        self.snap(0.0, 0.0)
+        self.routes.direct(0, 0)
+        self.routes.direct.cache_clear()
+        self.routes.easiest_approach(0)
+        for kernel in (arrives_at_ms, sets_off_at_ms):
+            kernel(self.snapshot.roads.traffic, 0, 0)
 
     def snap(self, lat: float, lon: float) -> int:
-        """Return the node that serves a point, or NO_NODE if every road is too far."""
+        """Return the map's node that serves a point, or NO_NODE if every road is too far."""
         return self._snapper.snap(lat, lon, self._settings.max_snap_m)
 
     def depot(self, place: tuple[float, float] | None) -> int:
@@ -52,22 +73,23 @@ class Router:
             stops = self.network.edge_from[self.network.boarding_edges]
             if not len(stops):
                 stops = np.arange(len(self.network.lat), dtype=np.int32)
-            stops = stops[
-                np.linalg.norm(self.snapshot.roads.xyz_m[stops], axis=1).argsort(kind="stable")
-            ]
+            roads = self.snapshot.roads
+            xyz_m = roads.xyz_m[np.searchsorted(roads.map_node, stops)]
+            stops = stops[np.linalg.norm(xyz_m, axis=1).argsort(kind="stable")]
             lat, lon, coverage = self.network.lat, self.network.lon, self._coverage
             inside = (it for it in stops if not coverage or coverage.contains(lat[it], lon[it]))
-            return int(next(inside, stops[0]))
+            return self.routes.easiest_approach(int(next(inside, stops[0])))
         if (node := self.snap(*place)) == NO_NODE:
             msg = (
                 f"The depot {place[0]},{place[1]} is over {self._settings.max_snap_m:g} m from any "
                 "usable road. Give LAT,LON of a place on the map, latitude first."
             )
             raise InputError(msg)
-        return node
+        return self.routes.easiest_approach(node)
 
     def on_request(self, request: TripRequest, now_ms: int = 0) -> list[RoutedRequest]:
         """Snap both ends, and add the direct drive and the windows that follow from it."""
+        as_sent, request = request, self._zoned(request) if self._zone else request
         asked_ms = known_ms = now_ms if request.pickup_time is None else to_ms(request.pickup_time)
         trip = self._trip(request, asked_ms)
         if request.quote:
@@ -76,21 +98,32 @@ class Router:
             known_ms = to_ms(request.booked_at)
         elif request.arrive_by and isinstance(trip, Trip) and not self._settings.live:
             known_ms = trip.wished_ms
-        return [RoutedRequest(request, self.snapshot.name, known_ms, trip)]
+        return [RoutedRequest(as_sent, self.snapshot.name, known_ms, trip)]
 
     def on_command(self, command: Command, command_id: str, depot: int) -> RoutedCommand:
         """Snap the places that a command names. A vehicle with no start begins at `depot`."""
         nodes, refusal = {"start": depot}, None
-        for name, place in asdict(command).items():
+        command = self._zoned(command) if self._zone else command
+        for name, place in structs.asdict(command).items():
             if isinstance(place, Point):
-                nodes[name] = self.snap(place.lat, place.lon)
-                if nodes[name] == NO_NODE:
+                if (node := self.snap(place.lat, place.lon)) != NO_NODE:
+                    nodes[name] = self.routes.easiest_approach(node)
+                else:
                     detail = (
                         f"{name} is {place.lat},{place.lon}, too far from any usable road. "
                         "Give a place on the map."
                     )
                     refusal = Refusal("invalid", detail)
         return RoutedCommand(command_id, command, self.snapshot.name, nodes, refusal)
+
+    def _zoned(self, message: M) -> M:
+        """Read a time with no zone, which a replay may send, by the clock that speeds go by."""
+        times = {
+            name: time.replace(tzinfo=self._zone)
+            for name, time in structs.asdict(message).items()
+            if isinstance(time, datetime) and time.tzinfo is None
+        }
+        return structs.replace(message, **times)
 
     def _trip(self, request: TripRequest, asked_ms: int) -> Trip | Reason:
         pickup, dropoff, coverage = request.pickup, request.dropoff, self._coverage
@@ -100,10 +133,24 @@ class Router:
             return Reason.PICKUP_TOO_FAR_FROM_ROAD
         if (destination := self.snap(dropoff.lat, dropoff.lon)) == NO_NODE:
             return Reason.DROPOFF_TOO_FAR_FROM_ROAD
-        direct_ms = self.routes.time_ms(origin, destination)
+        origin, destination, direct_ms = self.routes.direct(origin, destination)
         trip = self.windows.trip(request, origin, destination, direct_ms, asked_ms)
-        if trip.max_ride_ms < trip.direct_ms:
+        if not self.windows.keeps_limit(trip):
             return Reason.RIDE_LIMIT_TOO_SHORT
         if coverage and not self.windows.is_open(request, trip.wished_ms):
             return Reason.OUTSIDE_OPENING_HOURS
         return trip
+
+
+def _by_the_clock_of_requests(network: RoadNetwork, *, local_times: bool) -> RoadNetwork:
+    if (week := network.week) is None:
+        return network
+    if local_times:
+        return replace(network, week=replace(week, timezone=None))
+    if week.timezone is None and min(week.speeds) < 1:
+        text = (
+            f"{week.file} has no timezone, so where a time has a zone, its hour is taken in UTC. "
+            'Give the file one, such as "America/New_York".'
+        )
+        warnings.warn(text, InputWarning, stacklevel=3)
+    return network

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import Annotated
 
@@ -13,7 +13,7 @@ from tripfit.arrays import Floats
 from tripfit.messages.wire import encode
 from tripfit.roads.snapshot import snapshot_path
 from tripfit_routing.areas import RoutedArea
-from tripfit_routing.route_cache import Route, geometry
+from tripfit_routing.route_cache import Route, geometry, map_edges
 from tripfit_routing.router import Router
 
 
@@ -38,7 +38,8 @@ def routes(areas: list[RoutedArea], token: Callable[[], str]) -> APIRouter:
     @router.post("/snapshots/{name}/ways")
     async def ways(name: str, tours: list[list[int]]) -> Response:
         found = _router_of(areas, name)
-        edges = [[leg.edges for leg in _legs(found, nodes)] for nodes in tours]
+        on_map = partial(map_edges, found.network, found.snapshot.roads)
+        edges = [[on_map(*leg).tolist() for leg in _legs(found, nodes)] for nodes in tours]
         return Response(encode(edges), media_type="application/json")
 
     @router.get("/areas/{name}/route")
@@ -47,8 +48,8 @@ def routes(areas: list[RoutedArea], token: Callable[[], str]) -> APIRouter:
         if not found:
             raise HTTPException(404, "This routing service has no such area.")
         legs = []
-        for origin, leg in zip(node, _legs(found, node), strict=False):
-            points = geometry(found.network, origin, leg)
+        for origin, leg in _legs(found, node):
+            points = geometry(found.network, found.snapshot.roads, origin, leg)
             legs.append({"time_ms": leg.time_ms, "length_m": leg.length_m, "points": points})
         return Response(encode(legs), media_type="application/json")
 
@@ -62,10 +63,11 @@ def _router_of(areas: list[RoutedArea], snapshot: str) -> Router:
     raise HTTPException(404, "No area of this routing service has that snapshot.")
 
 
-def _legs(router: Router, nodes: list[int]) -> list[Route]:
-    if not all(0 <= node < len(router.network.lat) for node in nodes):
+def _legs(router: Router, nodes: list[int]) -> list[tuple[int, Route]]:
+    """Return each leg with the node where it begins."""
+    if not all(0 <= node < len(router.snapshot.lat) for node in nodes):
         raise HTTPException(404, "This map has no such node.")
-    return [router.routes.between(*ends) for ends in pairwise(nodes)]
+    return [(origin, router.routes.between(origin, end)) for origin, end in pairwise(nodes)]
 
 
 def _road_map(router: Router) -> bytes:

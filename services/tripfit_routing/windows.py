@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from tripfit.messages import TripRequest
+from tripfit.roads.traffic import Traffic, arrives_at_ms, sets_off_at_ms
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import MINUTE_MS, NEVER_MS, s_to_ms, to_ms
@@ -19,8 +20,14 @@ class Windows:
     """
 
     def __init__(
-        self, settings: Settings, coverage: "Coverage | None" = None, *, local_times: bool = False
+        self,
+        settings: Settings,
+        traffic: Traffic,
+        coverage: "Coverage | None" = None,
+        *,
+        local_times: bool = False,
     ) -> None:
+        self._traffic = traffic
         self._window_ms = s_to_ms(settings.window_s)
         self._boarding_ms = (settings.boarding_ms(0), settings.boarding_ms(1))
         self._live, self._coverage, self._local_times = settings.live, coverage, local_times
@@ -39,9 +46,10 @@ class Windows:
             dropoff_by_ms = to_ms(request.arrive_by)
         else:
             wished_ms, pickup_by_ms = asked_ms, asked_ms + window_ms
-            dropoff_by_ms = boarding_ms + min(
-                wished_ms + direct_ms + _ms(request.dropoff_window_s, window_ms),
-                pickup_by_ms + max_ride_ms,
+            soonest_ms = arrives_at_ms(self._traffic, wished_ms + boarding_ms, direct_ms)
+            dropoff_by_ms = min(
+                soonest_ms + _ms(request.dropoff_window_s, window_ms),
+                pickup_by_ms + boarding_ms + max_ride_ms,
             )
         return Trip(
             pickup_node=origin,
@@ -64,13 +72,21 @@ class Windows:
 
         The first is no earlier than the request was made, nor than the service opens.
         """
-        last_ms = to_ms(arrive_by) - direct_ms - self._boarding_ms[request.wheelchairs > 0]
+        last_ms = sets_off_at_ms(self._traffic, to_ms(arrive_by), direct_ms)
+        last_ms -= self._boarding_ms[request.wheelchairs > 0]
         first_ms = last_ms - _ms(request.dropoff_window_s, _ms(request.window_s, self._window_ms))
         if self._live:
             first_ms = max(first_ms, to_ms(request.booked_at) if request.booked_at else came_ms)
         while first_ms < last_ms and not self.is_open(request, first_ms):
             first_ms += MINUTE_MS - first_ms % MINUTE_MS  # Opening hours are in whole minutes.
         return min(first_ms, last_ms), last_ms
+
+    def keeps_limit(self, trip: Trip) -> bool:
+        """Tell whether the direct drive is within the ride limit, at either end of the window."""
+        return trip.max_ride_ms == NEVER_MS or any(
+            arrives_at_ms(self._traffic, off_ms, trip.direct_ms) - off_ms <= trip.max_ride_ms
+            for off_ms in (trip.wished_ms + trip.boarding_ms, trip.pickup_by_ms + trip.boarding_ms)
+        )
 
     def is_open(self, request: TripRequest, time_ms: int) -> bool:
         """Tell whether the service is open at a time, on the clock that the request goes by."""

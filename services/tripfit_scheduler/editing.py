@@ -11,8 +11,19 @@ from msgspec.structs import replace
 
 from tripfit.arrays import Int32s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
+from tripfit.roads.approaches import ANYWHERE, has_turn_rules, on_the_way, same_place
 from tripfit.roads.index import Roads, drive_ms
-from tripfit.schedules.stops import GOING_HOME, NO_BOOKING, STOP, Stop, StopKind, Trip, replan
+from tripfit.roads.traffic import arrival_ms
+from tripfit.schedules.stops import (
+    GOING_HOME,
+    NO_BOOKING,
+    STOP,
+    Stop,
+    StopKind,
+    Trip,
+    leaves_ms,
+    replan,
+)
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 _int64: Any = np.int64  # Kernels compile once for each type, and `int` does not widen.
@@ -47,11 +58,38 @@ def insert_trip(
     for k in (pickup, pickup + 1, dropoff, dropoff + 1):
         if k < count:
             rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
-    replan(rows[:count], placing.now_ms)
+    replan(roads.traffic, rows[:count], placing.now_ms)
     if trip.max_ride_ms < NEVER_MS:
         rows[pickup].earliest_ms = rows[pickup].time_ms
-        replan(rows[:count], placing.now_ms)
+        replan(roads.traffic, rows[:count], placing.now_ms)
+    elif has_turn_rules(roads):
+        _spare_loops(roads, rows[:count], placing.now_ms, hubs)
     return count
+
+
+@kernel
+def _spare_loops(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> None:
+    """Drive round no block just to face another way, unless somebody would be later for that.
+
+    A vehicle that has yet to work sets off in any direction. A stop at the place of the one before
+    is served as the vehicle stands.
+    """
+    if rows[0].kind == StopKind.START:
+        rows[0].node = on_the_way(roads, ANYWHERE, _int64(rows[0].node), _int64(rows[1].node), hubs)
+        rows[1].leg_ms = drive_ms(roads, rows[0].node, rows[1].node, hubs)
+        replan(roads.traffic, rows, now_ms)
+    for k in range(1, len(rows)):
+        before, stop = rows[k - 1], rows[k]
+        if stop.node == before.node or not same_place(roads, before.node, stop.node):
+            continue
+        if k + 1 < len(rows):
+            leave_ms = max(leaves_ms(before, now_ms), stop.earliest_ms) + stop.dwell_ms
+            onward_ms = drive_ms(roads, before.node, rows[k + 1].node, hubs)
+            if arrival_ms(roads.traffic, leave_ms, onward_ms) > rows[k + 1].time_ms:
+                continue
+            rows[k + 1].leg_ms = onward_ms
+        stop.node, stop.leg_ms = before.node, 0
+        replan(roads.traffic, rows, now_ms)
 
 
 @kernel
@@ -73,7 +111,7 @@ def remove_booking(
         if k > 1 and old[k - 1].booking == booking:
             rows[count].leg_ms = drive_ms(roads, rows[count - 1].node, old[k].node, hubs)
         count += 1
-    replan(rows[:count], now_ms)
+    replan(roads.traffic, rows[:count], now_ms)
     return count
 
 
@@ -90,7 +128,7 @@ def insert_move(roads: Roads, old: Rows, rows: Rows, node: int, now_ms: int, hub
     move.dwell_ms = move.seats = move.wheelchairs = 0
     for k in range(1, min(len(old) + 1, 3)):
         rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
-    replan(rows[: len(old) + 1], now_ms)
+    replan(roads.traffic, rows[: len(old) + 1], now_ms)
     return len(old) + 1
 
 
@@ -99,7 +137,7 @@ def relink(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> None:
     """Work out every leg and time again, in place, after rows were edited by hand."""
     for k in range(1, len(rows)):
         rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
-    replan(rows, now_ms)
+    replan(roads.traffic, rows, now_ms)
 
 
 @inlined

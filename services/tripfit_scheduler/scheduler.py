@@ -20,6 +20,7 @@ from tripfit.schedules.promises import with_window_chosen
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_datetime, to_ms
+from tripfit_scheduler.commands.disruptions import replan_from
 from tripfit_scheduler.commands.handler import carry_out
 from tripfit_scheduler.commands.planner import Planner, RefusedError
 from tripfit_scheduler.commands.reports import ReportHandler
@@ -66,7 +67,7 @@ class Scheduler:
         self._clock.tick(now_ms)
         messages = self.catch_up()
         if not self._clock.replay:
-            messages += self._improver.rebalance(terms_at(self._clock.now_ms, self._settings))
+            messages += self._improver.rebalance(self._planner.terms)
         return messages
 
     def catch_up(self) -> list[Message]:
@@ -74,6 +75,15 @@ class Scheduler:
         if self.state.tracked:
             return self._reports.hold() + self.state.advance(self._clock.now_ms)
         return self.state.advance(self._clock.now_ms)
+
+    def rescue(self) -> list[Message]:
+        """Find other places for the waiting riders whom the plans make late, as a new map may."""
+        messages = self.catch_up()
+        for vehicle in range(self.state.fleet.size):
+            stops = self._planner.stops(vehicle)
+            if any(stop.is_for_rider and stop.late_ms for stop in stops[1:]):
+                messages += replan_from(self._planner, vehicle, stops)
+        return messages
 
     def on_command(self, routed: RoutedCommand) -> list[Message]:
         """Carry out a command, or refuse it. The last message is its outcome."""
@@ -99,7 +109,7 @@ class Scheduler:
             return messages + _rejection(request, trip)
         if reason := self._hopeless(trip, now_ms):
             return messages + _rejection(request, reason)
-        terms, fleet = terms_at(now_ms, self._settings), self.state.fleet
+        terms, fleet = terms_at(now_ms, self._settings, self._roads.traffic), self.state.fleet
         advice, work = self._advice(candidates), self._bench.fitting(fleet)
         (cost_ms, vehicle, i, j), index = best_insertion(
             self._roads, fleet.schedules, trip, terms, advice, work

@@ -16,6 +16,7 @@ from tripfit.roads.index import (
     through_hubs_ms,
     unspread,
 )
+from tripfit.roads.traffic import arrival_ms
 from tripfit.schedules.insertion import (
     FROM_DROPOFF,
     FROM_PICKUP,
@@ -189,7 +190,7 @@ def _price_rows(
     first, end = usable_rows(rows, trip)
     here = setting_off(rows, first)
     to_pickup_ms = through_hubs_ms(roads, here.node, OUT, work.hubs[TO_PICKUP])
-    if leaves_ms(here, terms.now_ms) + to_pickup_ms > trip.pickup_by_ms:
+    if arrival_ms(terms.traffic, leaves_ms(here, terms.now_ms), to_pickup_ms) > trip.pickup_by_ms:
         return INFEASIBLE, 0, 0
     work.drives[first, TO_PICKUP] = to_pickup_ms
     measure_drives(roads, rows, first + 1, end, work)
@@ -215,7 +216,8 @@ def _cheapest_put_off(
     """
     first, end = usable
     for k in range(first + 1, end):
-        dropoff_ms = rows[k].time_ms + rows[k].dwell_ms + drives[k, TO_DROPOFF]
+        leave_ms = rows[k].time_ms + rows[k].dwell_ms
+        dropoff_ms = arrival_ms(terms.traffic, leave_ms, drives[k, TO_DROPOFF])
         from_ms = dropoff_ms - trip.max_ride_ms - trip.boarding_ms
         if trip.wished_ms < from_ms <= trip.pickup_by_ms:
             later = wished_at(trip, from_ms)
@@ -223,7 +225,7 @@ def _cheapest_put_off(
                 rows, first, end, later, drives, terms, trip.max_ride_ms
             )
             cost_ms += int(terms.rider_weight * (from_ms - trip.wished_ms))
-            if cost_ms < best[0]:
+            if cost_ms < best[0] and j >= k:  # Only then does the plan tell how long to wait.
                 best = (cost_ms, i, j)
     return best
 

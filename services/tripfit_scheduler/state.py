@@ -10,6 +10,7 @@ from tripfit.arrays import Int64s, Rows
 from tripfit.jit import entry
 from tripfit.messages import Message, ScheduleChanged, Visit
 from tripfit.roads.index import Roads, hub_arrays
+from tripfit.roads.traffic import sets_off_at_ms
 from tripfit.schedules.motion import VISIT_COLUMNS, advance
 from tripfit.schedules.pool import SchedulePool, Schedules
 from tripfit.schedules.stops import KIND_NAMES, NO_BOOKING, Stop, StopKind, as_rows, parked
@@ -141,7 +142,8 @@ class FleetState:
             stop.free_wheelchairs += vehicle.room[1] - before[1]
         rows = as_rows(stops)
         if vehicle.retired and any(stop.is_move for stop in stops):
-            rows = without(self._roads, rows, NO_BOOKING, stops[1].sets_off_ms, self._hubs)
+            from_ms = sets_off_at_ms(self._roads.traffic, stops[1].time_ms, stops[1].leg_ms)
+            rows = without(self._roads, rows, NO_BOOKING, from_ms, self._hubs)
         return self.replace(number, rows)
 
     def replace(self, vehicle: int, rows: Rows) -> list[Message]:

@@ -9,7 +9,9 @@ from tripfit.clock import Clock
 from tripfit.messages import Candidates
 from tripfit.messages.commands import Breakdown, MoveRider, RoutedCommand
 from tripfit.messages.warmup import warmup_request
+from tripfit.roads.approaches import ANYWHERE, choose_approach
 from tripfit.roads.index import Roads, hub_arrays
+from tripfit.roads.traffic import sets_off_at_ms
 from tripfit.schedules.stops import NO_BOOKING, Trip
 from tripfit.settings import Settings
 from tripfit_scheduler.editing import with_move, without
@@ -46,3 +48,5 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     scheduler.on_candidates(candidates)
     for command in (MoveRider("warm-up", "b"), Breakdown("b")):
         scheduler.on_command(RoutedCommand("", command, ""))
+    choose_approach(roads, ANYWHERE, 0, ANYWHERE, hub_arrays(roads, 1)[0])
+    sets_off_at_ms(roads.traffic, 0, 0)

@@ -16,6 +16,7 @@ from tripfit.settings import Settings, UniformFleet
 from tripfit.tables.unread import noting_unread
 from tripfit.times import NEVER_MS
 from tripfit_routing.maps import MapSource, load_map
+from tripfit_routing.network import RoadNetwork
 from tripfit_routing.router import Router
 from tripfit_scheduler.warmup import load_kernels as load_scheduler_kernels
 from tripfit_simulator.day.cells import Zoning
@@ -43,6 +44,8 @@ def simulate(  # noqa: PLR0913
     settings: Settings | None = None,
     *,
     speed_factor: float = 1.0,
+    speeds: str | Path | None = None,
+    turns: bool = True,
     service_area: str | Path | Coverage | None = None,
     events: str | Path | None = None,
     noise: float = 0.0,
@@ -59,7 +62,9 @@ def simulate(  # noqa: PLR0913
     with noting_unread() as unread:
         listed = () if isinstance(fleet, UniformFleet) else read_fleet(fleet, Zoning.like(trips))
         require_room(fleet.vehicles if isinstance(fleet, UniformFleet) else len(listed))
-        network = load_map(map_source, speed_factor=speed_factor)
+        network = load_map(map_source, speed_factor=speed_factor, speeds=speeds, turns=turns)
+    if isinstance(map_source, RoadNetwork):  # It may have been loaded without them.
+        turns = len(network.turns.ms) > 0
     ensure_on_map(trips, network.lat, network.lon)
     router = Router(network, settings, service_area, local_times=trips.zone is None)
     dispatcher = Dispatcher(router, settings)
@@ -84,7 +89,7 @@ def simulate(  # noqa: PLR0913
     effort = _replay(dispatcher, trips, dispatch_order(trips, settings), player, progress=progress)
     effort.indices.extend(index for index in indices if index is not None)
     history.events, history.displaced = script.reported, script.displaced
-    setup = Setup(router, vehicles, depot, settings, speed_factor, chance, unread)
+    setup = Setup(router, vehicles, depot, settings, speed_factor, chance, unread, turns)
     return Run(setup, trips, history, effort)
 
 
@@ -145,6 +150,4 @@ def _load_kernels(router: Router, settings: Settings) -> None:
     """Compile or load the kernels now, so that it is not timed."""
     load_sorter_kernels(router.snapshot.roads, settings)
     load_scheduler_kernels(router.snapshot.roads, settings)
-    router.snap(router.network.lat.item(0), router.network.lon.item(0))
-    router.routes.time_ms(0, 0)
-    router.routes.time_ms.cache_clear()
+    router.load_kernels()

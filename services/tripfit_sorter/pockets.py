@@ -5,6 +5,7 @@ import numpy as np
 from tripfit.arrays import Floats, Int64s, Rows
 from tripfit.jit import entry, inlined
 from tripfit.roads.index import Roads, straight_m
+from tripfit.roads.traffic import arrival_ms
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import Trip
 from tripfit.times import MS_PER_S
@@ -77,7 +78,7 @@ def find_pockets(
     table: Floats,
 ) -> None:
     """Fill a column of `table` for each vehicle. Learn from real pockets, and estimate the rest."""
-    dropoff_ms = trip.wished_ms + trip.direct_ms
+    dropoff_ms = arrival_ms(roads.traffic, trip.wished_ms, trip.direct_ms)
     for column, vehicle in enumerate(vehicles):
         block = schedules.blocks[vehicle]
         rows = schedules.pool[block.start : block.end]
@@ -89,7 +90,7 @@ def find_pockets(
         _describe(roads, rows, i, trip.pickup_node, trip.wished_ms, out)
         if i == last:  # The drop-off then follows the pick-up.
             out[NEW_M + 1] = straight_m(roads, trip.pickup_node, trip.dropoff_node)
-            out[OLD_M + 1], out[GAP_S + 1] = _MISSING, trip.direct_ms / MS_PER_S
+            out[OLD_M + 1], out[GAP_S + 1] = _MISSING, (dropoff_ms - trip.wished_ms) / MS_PER_S
         else:
             _describe(roads, rows, j, trip.dropoff_node, dropoff_ms, out[1:])
     for event in range(2):

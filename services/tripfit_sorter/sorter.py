@@ -139,7 +139,7 @@ class Sorter:
         fleet = self.fleet
         if len(self._work.scan.distance_m2) != fleet.size or len(self._work.drives) < fleet.longest:
             self._work = self._workspace()
-        terms = terms_at(self._clock.now_ms, self._settings)
+        terms = terms_at(self._clock.now_ms, self._settings, self._roads.traffic)
         wanted = Wanted(vehicles, twins=len(self.in_flight))
         count, shortened = shortlist(self._roads, fleet.schedules, trip, terms, wanted, self._work)
         return self._work.found[:, :count], shortened

@@ -5,12 +5,13 @@ import sys
 # In place of a whole command, which would compile for a minute: a user's function, then kernels.
 SCRIPT = """
 import numba
+from tripfit.roads.traffic import steady_traffic
 from tripfit.schedules import stops
 from tripfit_cli import main
 
 def run(arguments):
     numba.njit(lambda: 1)()
-    stops.replan(stops.as_rows([stops.Stop()]), 0)
+    stops.replan(steady_traffic(), stops.as_rows([stops.Stop()]), 0)
 
 main.run = run
 main.main()

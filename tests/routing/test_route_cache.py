@@ -26,7 +26,7 @@ def test_the_hit_rate_counts_each_direction_apart():
 
 def test_a_time_alone_is_cached_and_counted_too():
     routes = RouteCache(roads_of(line()))
-    assert [routes.time_ms(1, 4), routes.time_ms(1, 4)] == [180_000] * 2
+    assert [routes.direct(1, 4), routes.direct(1, 4)] == [(1, 4, 180_000)] * 2
     assert routes.hit_rate == 1 / 2
 
 
@@ -50,6 +50,6 @@ def test_geometry_runs_through_junctions_and_bends():
     routes = RouteCache(roads_of(network))
     a, b, c = (place(network, node) for node in range(3))
     bends = [(50.005, 10.001), (50.006, 10.002)]
-    assert geometry(network, 0, routes.between(0, 2)) == [a, b, *bends, c]
-    assert geometry(network, 2, routes.between(2, 0)) == [c, b, a]
-    assert geometry(network, 1, routes.between(1, 1)) == [b]
+    assert geometry(network, roads_of(network), 0, routes.between(0, 2)) == [a, b, *bends, c]
+    assert geometry(network, roads_of(network), 2, routes.between(2, 0)) == [c, b, a]
+    assert geometry(network, roads_of(network), 1, routes.between(1, 1)) == [b]

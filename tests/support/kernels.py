@@ -13,7 +13,7 @@ from tripfit_sorter import warmup as sorter
 def of_routing_and_the_sorter():
     router = router_for(line())
     router.routes.between(router.snap(LAT, LON), 1)
-    router.routes.time_ms(0, 1)
+    router.load_kernels()
     for strategy in STRATEGIES:
         sorter.load_kernels(router.snapshot.roads, Settings(strategy=strategy))
 

@@ -26,7 +26,10 @@ def command(map_choice: MapChoice, folder: Path) -> None:
     context = click.get_current_context()
     if context.get_parameter_source("speed_factor") is ParameterSource.COMMANDLINE:
         _require_the_runs_speed(map_choice.speed_factor, folder)
-    violations = check_run(map_choice.source, folder)
+    if not map_choice.turns and read_summary(folder).turns:
+        msg = "--no-turns is given, but the run kept the turn rules. Leave it out."
+        raise InputError(msg)
+    violations = check_run(map_choice.source, folder, speeds=map_choice.speeds)
     click.echo("\n".join(_report(folder, violations)))
     context.exit(1 if violations else 0)
 

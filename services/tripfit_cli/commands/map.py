@@ -38,8 +38,18 @@ def command(map_choice: MapChoice, picture: Path | None, folder: Path | None) ->
     if folder and isinstance(source, Path) and folder.resolve() == source.resolve():
         msg = f"--save is {folder}, which would overwrite the map itself. Give another folder."
         raise InputError(msg)
+    if folder and map_choice.speeds:
+        msg = (
+            "A saved folder cannot hold speeds by the hour. Leave out --speeds, and give it later."
+        )
+        raise InputError(msg)
 
-    imported = import_map(source, speed_factor=map_choice.speed_factor)
+    imported = import_map(
+        source,
+        speed_factor=map_choice.speed_factor,
+        speeds=map_choice.speeds,
+        turns=map_choice.turns,
+    )
     for line in (
         *_section("Kept", _kept(imported.network)),
         *_section("Dropped", imported.dropped),

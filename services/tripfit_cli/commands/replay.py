@@ -115,17 +115,21 @@ async def _replay(
     map_choice: MapChoice | None,
 ) -> None:
     trips, known = day.trips, await _areas(database, pace.patience_s)
+    on_the_wall_clock = await database.read(deployment.clock_kind) == "wall"
+    if not on_the_wall_clock:
+        _require_zone_for_speeds(trips, known)
     unread: list[Unread] = []
     if out:
         area = choose_area(known, area_name)
+        source, speeds = (map_choice.source, map_choice.speeds) if map_choice else (None, None)
         with noting_unread(unread):
-            router = router_for(area, map_choice.source if map_choice else None)
+            router = router_for(area, source, speeds)
         ensure_on_map(trips, router.network.lat, router.network.lon)
         prepare_folder(out, trips.source, day.events)  # Better to fail before than after.
     ids = await _vehicle_ids(database, known, pace.patience_s)
     with noting_unread(unread):
         events = read_events(day.events, ids, Zoning.like(trips)) if day.events else []
-    if await database.read(deployment.clock_kind) == "wall":
+    if on_the_wall_clock:
         (trips, events), pace = from_now(trips, events), replace(pace, in_real_time=True)
         click.echo(
             "The system runs on the wall clock: the trips begin now, in real time.", err=True
@@ -141,6 +145,16 @@ async def _replay(
         accepted = sum(it.status == "accepted" for it in decisions.values())
         unusable = f"; {len(trips.unusable):,} rows were unusable" if len(trips.unusable) else ""
         click.echo(f"Accepted {accepted:,} of {len(trips):,} requests in {loop_s:.1f} s{unusable}")
+
+
+def _require_zone_for_speeds(trips: Trips, known: list[Area]) -> None:
+    for area in known:
+        if area.speeds_timezone and trips.zone is None:
+            msg = (
+                f"The times of {trips.source} have no zone, but the speeds of area {area.name} go "
+                f"by the hour. Give --timezone {area.speeds_timezone}."
+            )
+            raise InputError(msg)
 
 
 async def _areas(database: Database, patience_s: float) -> list[Area]:

@@ -10,7 +10,6 @@ from tripfit_cli.options.dispatch import LatLon
 from tripfit_cli.options.maps import MapChoice, map_options
 from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_verdicts
-from tripfit_routing.maps import load_map
 from tripfit_simulator.trips import TripOptions, read_trips
 
 
@@ -33,7 +32,7 @@ def command(
     from tripfit_simulator.paper import reproduce
 
     day = read_trips(requests, trip_options)
-    network = load_map(map_choice.source, speed_factor=map_choice.speed_factor)
+    network = map_choice.load()
     print_verdicts(
         reproduce(network, day, depot, out, jobs=jobs, progress=sys.stderr.isatty()), out
     )

@@ -49,6 +49,8 @@ def command(  # noqa: PLR0913
         fleet,
         settings,
         speed_factor=map_choice.speed_factor,
+        speeds=map_choice.speeds,
+        turns=map_choice.turns,
         service_area=coverage,
         events=events,
         noise=noise,

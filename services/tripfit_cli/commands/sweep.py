@@ -17,7 +17,6 @@ from tripfit_cli.options.dispatch import fleet_options, noise_options, settings_
 from tripfit_cli.options.maps import MapChoice, coverage_option, map_options
 from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_sweep
-from tripfit_routing.maps import load_map
 from tripfit_simulator.day.events import Noise
 from tripfit_simulator.day.fleet_size import require_room
 from tripfit_simulator.sweep.grid import MAX_RUNS, Grid, series_of
@@ -84,7 +83,7 @@ def command(  # noqa: PLR0913
     if out:
         out.mkdir(parents=True, exist_ok=True)  # Better to fail before the runs than after.
     with noting_unread() as unread:
-        network = load_map(map_choice.source, speed_factor=map_choice.speed_factor)
+        network = map_choice.load()
     finished = dict(run_cases(network, cases, jobs, progress=sys.stderr.isatty()))
     series = series_of([finished[number] for number in range(len(cases))])
     if out:

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, get_type_hints
@@ -19,11 +20,13 @@ from tripfit_simulator.day.cells import ON_THE_WALL_CLOCK, Zoning
 
 _RULES = [field.name for field in fields(Settings)]
 _FLEET = [field.name for field in fields(UniformFleet)]
-_MAP = ["map", "speed_factor", "service_area", "gofs", "fleet"]
+_MAP = ["map", "speed_factor", "speeds", "turns", "service_area", "gofs", "fleet"]
 _MOST_AREAS_NAMED = 20
 _TYPES = get_type_hints(Settings) | {
     "measures": str | list[str] | None,
     "speed_factor": float,
+    "speeds": str,
+    "turns": bool,
     "service_area": str,
     "gofs": str,
     "fleet": str,
@@ -35,7 +38,7 @@ def read_areas(
     settings: Settings,
     fleet: UniformFleet | None,
     zoning: Zoning = ON_THE_WALL_CLOCK,
-    speed_factor: float = 1.0,
+    driving: Mapping[str, object] | None = None,
 ) -> list[AreaPlan]:
     """Read each table of the file as an area. What it leaves out is as given here."""
     tables = read_toml(path)
@@ -43,7 +46,8 @@ def read_areas(
         msg = f'{path} has no area. Begin one with [NAME] and map = "PATH".'
         raise InputError(msg)
     _refuse_unknown(path, tables)
-    usual = asdict(settings) | (asdict(fleet) if fleet else {}) | {"speed_factor": speed_factor}
+    usual = asdict(settings) | (asdict(fleet) if fleet else {})
+    usual |= {"speed_factor": 1.0, "turns": True, **(driving or {})}
     plans = []
     for name, table in tables.items():
         try:
@@ -87,10 +91,15 @@ def _plan(
     if (file := _path(table, "fleet", folder)) and (both := table.keys() & _FLEET):
         msg = f"It has both fleet and {min(both)}. Keep one."
         raise InputError(msg)
-    speed_factor = _typed(given, "speed_factor")
+    map_choice = MapChoice(
+        source=map_path(table["map"], folder),
+        speed_factor=_typed(given, "speed_factor"),
+        speeds=_path(table, "speeds", folder),
+        turns=_typed(given, "turns"),
+    )
     return plan_area(
         name=name,
-        map_choice=MapChoice(source=map_path(table["map"], folder), speed_factor=speed_factor),
+        map_choice=map_choice,
         settings=Settings(**{key: _typed(given, key) for key in _RULES}),
         fleet=file or (msgspec.convert(given, UniformFleet) if "vehicles" in given else None),
         coverage=coverage,

@@ -30,6 +30,8 @@ def plan_area(
         name=name,
         map_source=map_choice.source,
         speed_factor=map_choice.speed_factor,
+        speeds=map_choice.speeds,
+        turns=map_choice.turns,
         settings=settings,
         fleet=None if isinstance(fleet, Path) else fleet,
         listed=read_fleet(fleet, zoning, LIVE_BYTES) if isinstance(fleet, Path) else (),

@@ -34,8 +34,7 @@ def area_options(command: Command) -> Command:
             msg = "With --areas, give service_area, gofs and fleet in that file, for each area."
             raise click.UsageError(msg, click.get_current_context())
         if areas and not map_choice:
-            speed_factor = click.get_current_context().params["speed_factor"]
-            plans = read_areas(areas, settings, uniform, zoning, speed_factor)
+            plans = read_areas(areas, settings, uniform, zoning, _usual_driving())
         elif map_choice and not areas:
             plan = plan_area(
                 map_choice=map_choice,
@@ -61,6 +60,15 @@ def area_options(command: Command) -> Command:
         fleet_options(required=False, or_file=True),
         settings_options,
     )(with_plans)
+
+
+def _usual_driving() -> dict[str, object]:
+    """Return what the options say of every area's map, by the keys of an areas file."""
+    given = click.get_current_context().params
+    if given["speeds"]:
+        msg = "With --areas, give speeds in that file, for each area."
+        raise click.UsageError(msg, click.get_current_context())
+    return {"speed_factor": given["speed_factor"], "turns": not given["no_turns"]}
 
 
 def _check(settings: Settings) -> None:

@@ -12,7 +12,8 @@ import click
 
 from tripfit.areas.coverage import read_coverage
 from tripfit.cache import cache_dir, written_whole
-from tripfit_routing.maps import Place, save_map
+from tripfit_routing.maps import Place, load_map, save_map
+from tripfit_routing.network import RoadNetwork
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -21,10 +22,18 @@ class MapChoice:
 
     source: Path | Place
     speed_factor: float
+    speeds: Path | None = None
+    turns: bool = True
+
+    def load(self) -> RoadNetwork:
+        """Read the map."""
+        return load_map(
+            self.source, speed_factor=self.speed_factor, speeds=self.speeds, turns=self.turns
+        )
 
 
 def map_options(command: Callable[..., Any], *, required: bool = True) -> Callable[..., Any]:
-    """Add `--map`, `--place` and `--speed-factor`, and pass them on as `map_choice`, or None."""
+    """Add the options that choose a map, and pass them on as `map_choice`, or None."""
 
     @click.option(
         "--map",
@@ -40,13 +49,31 @@ def map_options(command: Callable[..., Any], *, required: bool = True) -> Callab
         show_default=True,
         help="Multiplies every speed, to allow for traffic: 0.5 doubles travel times.",
     )
+    @click.option(
+        "--speeds",
+        type=Path,
+        metavar="FILE",
+        help="Speeds by road and hour, from tripfit calibrate or written by hand.",
+    )
+    @click.option("--no-turns", is_flag=True, help="Ignore turn restrictions, and U-turns' cost.")
     @wraps(command)
     def with_map(
-        *args: object, map_name: str | None, place: str | None, speed_factor: float, **rest: object
+        *args: object,
+        map_name: str | None,
+        place: str | None,
+        speed_factor: float,
+        speeds: Path | None,
+        no_turns: bool,
+        **rest: object,
     ) -> object:
         if not (required or map_name or place):
             return command(*args, map_choice=None, **rest)
-        choice = MapChoice(source=_source(map_name, place), speed_factor=speed_factor)
+        choice = MapChoice(
+            source=_source(map_name, place),
+            speed_factor=speed_factor,
+            speeds=speeds,
+            turns=not no_turns,
+        )
         return command(*args, map_choice=choice, **rest)
 
     return with_map

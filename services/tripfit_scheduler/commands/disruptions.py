@@ -1,6 +1,7 @@
 """What happens to riders when their vehicle runs late or breaks down."""
 
 from tripfit.messages import Message, RideEnded, Visit
+from tripfit.roads.traffic import sets_off_at_ms
 from tripfit.schedules.stops import NO_BOOKING, Stop, StopKind, Trip
 from tripfit.times import s_to_ms
 from tripfit_scheduler.commands.planner import Planner, waiting
@@ -54,7 +55,7 @@ def break_down(planner: Planner, vehicle: int, node: int | None) -> list[Message
     """Stop a vehicle at a node, by default its next junction, and give its riders to others."""
     state, stops = planner.state, planner.stops(vehicle)
     broken, here = state.vehicles[vehicle]._replace(retired=True, arrived=None), stops[0]
-    node = here.node if node is None else node
+    node = here.node if node is None else planner.facing(node, here.node, stops)
     at_ms = max(planner.now_ms, here.time_ms)
     booked = {booking: planner.trip_of(stops, booking) for booking in waiting(stops)}
     stranded = {
@@ -92,7 +93,7 @@ def _onward_trip(planner: Planner, dropoff: Stop, node: int, at_ms: int) -> Trip
         dropoff_node=dropoff.node,
         direct_ms=direct_ms,
         wished_ms=at_ms,
-        pickup_by_ms=by_ms - direct_ms - boarding_ms,
+        pickup_by_ms=sets_off_at_ms(planner.roads.traffic, by_ms, direct_ms) - boarding_ms,
         dropoff_by_ms=by_ms,
         boarding_ms=boarding_ms,
         seats=seats,

@@ -9,8 +9,9 @@ from tripfit.clock import Clock
 from tripfit.jit import entry
 from tripfit.messages import Message
 from tripfit.messages.commands import Refusal
+from tripfit.roads.approaches import ANYWHERE, choose_approach
 from tripfit.roads.index import Roads, drive_ms
-from tripfit.schedules.insertion import INFEASIBLE, terms_at
+from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_at
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops
 from tripfit.settings import Settings
@@ -61,6 +62,11 @@ class Planner:
         """The area's time."""
         return self._clock.now_ms
 
+    @property
+    def terms(self) -> Terms:
+        """What holds for an insertion now."""
+        return terms_at(self.now_ms, self.settings, self.roads.traffic)
+
     def vehicle(self, vehicle_id: str) -> int:
         """Return a vehicle's number."""
         if (number := self.state.numbers.get(vehicle_id)) is None:
@@ -105,12 +111,21 @@ class Planner:
         return _waiting_trip(self.roads, as_rows(stops), booking, self._bench.hubs)
 
     def drive_ms(self, origin: int, destination: int) -> int:
-        """Return the quickest time between two nodes."""
+        """Return the quickest time between two nodes, as the index has it."""
         return _drive_ms(self.roads, origin, destination, self._bench.hubs)
+
+    def facing(self, node: int, came_from: int, stops: list[Stop]) -> int:
+        """Return the likeliest way in to a place where a vehicle with these stops was seen."""
+        places = self.roads.map_node
+        for known in (*(stop.node for stop in stops[1:2]), came_from):
+            if places[known] == places[node]:
+                return known
+        bound_for = stops[1].node if len(stops) > 1 else ANYWHERE
+        return choose_approach(self.roads, came_from, node, bound_for, self._bench.hubs)
 
     def inserted(self, stops: list[Stop], booking: int, trip: Trip) -> list[Stop] | None:
         """Return a schedule with the trip in its cheapest place, unless it fits nowhere."""
-        terms, work = terms_at(self.now_ms, self.settings), self._bench.fitting(self.state.fleet)
+        terms, work = self.terms, self._bench.fitting(self.state.fleet)
         rows = as_rows(stops)
         cost_ms, i, j = _cheapest_in(self.roads, rows, trip, terms, INFEASIBLE, work)
         return None if cost_ms == INFEASIBLE else as_stops(self._with(rows, trip, booking, i, j))
@@ -122,7 +137,7 @@ class Planner:
 
         `sought` has wider windows to search with, if the trip's own cannot be kept.
         """
-        fleet, terms = self.state.fleet, terms_at(self.now_ms, self.settings)
+        fleet, terms = self.state.fleet, self.terms
         others: Int64s = np.delete(np.arange(fleet.size), but)
         work = self._bench.fitting(fleet)
         _, vehicle, i, j = _cheapest_among(

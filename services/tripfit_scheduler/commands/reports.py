@@ -20,6 +20,7 @@ class ReportHandler:
 
     def __init__(self, planner: Planner) -> None:
         self._planner, self._state = planner, planner.state
+        self._seen_at: dict[int, int] = {}  # Each vehicle's node at its last report.
 
     def hold(self) -> list[Message]:
         """Put off the stops that are due and not yet reported, before the fleet advances."""
@@ -55,6 +56,9 @@ class ReportHandler:
         if rider:
             stops = planner.stops(vehicle)
             node = stops[_row_of(stops, rider.booking)].node
+        elif node is not None:
+            stops = planner.stops(vehicle)
+            node = planner.facing(node, self._seen_at.get(vehicle, stops[0].node), stops)
         return self._on_position(vehicle, node, at_ms, rider) if fresh and node is not None else []
 
     def _own_rider(self, report: Report, vehicle: int) -> Rider | None:
@@ -136,6 +140,7 @@ class ReportHandler:
         if here.kind != StopKind.START or here.node != node:
             here.kind = StopKind.TURN
         here.node, here.booking, here.dwell_ms = node, NO_BOOKING, 0
+        self._seen_at[vehicle] = node
         here.time_ms = max(
             now_ms + _ANY_MOMENT_MS * _next_is_at(stops, node), driver.shift_start_ms
         )

@@ -1,16 +1,13 @@
 """Fleet state to and from its stored form."""
 
-import numpy as np
-from msgspec.structs import astuple, replace
+from msgspec.structs import astuple
 
-from tripfit.arrays import Rows
-from tripfit.geo import to_xyz_m
-from tripfit.roads.index import hub_arrays
 from tripfit.roads.snapshot import Snapshot
-from tripfit.schedules.stops import as_rows
+from tripfit.roads.traffic import Traffic, sets_off_at_ms
+from tripfit.schedules.stops import Stop, as_rows
 from tripfit.store.batches import StoredArea
 from tripfit.store.vehicles import StoredStop, StoredVehicle
-from tripfit_scheduler.editing import relink
+from tripfit_scheduler.durable.new_map import NewMap
 from tripfit_scheduler.state import FleetState, Vehicle
 
 
@@ -25,6 +22,7 @@ def as_stored(
             lat=snapshot.lat.item(stop.node),
             lon=snapshot.lon.item(stop.node),
             request_id=state.request_ids.get(stop.booking),
+            slowed_ms=_slowed_ms(snapshot.roads.traffic, stop),
         )
         for stop in state.fleet.stops(number)
     ]
@@ -48,9 +46,16 @@ def as_stored(
     )
 
 
-def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot) -> None:
+def _slowed_ms(traffic: Traffic, stop: Stop) -> int:
+    if not len(traffic.week_start):
+        return 0
+    return stop.time_ms - stop.leg_ms - sets_off_at_ms(traffic, stop.time_ms, stop.leg_ms)
+
+
+def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot, now_ms: int) -> None:
     """Fill an empty state. A vehicle is stored after every stop, so none is served twice."""
     state.skip_to(stored.progress.version)
+    new_map = NewMap(snapshot) if stored.progress.snapshot != snapshot.name else None
     for each in stored.vehicles:
         rows = as_rows(each.stops)
         vehicle = Vehicle(
@@ -65,25 +70,9 @@ def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot) -> None:
             delayed_ms=each.delayed_ms,
             arrived=each.arrived,
         )
-        if stored.progress.snapshot != snapshot.name:
-            rows = _on_new_map(each.stops, snapshot)
-            home_node = _nearest_node(snapshot, *each.home[1:]) if each.home else None
+        if new_map:
+            rows = new_map.schedule(each.stops, now_ms)
+            home_node = new_map.node(*each.home[1:]) if each.home else None
             vehicle = vehicle._replace(home_node=home_node, arrived=None)
         riders = {it.booking: it.request_id for it in each.stops if it.request_id}
         state.restore(vehicle, rows, riders)
-
-
-def _on_new_map(stops: list[StoredStop], snapshot: Snapshot) -> Rows:
-    """Put each stop on the nearest node of a new map, and drive by that map's times."""
-    rows = as_rows(replace(it, node=_nearest_node(snapshot, it.lat, it.lon)) for it in stops)
-    if len(stops) > 1:
-        relink(snapshot.roads, rows, stops[1].sets_off_ms, hub_arrays(snapshot.roads, 1)[0])
-    return rows
-
-
-def _nearest_node(snapshot: Snapshot, lat: float, lon: float) -> int:
-    # The index's places are shifted by a constant, which any one node tells.
-    xyz_m = snapshot.roads.xyz_m
-    shift_m = to_xyz_m(snapshot.lat[0], snapshot.lon[0]) - xyz_m[0]
-    apart_m = xyz_m - (to_xyz_m(lat, lon) - shift_m)
-    return int(np.einsum("ij,ij->i", apart_m, apart_m).argmin())

@@ -47,11 +47,12 @@ class UnitOfWork:
         self.rides = RideStates(area.name, stored.rides, stored.progress.totals)
         self._begin_batch()
         clock.tick(stored.progress.clock_ms)
-        restore(self.scheduler.state, stored, snapshot)
+        restore(self.scheduler.state, stored, snapshot, clock.now_ms)
         if stored.progress.snapshot != snapshot.name:
             self._replanned |= set(range(len(stored.vehicles)))
             # Leave a gap, so that a sorter on the old map takes no change.
             self.scheduler.state.skip_to(stored.progress.version + 1)
+            self.note(self.scheduler.rescue())
         elif stored.memory:
             self.scheduler.recall(stored.memory)
         if not stored.vehicles:

@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 
 from tripfit.arrays import Int64s
+from tripfit.roads.approaches import has_turn_rules
 from tripfit.roads.index import Roads
 from tripfit.times import LONG_AGO_MS
 
@@ -94,6 +95,9 @@ class Demand:
 def _zones(roads: Roads, window_ms: int) -> Int64s:
     """Return each node's square in a grid, whose size follows from how far a vehicle gets."""
     speed_m_per_ms = roads.edges["m"].sum() / max(roads.edges["ms"].sum(), 1)
+    if has_turn_rules(roads):  # The sum holds every U-turn, though few are ever made.
+        speed_m_per_ms = np.median(roads.edges["m"] / roads.edges["ms"])
+    speed_m_per_ms /= roads.traffic.mean_stretch
     side_m = max(_ZONE_WINDOWS * window_ms * speed_m_per_ms, _SMALLEST_ZONE_M)
     _, axes = np.linalg.eigh(roads.xyz_m.T @ roads.xyz_m)  # The last two lie along the ground.
     squares = np.round(roads.xyz_m @ axes[:, 1:] / side_m).astype(np.int64)

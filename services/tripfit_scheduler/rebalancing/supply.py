@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from tripfit.arrays import Floats, Int32s, Int64s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
+from tripfit.roads.approaches import same_place
 from tripfit.roads.index import IN, OUT, Roads, drive_ms, spread, through_hubs_ms, unspread
+from tripfit.roads.traffic import arrival_ms, departure_ms
 from tripfit.schedules.insertion import Terms
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import StopKind, is_unused, leaves_ms
@@ -45,7 +47,7 @@ def take_stock(
             reserve += 1
         elif len(rows) > 1 and rows[1].kind == StopKind.MOVE:
             survey.supply[zone_of[rows[1].node]] += 1
-        elif _has_time_to_spare(rows, terms.now_ms, soon_ms):
+        elif _has_time_to_spare(rows, terms, soon_ms):
             survey.supply[zone_of[rows[0].node]] += 1
             survey.idle[idle] = vehicle
             idle += 1
@@ -61,13 +63,14 @@ def _on_duty(here: Row, now_ms: int, soon_ms: int) -> bool:
 
 
 @inlined
-def _has_time_to_spare(rows: Rows, now_ms: int, spare_ms: int) -> bool:
+def _has_time_to_spare(rows: Rows, terms: Terms, spare_ms: int) -> bool:
     if len(rows) == 1:
         return True
     here, stop, last = rows[0], rows[1], rows[-1]
+    sets_off_ms = departure_ms(terms.traffic, stop.time_ms, stop.leg_ms)
     return bool(
         stop.kind != StopKind.DROPOFF
-        and stop.time_ms - stop.leg_ms - leaves_ms(here, now_ms) > spare_ms
+        and sets_off_ms - leaves_ms(here, terms.now_ms) > spare_ms
         and (here.free_seats, here.free_wheelchairs) == (last.free_seats, last.free_wheelchairs)
     )
 
@@ -123,19 +126,20 @@ def net_gains(
             if gain_ms > 0:
                 block = schedules.blocks[vehicle]
                 rows = schedules.pool[block.start : block.end]
+                from_ms = leaves_ms(rows[0], now_ms)
                 there_ms = through_hubs_ms(roads, rows[0].node, OUT, hubs[0])
-                possible = there_ms and _back_in_time(roads, rows, node, there_ms, now_ms, hubs[1])
-                gain_ms = gain_ms - there_ms if possible else 0.0
+                at_ms = arrival_ms(roads.traffic, from_ms, there_ms)
+                is_away = not same_place(roads, rows[0].node, node)
+                possible = is_away and _back_in_time(roads, rows, node, at_ms, hubs[1])
+                gain_ms = gain_ms - (at_ms - from_ms) if possible else 0.0
             gains_ms[p, v] = max(gain_ms, 0.0)
         unspread(roads, node, IN, hubs[0])
 
 
 @kernel
-def _back_in_time(
-    roads: Roads, rows: Rows, node: int, there_ms: int, now_ms: int, hubs: Int32s
-) -> bool:
+def _back_in_time(roads: Roads, rows: Rows, node: int, at_ms: int, hubs: Int32s) -> bool:
     """Tell whether a move to `node` leaves the next stop as it is planned, and fits the shift."""
     if len(rows) == 1:
-        return bool(leaves_ms(rows[0], now_ms) + there_ms <= rows[0].latest_ms)
+        return bool(at_ms <= rows[0].latest_ms)
     back_ms = drive_ms(roads, node, rows[1].node, hubs)
-    return bool(leaves_ms(rows[0], now_ms) + there_ms + back_ms <= rows[1].time_ms)
+    return bool(arrival_ms(roads.traffic, at_ms, back_ms) <= rows[1].time_ms)

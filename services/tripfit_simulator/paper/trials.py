@@ -40,8 +40,10 @@ def _stored(path: Path) -> Summary:
 def _fingerprint(network: RoadNetwork, case: Case) -> str:
     trips = case.trips
     digest = hashlib.sha256(f"{version('tripfit')} {case.fleet} {case.settings}".encode())
+    digest.update(network.week.digest.encode() if network.week else b"")
     for column in (
         *(network.lat, network.lon, network.edge_from, network.edge_to, network.edge_ms),
+        *(network.turns.edges, network.turns.ms),
         *(trips.pickup_ms, trips.pickup_lat, trips.pickup_lon),
         *(trips.dropoff_lat, trips.dropoff_lon),
     ):

@@ -1,6 +1,7 @@
 """Reads a replay's results from the store, as a run like a simulation's."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from sqlalchemy import Connection
 
@@ -27,14 +28,18 @@ def decisions_on(connection: Connection, trips: Trips) -> dict[str, Assignment]:
     return {key: stored.decision for key, stored in found.items() if stored.decision}
 
 
-def router_for(area: Area, map_source: "MapSource | None") -> Router:
-    """Load the map that an area runs on. By default it is where routing found it."""
+def router_for(area: Area, map_source: "MapSource | None", speeds: Path | None = None) -> Router:
+    """Load the map that an area runs on. By default its files are where routing found them."""
     if (source := map_source or area.map_source) is None:
         msg = f"Area {area.name} does not run on a file. Give its map with --map or --place."
         raise InputError(msg)
-    router = Router(load_map(source, speed_factor=area.speed_factor), area.settings)
+    network = load_map(
+        source, speed_factor=area.speed_factor, speeds=speeds or area.speeds, turns=area.turns
+    )
+    router = Router(network, area.settings)
     if router.snapshot.name != area.snapshot:
-        msg = f"{source} is not the map that area {area.name} runs on. Give that one with --map."
+        remedy = "Give that one with --map" + (", and --speeds" if area.speeds else "")
+        msg = f"{source} is not the map that area {area.name} runs on. {remedy}."
         raise InputError(msg)
     return router
 
@@ -55,7 +60,7 @@ def stored_run(
     # The scheduler may still be at work. Every visit rewrites its vehicle, so these two agree.
     visits = batches.visits_of(connection, area.slot, max(it.version for it in stored.vehicles))
     scheduler = Scheduler(router.snapshot.roads, area.settings, Clock(replay=True))
-    restore(scheduler.state, stored, router.snapshot)
+    restore(scheduler.state, stored, router.snapshot, stored.progress.clock_ms)
     visits += [message for message in scheduler.finish() if isinstance(message, Visit)]
     history = History(visits, events=script.reported, displaced=script.displaced)
     for request_id, found in requests.find(connection, trips.request_id).items():
@@ -72,6 +77,13 @@ def stored_run(
         raise InputError(msg)
     vehicles = scheduler.state.vehicles
     setup = Setup(
-        router, vehicles, area.depot_node, area.settings, area.speed_factor, script.noise, unread
+        router,
+        vehicles,
+        area.depot_node,
+        area.settings,
+        area.speed_factor,
+        script.noise,
+        unread,
+        area.turns,
     )
     return Run(setup, trips, history, Effort(loop_s=loop_s))

@@ -53,15 +53,15 @@ def _rarer_columns(run: Results) -> Columns:
 
 def stop_columns(run: Results) -> Columns:
     """Return stops.csv."""
-    driven, network, ids = run.driven, run.setup.router.network, run.trips.request_id
+    driven, places, ids = run.driven, run.setup.router.snapshot, run.trips.request_id
     return {
         "vehicle_id": driven.vehicle_ids(np.arange(len(driven.node))),
         "time": run.trips.format_times(driven.time_ms),
         "kind": driven.kind_names(),
         "request_id": [ids[trip] if trip >= 0 else "" for trip in driven.trip.tolist()],
-        "lat": network.lat[driven.node],
-        "lon": network.lon[driven.node],
-        "node": driven.node,
+        "lat": places.lat[driven.node],
+        "lon": places.lon[driven.node],
+        "node": places.roads.map_node[driven.node],
     }
 
 
@@ -74,13 +74,13 @@ def fleet_columns(run: Results) -> Columns | None:
         for it in vehicles
     ):
         return None
-    network, rows = run.setup.router.network, np.flatnonzero(driven.kind == StopKind.START)
+    places, rows = run.setup.router.snapshot, np.flatnonzero(driven.kind == StopKind.START)
     starts = dict(zip(driven.vehicle_ids(rows), driven.node[rows].tolist(), strict=True))
 
     def place(name: str, nodes: list[int | None]) -> Columns:
         return {
             f"{name}_{axis}": [None if node is None else degrees.item(node) for node in nodes]
-            for axis, degrees in (("lat", network.lat), ("lon", network.lon))
+            for axis, degrees in (("lat", places.lat), ("lon", places.lon))
         }
 
     return {

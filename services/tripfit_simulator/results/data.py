@@ -6,21 +6,16 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from tripfit.arrays import Int64s
 from tripfit.settings import Settings, UniformFleet
 from tripfit.tables.unread import Unread, merged
-from tripfit.times import NEVER_MS
 from tripfit_routing.router import Router
-from tripfit_routing.windows import Windows
 from tripfit_scheduler.state import Vehicle
 from tripfit_simulator.day.events import Noise
 from tripfit_simulator.results import metrics
+from tripfit_simulator.results.direct import with_direct_drives
 from tripfit_simulator.results.driven import Driven, as_driven
 from tripfit_simulator.results.outcomes import History, outcomes_of
 from tripfit_simulator.trips import Trips
-from tripfit_simulator.trips.requests import as_requests
 from tripfit_sorter.measures import named_measures
 
 
@@ -34,6 +29,7 @@ class Setup(NamedTuple):
     speed_factor: float
     noise: Noise
     unread: Sequence[Unread] = ()  # Of the other files than the trips.
+    turns: bool = True
 
     @property
     def fleet(self) -> UniformFleet:
@@ -68,8 +64,8 @@ class Results:
 
     def __init__(self, setup: Setup, trips: Trips, history: History, effort: Effort) -> None:
         self.setup, self.history, self.effort = setup, history, effort
-        self.driven: Driven = as_driven(trips, history.as_it_was(), setup.router)
-        self.trips = _with_wished_times(trips, self.driven.direct_ms, setup.router.windows)
+        self.trips, direct = with_direct_drives(trips, setup.router, setup.settings)
+        self.driven: Driven = as_driven(trips, history.as_it_was(), setup.router, direct)
         self.outcomes = outcomes_of(trips, self.driven, history)
 
     @cached_property
@@ -91,25 +87,20 @@ class Results:
         return self._settings() | figures
 
     def _settings(self) -> dict[str, Any]:
-        router, _, depot, settings, speed_factor, noise, unread = self.setup
+        router, _, depot, settings, speed_factor, noise, unread, turns = self.setup
+        week = router.network.week
         fitness = settings.strategy == "fitness"
         names = list(named_measures(settings.measures)) if fitness else None
         return {
             **asdict(self.setup.fleet),
-            "depot": [router.network.lat.item(depot), router.network.lon.item(depot)],
+            "depot": [router.snapshot.lat.item(depot), router.snapshot.lon.item(depot)],
             **asdict(replace(settings, measures=names)),
             "speed_factor": speed_factor,
+            "speeds": week and week.file,
+            "speeds_hash": week and week.digest,
+            "turns": turns,
             "noise": noise.share,
             "seed": noise.seed,
             "map_hash": router.snapshot.name,
             "unread_columns": merged(self.trips.unread, *unread),
         }
-
-
-def _with_wished_times(trips: Trips, direct_ms: Int64s, windows: Windows) -> Trips:
-    """Put the start of its pick-up window in the place of each arrive_by."""
-    rows, pickup_ms = np.flatnonzero(trips.arrive_ms < NEVER_MS), trips.pickup_ms.copy()
-    for row, request in zip(rows.tolist(), as_requests(trips, rows), strict=True):
-        if request.arrive_by:
-            pickup_ms[row], _ = windows.pickup_ms(request, request.arrive_by, direct_ms.item(row))
-    return replace(trips, pickup_ms=pickup_ms)

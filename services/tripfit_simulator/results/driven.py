@@ -2,21 +2,26 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from tripfit.arrays import Bools, Floats, Int32s, Int64s
 from tripfit.jit import kernel
 from tripfit.messages import Visit
-from tripfit.roads.index import Roads, drive_ms, hub_arrays, unpack_route
+from tripfit.roads.approaches import ANYWHERE, on_the_way
+from tripfit.roads.index import Roads, hub_arrays, unpack_route
+from tripfit.roads.traffic import departure_ms
 from tripfit.schedules.stops import KIND_NAMES, StopKind
 from tripfit_routing.router import Router
-from tripfit_routing.snapping import NO_NODE
+from tripfit_simulator.results.direct import Direct
 from tripfit_simulator.trips import Trips
 
 NO_TRIP = -1
 _KINDS = (*KIND_NAMES, "breakdown", "stranded", "no_show")
 _STRANDED = _KINDS.index("stranded")
+
+_Stops: TypeAlias = tuple[Int64s, Int64s, Int64s]  # The node, kind and time of each row.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -29,7 +34,7 @@ class Driven:
     vehicle: Int64s
     kind: Int64s
     trip: Int64s  # A row of the trips, or NO_TRIP.
-    node: Int64s
+    node: Int64s  # Of the index.
     time_ms: Int64s
     leg_m: Floats  # Driven to get here.
     leg_ms: Int64s  # The same in time, without any standing.
@@ -65,7 +70,7 @@ class Driven:
         return np.cumsum(change)  # Every vehicle ends empty, so one sum runs through them all.
 
 
-def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
+def as_driven(trips: Trips, visits: list[Visit], router: Router, direct: Direct) -> Driven:
     """Arrange the visits of a finished run."""
 
     def column(values: Iterable[int]) -> Int64s:
@@ -87,20 +92,20 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router) -> Driven:
     roads = router.snapshot.roads
     leg_m, leg_ms = np.zeros(len(node)), np.zeros(len(node), dtype=np.int64)
     edges = np.empty(len(roads.xyz_m), dtype=np.int32)
-    _measure_legs(roads, node, kind, hub_arrays(roads, 1)[0], edges, leg_ms, leg_m)
-    on_map, direct_ms = _direct_drives(trips, router)
+    time_ms = column(visit.time_ms for visit in visits)[order]
+    _measure_legs(roads, (node, kind, time_ms), hub_arrays(roads, 1)[0], edges, leg_ms, leg_m)
     return Driven(
         names=list(numbers),
         vehicle=vehicle[order],
         kind=kind,
         trip=trip,
         node=node,
-        time_ms=column(visit.time_ms for visit in visits)[order],
+        time_ms=time_ms,
         leg_m=leg_m,
         leg_ms=leg_ms,
         served=served,
-        on_map=on_map,
-        direct_ms=direct_ms,
+        on_map=direct.on_map,
+        direct_ms=direct.time_ms,
         pickup_row=pickup_row,
         dropoff_row=dropoff_row,
     )
@@ -111,36 +116,15 @@ def _rows_by_trip(trip: Int64s, wanted: Bools) -> Int64s:
     return rows[np.argsort(trip[rows], kind="stable")]
 
 
-def _direct_drives(trips: Trips, router: Router) -> tuple[Bools, Int64s]:
-    origins, destinations = (
-        np.fromiter(map(router.snap, lat.tolist(), lon.tolist()), dtype=np.int64)
-        for lat, lon in (
-            (trips.pickup_lat, trips.pickup_lon),
-            (trips.dropoff_lat, trips.dropoff_lon),
-        )
-    )
-    roads, direct_ms = router.snapshot.roads, np.zeros(len(trips), dtype=np.int64)
-    _measure_direct(roads, origins, destinations, hub_arrays(roads, 1)[0], direct_ms)
-    return (origins != NO_NODE) & (destinations != NO_NODE), direct_ms
-
-
-@kernel
-def _measure_direct(roads: Roads, origins: Int64s, ends: Int64s, hubs: Int32s, out: Int64s) -> None:
-    for k in range(len(out)):
-        if origins[k] != NO_NODE and ends[k] != NO_NODE:
-            out[k] = drive_ms(roads, origins[k], ends[k], hubs)
-
-
 @kernel
 def _measure_legs(
-    roads: Roads,
-    node: Int64s,
-    kind: Int64s,
-    hubs: Int32s,
-    edges: Int32s,
-    leg_ms: Int64s,
-    leg_m: Floats,
+    roads: Roads, stops: _Stops, hubs: Int32s, edges: Int32s, leg_ms: Int64s, leg_m: Floats
 ) -> None:
+    node, kind, time_ms = stops
     for k in range(len(node)):
         if kind[k] != StopKind.START:
-            leg_ms[k], leg_m[k], _ = unpack_route(roads, node[k - 1], node[k], hubs, edges)
+            origin = node[k - 1]
+            if kind[k - 1] == StopKind.START:  # It sets off in any direction.
+                origin = on_the_way(roads, ANYWHERE, origin, node[k], hubs)
+            index_ms, leg_m[k], _ = unpack_route(roads, origin, node[k], hubs, edges)
+            leg_ms[k] = time_ms[k] - departure_ms(roads.traffic, time_ms[k], index_ms)

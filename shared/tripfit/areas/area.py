@@ -20,6 +20,9 @@ class Area(Struct, frozen=True, kw_only=True):
     slot: int = -1  # Given by the store.
     map_source: str | None  # Its path on routing's machine.
     speed_factor: float
+    speeds: str | None = None  # Its speeds file there.
+    speeds_timezone: str | None = None
+    turns: bool = False  # An area that was stored without this had no turn rules.
     snapshot: str
     depot_node: int
     first_fleet: UniformFleet | None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tripfit.arrays import Int32s
-from tripfit.jit import inlined
+from tripfit.jit import entry, inlined
 from tripfit.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 SLOT_MS = 15 * MINUTE_MS  # Every zone's clocks are a whole number of these from UTC.
@@ -63,9 +63,9 @@ def longest_drive_ms(traffic: Traffic, from_ms: int, to_ms: int) -> int:
 @inlined
 def _arrival_ms(traffic: Traffic, leaves_ms: int, drive_ms: int) -> int:
     slot, left_ms = leaves_ms // SLOT_MS, _into_slot_ms(traffic, leaves_ms) + drive_ms
-    while left_ms > (gone_ms := _gone_ms(traffic, slot)):
-        slot, left_ms = slot + 1, left_ms - gone_ms
-    return max(slot * SLOT_MS + _real_ms(left_ms, gone_ms), leaves_ms)
+    while left_ms > _gone_ms(traffic, slot):
+        slot, left_ms = slot + 1, left_ms - _gone_ms(traffic, slot)
+    return max(slot * SLOT_MS + _real_ms(left_ms, _gone_ms(traffic, slot)), leaves_ms)
 
 
 @inlined
@@ -92,3 +92,7 @@ def _into_slot_ms(traffic: Traffic, time_ms: int) -> int:
 def _real_ms(slow_ms: int, gone_ms: int) -> int:
     """Return how far into a slot the slow clock first shows `slow_ms`."""
     return (slow_ms * SLOT_MS + gone_ms - 1) // gone_ms
+
+
+# For Python to call. Kernels call the originals.
+arrives_at_ms, sets_off_at_ms = entry(arrival_ms), entry(departure_ms)

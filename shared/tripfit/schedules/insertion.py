@@ -4,12 +4,16 @@ The caller supplies the drives between the trip's two stops and the schedule's. 
 true ones and gets the true cost. The sorter gives lower bounds and gets a lower bound, because no
 cost falls and no window opens when a drive gets longer. A ride limit would break that, as a later
 pick-up eases it, so the sorter leaves it out.
+
+Drives and legs are times in the index, and traffic stretches each by the hour in which it is
+driven. Only the price of driving goes by the week's mean: by the hour, a delay could lower it.
 """
 
 from typing import NamedTuple
 
 from tripfit.arrays import Int64s, Rows
 from tripfit.jit import inlined
+from tripfit.roads.traffic import Traffic, arrival_ms
 from tripfit.schedules.stops import StopKind, Trip, has_room, is_unused, leaves_ms, setting_off
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
@@ -26,12 +30,13 @@ class Terms(NamedTuple):
     now_ms: int  # No vehicle reacts earlier.
     rider_weight: float  # What riders' time counts for, where driving time counts 1.
     vehicle_cost_ms: int  # For putting one more vehicle to work.
+    traffic: Traffic
 
 
-def terms_at(now_ms: int, settings: Settings) -> Terms:
+def terms_at(now_ms: int, settings: Settings, traffic: Traffic) -> Terms:
     """Return the terms for a request handled at `now_ms`."""
     reacts_ms = now_ms if settings.booking == "live" else LONG_AGO_MS
-    return Terms(reacts_ms, float(settings.rider_weight), settings.vehicle_cost_ms)
+    return Terms(reacts_ms, float(settings.rider_weight), settings.vehicle_cost_ms, traffic)
 
 
 @inlined
@@ -47,14 +52,14 @@ def usable_rows(rows: Rows, trip: Trip) -> tuple[int, int]:
 
 
 @inlined
-def can_pick_up(rows: Rows, first: int, end: int, trip: Trip, drives: Int64s, now_ms: int) -> bool:
+def can_pick_up(rows: Rows, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms) -> bool:
     """Tell whether the pick-up alone fits anywhere. Most schedules fail this quick test."""
     fits = False
     for i in range(first, end):
-        pickup_ms = _pickup_ms(rows, i, trip, drives, now_ms)
+        pickup_ms = _pickup_ms(rows, i, trip, drives, terms)
         after = min(i + 1, end - 1)
-        on_time = pickup_ms + trip.boarding_ms + drives[after, FROM_PICKUP] <= rows[after].due_ms
-        fits |= (pickup_ms <= trip.pickup_by_ms) & (on_time | (after == i))
+        at_ms = arrival_ms(terms.traffic, pickup_ms + trip.boarding_ms, drives[after, FROM_PICKUP])
+        fits |= (pickup_ms <= trip.pickup_by_ms) & ((at_ms <= rows[after].due_ms) | (after == i))
     return fits
 
 
@@ -65,7 +70,7 @@ def cheapest_insertion(
     """Return the cost in ms, or INFEASIBLE, and the rows that pick-up and drop-off would follow."""
     best = (INFEASIBLE, 0, 0)
     for i in range(first, end):
-        pickup_ms = _pickup_ms(rows, i, trip, drives, terms.now_ms)
+        pickup_ms = _pickup_ms(rows, i, trip, drives, terms)
         if pickup_ms > trip.pickup_by_ms:
             break  # From a later stop it is later still.
         if has_room(rows[i], trip):
@@ -95,8 +100,9 @@ def schedule_cost_ms(rows: Rows, terms: Terms) -> int:
 
 
 @inlined
-def _pickup_ms(rows: Rows, i: int, trip: Trip, drives: Int64s, now_ms: int) -> int:
-    return int(max(leaves_ms(setting_off(rows, i), now_ms) + drives[i, TO_PICKUP], trip.wished_ms))
+def _pickup_ms(rows: Rows, i: int, trip: Trip, drives: Int64s, terms: Terms) -> int:
+    from_ms = leaves_ms(setting_off(rows, i), terms.now_ms)
+    return max(arrival_ms(terms.traffic, from_ms, drives[i, TO_PICKUP]), trip.wished_ms)
 
 
 @inlined
@@ -110,10 +116,11 @@ def _cheapest_dropoff(
     terms: Terms,
 ) -> tuple[int, int]:
     """Carry the rider past one more stop at a time, and try setting them down after each."""
-    pickup_ms, by_ms = span_ms
+    (pickup_ms, by_ms), traffic = span_ms, terms.traffic
     leave_ms = pickup_ms + trip.boarding_ms
     detour_ms = _detour_ms(rows, i, drives[i, TO_PICKUP] + trip.direct_ms, drives, FROM_DROPOFF)
-    riders_ms = _riders_from_dropoff_ms(rows, i, leave_ms + trip.direct_ms, by_ms, trip, drives)
+    dropoff_ms = arrival_ms(traffic, leave_ms, trip.direct_ms)
+    riders_ms = _riders_from_dropoff_ms(rows, i, dropoff_ms, by_ms, trip, drives, traffic)
     best, best_j = _cost(detour_ms, riders_ms, terms), i
     if i + 1 == end:
         return best, best_j
@@ -121,16 +128,16 @@ def _cheapest_dropoff(
     delays_ms = 0
     for j in range(i + 1, end):
         stop = rows[j]
-        at_ms = max(
-            leave_ms + (drives[j, FROM_PICKUP] if j == i + 1 else stop.leg_ms), stop.time_ms
-        )
+        leg_ms = drives[j, FROM_PICKUP] if j == i + 1 else stop.leg_ms
+        at_ms = max(arrival_ms(traffic, leave_ms, leg_ms), stop.time_ms)
         if at_ms > stop.due_ms or not has_room(stop, trip):
             break
         if stop.kind == StopKind.DROPOFF:
             delays_ms += at_ms - stop.time_ms
         leave_ms = at_ms + stop.dwell_ms
         to_ms = drives[j, TO_DROPOFF]
-        riders_ms = _riders_from_dropoff_ms(rows, j, leave_ms + to_ms, by_ms, trip, drives)
+        dropoff_ms = arrival_ms(traffic, leave_ms, to_ms)
+        riders_ms = _riders_from_dropoff_ms(rows, j, dropoff_ms, by_ms, trip, drives, traffic)
         if riders_ms < INFEASIBLE:
             detour_ms = pickup_detour_ms + _detour_ms(rows, j, to_ms, drives, FROM_DROPOFF)
             cost = _cost(detour_ms, delays_ms + riders_ms, terms)
@@ -149,7 +156,7 @@ def _detour_ms(rows: Rows, k: int, there_ms: int, drives: Int64s, back: int) -> 
 
 @inlined
 def _riders_from_dropoff_ms(
-    rows: Rows, j: int, dropoff_ms: int, by_ms: int, trip: Trip, drives: Int64s
+    rows: Rows, j: int, dropoff_ms: int, by_ms: int, trip: Trip, drives: Int64s, traffic: Traffic
 ) -> int:
     """Return the new rider's wait and ride, plus the delay to those who leave after them."""
     if dropoff_ms > by_ms:
@@ -157,7 +164,7 @@ def _riders_from_dropoff_ms(
     total_ms = dropoff_ms - trip.wished_ms
     if j + 1 == len(rows):
         return total_ms
-    at_ms = dropoff_ms + drives[j + 1, FROM_DROPOFF]
+    at_ms = arrival_ms(traffic, dropoff_ms, drives[j + 1, FROM_DROPOFF])
     if at_ms > rows[j + 1].due_ms:
         return INFEASIBLE
     for k in range(j + 1, len(rows)):
@@ -166,7 +173,7 @@ def _riders_from_dropoff_ms(
         if rows[k].kind == StopKind.DROPOFF:
             total_ms += at_ms - rows[k].time_ms
         if k + 1 < len(rows):
-            at_ms += rows[k].dwell_ms + rows[k + 1].leg_ms
+            at_ms = arrival_ms(traffic, at_ms + rows[k].dwell_ms, rows[k + 1].leg_ms)
     return total_ms
 
 
@@ -174,4 +181,4 @@ def _riders_from_dropoff_ms(
 def _cost(detour_ms: int, riders_ms: int, terms: Terms) -> int:
     if riders_ms >= INFEASIBLE:
         return INFEASIBLE
-    return detour_ms + int(terms.rider_weight * riders_ms)
+    return int(terms.traffic.mean_stretch * detour_ms) + int(terms.rider_weight * riders_ms)

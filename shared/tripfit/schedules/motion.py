@@ -5,6 +5,7 @@
 from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit.jit import entry, inlined
 from tripfit.roads.index import IN, Roads, next_edge, spread, unspread
+from tripfit.roads.traffic import departure_ms
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import NO_BOOKING, StopKind
 from tripfit.times import NEVER_MS
@@ -74,8 +75,7 @@ def _move(
     rows = schedules.pool[block.start : block.end]
     wake_ms = NEVER_MS
     if len(rows) > 1 and live:
-        _drive(roads, rows, now_ms, hubs)
-        wake_ms = min(rows[1].time_ms, rows[1].time_ms - rows[1].leg_ms + 1)
+        wake_ms = min(rows[1].time_ms, _drive(roads, rows, now_ms, hubs) + 1)
     elif len(rows) > 1:
         wake_ms = rows[1].due_ms + 1
     for axis in range(3):
@@ -84,16 +84,19 @@ def _move(
 
 
 @inlined
-def _drive(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> None:
-    """Move row 0 to the first junction on the way to row 1 that is not yet behind."""
+def _drive(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> int:
+    """Move row 0 to the first junction that is not yet behind. Return when it is left."""
     here, stop = rows[0], rows[1]
-    if stop.time_ms - stop.leg_ms >= now_ms:
-        return
+    passes_ms = departure_ms(roads.traffic, stop.time_ms, stop.leg_ms)
+    if passes_ms >= now_ms:
+        return passes_ms
     spread(roads, stop.node, IN, hubs)
-    while stop.time_ms - stop.leg_ms < now_ms:
+    while passes_ms < now_ms:
         edge = roads.edges[next_edge(roads, here.node, stop.leg_ms, hubs)]
         here.node = edge.to
         stop.leg_ms -= edge.ms
+        passes_ms = departure_ms(roads.traffic, stop.time_ms, stop.leg_ms)
     unspread(roads, stop.node, IN, hubs)
     here.kind, here.booking, here.dwell_ms = StopKind.UNDER_WAY, NO_BOOKING, 0
-    here.time_ms = stop.time_ms - stop.leg_ms
+    here.time_ms = passes_ms
+    return passes_ms

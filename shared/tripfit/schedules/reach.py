@@ -9,6 +9,7 @@ from tripfit.arrays import Int64s, Row, Rows
 from tripfit.geo import EARTH_RADIUS_M
 from tripfit.jit import inlined, kernel
 from tripfit.roads.index import Roads, least_drives_ms
+from tripfit.roads.traffic import arrival_ms, longest_drive_ms
 from tripfit.schedules.insertion import (
     FROM_DROPOFF,
     FROM_PICKUP,
@@ -59,7 +60,8 @@ def start_scan(roads: Roads, schedules: Schedules, trip: Trip, now_ms: int, scan
     x, y, z = np.float32(point[0]), np.float32(point[1]), np.float32(point[2])
     for v in range(len(out)):
         out[v] = (xs[v] - x) * (xs[v] - x) + (ys[v] - y) * (ys[v] - y) + (zs[v] - z) * (zs[v] - z)
-    in_time_m = max(trip.pickup_by_ms - now_ms, 0) * roads.top_speed_m_per_ms
+    in_time_ms = max(longest_drive_ms(roads.traffic, now_ms, trip.pickup_by_ms), 0)
+    in_time_m = in_time_ms * roads.top_speed_m_per_ms
     return min(in_time_m, 2 * EARTH_RADIUS_M) + _ROUNDING_M
 
 
@@ -84,7 +86,8 @@ def scan_ring(
 @inlined
 def in_reach(roads: Roads, here: Row, node: int, by_ms: int, now_ms: int) -> bool:
     """Tell whether a vehicle that drove straight from a stop might be at `node` by `by_ms`."""
-    return leaves_ms(here, now_ms) + least_drives_ms(roads, here.node, node)[0] <= by_ms
+    least_ms = least_drives_ms(roads, here.node, node)[0]
+    return arrival_ms(roads.traffic, leaves_ms(here, now_ms), least_ms) <= by_ms
 
 
 @inlined
@@ -110,7 +113,7 @@ def cost_bound_ms(roads: Roads, rows: Rows, trip: Trip, terms: Terms, drives: In
     for k in range(first, end):
         there_and_back_ms = least_drives_ms(roads, setting_off(rows, k).node, trip.pickup_node)
         drives[k, TO_PICKUP], drives[k, FROM_PICKUP] = there_and_back_ms
-    if not can_pick_up(rows, first, end, trip, drives, terms.now_ms):
+    if not can_pick_up(rows, first, end, trip, drives, terms):
         return INFEASIBLE
     for k in range(first + 1, end):
         there_and_back_ms = least_drives_ms(roads, rows[k].node, trip.dropoff_node)

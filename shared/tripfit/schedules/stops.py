@@ -25,6 +25,7 @@ import numpy as np
 
 from tripfit.arrays import Row, Rows
 from tripfit.jit import inlined, kernel
+from tripfit.roads.traffic import Traffic, arrival_ms, departure_ms
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 NO_BOOKING, GOING_HOME = -1, -2
@@ -62,7 +63,7 @@ class Stop(msgspec.Struct, array_like=True, gc=False):
     due_ms: _Int64 = NEVER_MS  # The latest time that also keeps all later promises.
     booking: _Int64 = NO_BOOKING
     node: _Int32 = 0
-    leg_ms: _Int32 = 0  # The drive from the row before.
+    leg_ms: _Int32 = 0  # The drive from the row before, in the index: traffic stretches it.
     dwell_ms: _Int32 = 0
     kind: Annotated[StopKind, np.int16] = StopKind.START
     pinned: _Int16 = 0  # An operator chose this vehicle, so re-optimisation leaves it there.
@@ -94,11 +95,6 @@ class Stop(msgspec.Struct, array_like=True, gc=False):
         return self.kind == StopKind.MOVE
 
     @property
-    def sets_off_ms(self) -> int:
-        """When the vehicle leaves for it."""
-        return self.time_ms - self.leg_ms
-
-    @property
     def late_ms(self) -> int:
         """By how much the plan misses the promise."""
         return max(self.time_ms - self.latest_ms, 0)
@@ -121,7 +117,7 @@ class Trip(NamedTuple):
 
     pickup_node: int
     dropoff_node: int
-    direct_ms: int
+    direct_ms: int  # In the index, like a leg.
     wished_ms: int
     pickup_by_ms: int
     dropoff_by_ms: int
@@ -195,11 +191,12 @@ def has_room(stop: Row, trip: Trip) -> bool:
 
 
 @kernel
-def replan(rows: Rows, now_ms: int) -> None:
+def replan(traffic: Traffic, rows: Rows, now_ms: int) -> None:
     """Work out times, slack and load again, after stops or legs have changed."""
     for k in range(1, len(rows)):
         before, stop = rows[k - 1], rows[k]
-        stop.time_ms = max(leaves_ms(before, now_ms) + stop.leg_ms, stop.earliest_ms)
+        at_ms = arrival_ms(traffic, leaves_ms(before, now_ms), stop.leg_ms)
+        stop.time_ms = max(at_ms, stop.earliest_ms)
         stop.free_seats = before.free_seats - stop.seats
         stop.free_wheelchairs = before.free_wheelchairs - stop.wheelchairs
     leave_by_ms = rows[0].latest_ms
@@ -207,7 +204,7 @@ def replan(rows: Rows, now_ms: int) -> None:
         stop = rows[k]
         by_ms = _follow_pickup(rows, k) if stop.max_ride_ms < NEVER_MS else stop.latest_ms
         stop.due_ms = min(by_ms, leave_by_ms - stop.dwell_ms)
-        leave_by_ms = stop.due_ms - stop.leg_ms
+        leave_by_ms = departure_ms(traffic, stop.due_ms, stop.leg_ms)
 
 
 @inlined

@@ -2,6 +2,7 @@ import numpy as np
 from hypothesis import given
 
 from tests.support.scenarios import rngs
+from tripfit.roads.traffic import steady_traffic
 from tripfit.schedules.stops import Stop, as_rows, parked, replan
 
 
@@ -31,7 +32,7 @@ def keeps_promises(stops, first_at_ms):
 @given(rng=rngs)
 def test_times_loads_and_slack_agree_with_plain_python(rng):
     rows, now_ms = random_schedule(rng), rng.randrange(100)
-    replan(rows, now_ms)
+    replan(steady_traffic(), rows, now_ms)
     stops = rows[1:]
     assert stops["time_ms"].tolist() == list(drive(stops, leaves_ms=max(50, now_ms)))
     assert all(stops["free_seats"] == 20 - np.cumsum(stops["seats"]))

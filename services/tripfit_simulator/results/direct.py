@@ -1,0 +1,59 @@
+"""Each trip's direct drive, which rides are measured against."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tripfit.arrays import Bools, Int32s, Int64s
+from tripfit.jit import kernel
+from tripfit.roads.approaches import quickest_between
+from tripfit.roads.index import Roads, hub_arrays
+from tripfit.roads.traffic import arrival_ms
+from tripfit.settings import Settings
+from tripfit.times import NEVER_MS
+from tripfit_routing.router import Router
+from tripfit_routing.snapping import NO_NODE
+from tripfit_simulator.trips import Trips
+from tripfit_simulator.trips.requests import as_requests
+
+
+class Direct(NamedTuple):
+    """Columns by trip."""
+
+    on_map: Bools
+    time_ms: Int64s  # For a party that boards at its wished time; 0 off the map.
+
+
+def with_direct_drives(trips: Trips, router: Router, settings: Settings) -> tuple[Trips, Direct]:
+    """Return the trips, with the start of its pick-up window for each arrive_by, and the drives."""
+    ends = np.array(
+        [
+            list(map(router.snap, trips.pickup_lat.tolist(), trips.pickup_lon.tolist())),
+            list(map(router.snap, trips.dropoff_lat.tolist(), trips.dropoff_lon.tolist())),
+        ],
+        dtype=np.int64,
+    )
+    on_map, roads = (ends != NO_NODE).all(axis=0), router.snapshot.roads
+    time_ms = np.zeros(len(trips), dtype=np.int64)
+    _look_up(roads, np.searchsorted(roads.map_node, ends), on_map, hub_arrays(roads, 1)[0], time_ms)
+    rows, pickup_ms = np.flatnonzero(trips.arrive_ms < NEVER_MS), trips.pickup_ms.copy()
+    for row, request in zip(rows.tolist(), as_requests(trips, rows), strict=True):
+        if by := request.arrive_by:
+            pickup_ms[row], _ = router.windows.pickup_ms(request, by, time_ms.item(row))
+    boarding_ms = np.where(trips.wheelchairs, settings.boarding_ms(1), settings.boarding_ms(0))
+    _stretch(roads, pickup_ms + boarding_ms, time_ms)
+    return replace(trips, pickup_ms=pickup_ms), Direct(on_map, time_ms)
+
+
+@kernel
+def _look_up(roads: Roads, ends: Int64s, on_map: Bools, hubs: Int32s, time_ms: Int64s) -> None:
+    for k in range(len(time_ms)):
+        if on_map[k]:
+            time_ms[k] = quickest_between(roads, ends[0, k], ends[1, k], hubs)[2]
+
+
+@kernel
+def _stretch(roads: Roads, leaves_ms: Int64s, time_ms: Int64s) -> None:
+    for k in range(len(time_ms)):
+        time_ms[k] = arrival_ms(roads.traffic, leaves_ms[k], time_ms[k]) - leaves_ms[k]
