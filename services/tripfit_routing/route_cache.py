@@ -7,13 +7,12 @@ from msgspec import Struct
 
 from tripfit.arrays import Int32s, Int64s
 from tripfit.jit import entry
-from tripfit.roads.approaches import ANYWHERE, choose_approach, quickest_between
+from tripfit.roads.approaches import ANYWHERE, choose_approach, choose_ends
 from tripfit.roads.index import Roads, hub_arrays, unpack_route
 from tripfit_routing.network import RoadNetwork
 
 CACHED_ROUTES = 50_000  # About 30 MB in a city.
 
-_quickest_between = entry(quickest_between)
 _unpack_route = entry(unpack_route)
 
 
@@ -47,7 +46,7 @@ class RouteCache:
     def _direct(self, origin: int, destination: int) -> tuple[int, int, int]:
         """Return the index's nodes for the quickest ride between two of the map's, and its time."""
         first = self._first_approach.item
-        return _quickest_between(self._roads, first(origin), first(destination), self._hubs)
+        return choose_ends(self._roads, first(origin), first(destination), self._hubs)
 
     def _find(self, origin: int, destination: int) -> Route:
         time_ms, length_m, count = _unpack_route(
@@ -65,7 +64,7 @@ class RouteCache:
 def map_edges(network: RoadNetwork, roads: Roads, origin: int, route: Route) -> Int64s:
     """Return the map's edges along a route."""
     nodes = roads.map_node[np.append(origin, roads.edges["to"][route.edges])]
-    edges = np.searchsorted(network.edge_from, nodes[:-1])
+    edges: Int64s = np.searchsorted(network.edge_from, nodes[:-1])
     while (is_other := network.edge_to[edges] != nodes[1:]).any():
         edges += is_other
     return edges

@@ -16,6 +16,14 @@ def test_exact_takes_the_cheapest_insertion_and_of_equals_the_lowest_vehicle(boo
         assert decision.chosen == decision.cheapest()
 
 
+@settings(max_examples=60)
+@given(rng=rngs)
+def test_exact_is_exact_in_traffic_that_changes_by_the_hour(booking, rng):
+    _, judged = run_and_judge(scenario(rng, booking, rides=24).in_traffic(rng))
+    for decision in judged:
+        assert decision.chosen == decision.cheapest()
+
+
 @settings(max_examples=6)
 @given(rng=rngs)
 def test_exact_is_exact_in_a_large_fleet(booking, rng):

@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement, pairwise
 from typing import NamedTuple
 
 from tests.support.paths import Paths
+from tests.support.traffic import PlainTraffic
 
 
 def ms(seconds):
@@ -26,8 +27,8 @@ class Call(NamedTuple):
 
 
 class PlainVehicle:
-    def __init__(self, van, paths):
-        self.van, self._paths = van, paths
+    def __init__(self, van, paths, traffic):
+        self.van, self._paths, self._traffic = van, paths, traffic
         self.node, self.ready_ms = van.node, 0  # Where and when it can next change its plan.
         self.done = []  # Of (call, time).
         self.calls = []
@@ -38,7 +39,8 @@ class PlainVehicle:
         wheelchairs = sum(call.wheelchairs for call, _ in self.done)
         node, leaves_ms, times_ms = self.node, self.ready_ms, []
         for call in calls:
-            at_ms = max(leaves_ms + self._paths.ms[node][call.node], call.earliest_ms)
+            at_ms = self._traffic.arrival_ms(leaves_ms, self._paths.ms[node][call.node])
+            at_ms = max(at_ms, call.earliest_ms)
             seats, wheelchairs = seats + call.seats, wheelchairs + call.wheelchairs
             overloaded = seats > self.van.seats or wheelchairs > self.van.wheelchair_places
             if overloaded or at_ms > call.latest_ms:
@@ -62,20 +64,23 @@ class PlainVehicle:
         """Serve what is due, then go on to the first junction that is not yet behind."""
         for call, at_ms in list(zip(self.calls, self.times_ms(self.calls), strict=True)):
             if at_ms > now_ms:
-                while (passes_ms := at_ms - self._paths.ms[self.node][call.node]) < now_ms:
-                    ahead = self._paths.next_node(self.node, call.node)
-                    self.ready_ms = passes_ms + self._paths.edges[self.node][ahead]
-                    self.node = ahead
+                while self._passes_ms(call, at_ms) < now_ms:
+                    self.node = self._paths.next_node(self.node, call.node)
+                    self.ready_ms = self._passes_ms(call, at_ms)
                 break
             self.done.append((self.calls.pop(0), at_ms))
             self.node, self.ready_ms = call.node, at_ms + call.dwell_ms
         self.ready_ms = max(self.ready_ms, now_ms)
 
+    def _passes_ms(self, call, at_ms):
+        return self._traffic.departure_ms(at_ms, self._paths.ms[self.node][call.node])
+
 
 class BruteForce:
     def __init__(self, scenario):
         self._paths, self._settings = Paths(scenario.network), scenario.settings
-        self.vehicles = [PlainVehicle(van, self._paths) for van in scenario.vans]
+        self._traffic = PlainTraffic(scenario.network.week)
+        self.vehicles = [PlainVehicle(van, self._paths, self._traffic) for van in scenario.vans]
 
     def options(self, ride):
         """Hear a request. Return, for each vehicle, the cost of each feasible list of calls."""
@@ -105,7 +110,8 @@ class BruteForce:
         wished_ms = ms(ride.at_s)
         by_ms = wished_ms + ms(self._settings["window_s"])
         dwell_ms = ms(self._settings["wheelchair_boarding_s" if ride.wheelchairs else "boarding_s"])
-        end_by_ms = by_ms + dwell_ms + self._paths.ms[ride.origin][ride.destination]
+        direct_ms = self._paths.ms[ride.origin][ride.destination]
+        end_by_ms = self._traffic.arrival_ms(wished_ms + dwell_ms, direct_ms) + by_ms - wished_ms
         seats, wheelchairs = ride.passengers, ride.wheelchairs
         return (
             Call("pickup", ride.name, ride.origin, wished_ms, by_ms, dwell_ms, seats, wheelchairs),
@@ -119,6 +125,7 @@ class BruteForce:
             new = (*old[:i], pickup, *old[i:j], dropoff, *old[j:])
             if vehicle.times_ms(new) is not None:
                 driving_ms = vehicle.driving_ms(new) - vehicle.driving_ms(old)
+                driving_ms = int(self._traffic.mean_stretch * driving_ms)
                 riders_ms = vehicle.riders_ms(new) - vehicle.riders_ms(old)
                 yield new, fee_ms + driving_ms + int(self._settings["rider_weight"] * riders_ms)
 

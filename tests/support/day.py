@@ -56,21 +56,21 @@ class Day:
         plain = {"strategy": "exact", "rebalance": False, "reoptimise": False, "vehicle_cost_s": 0}
         self.now_s, self.heard, self.sent_back = 0, [], []
         self._network, self._rules, self._ids = network, plain | settings, count()
-        self._router = router_for(network, Settings(**self._rules))
+        self.router = router_for(network, Settings(**self._rules))
         self._store = create_engine("sqlite://").connect()
         schema.metadata.create_all(self._store)
         area = Area(
             name="town",
             map_source=None,
             speed_factor=1,
-            snapshot=self._router.snapshot.name,
+            snapshot=self.router.snapshot.name,
             depot_node=0,
             first_fleet=None,
             rules=self._rules,
         )
         (self._area,) = areas.define(self._store, [area])
         self._sorter_clock = Clock(replay=False)
-        self._sorter = Sorter(self._router.snapshot.roads, area.settings, self._sorter_clock)
+        self._sorter = Sorter(self.router.snapshot.roads, area.settings, self._sorter_clock)
         self.restart()
 
     def close(self):
@@ -81,7 +81,7 @@ class Day:
         """Replace the scheduler with one that knows only what is stored."""
         self._claim = fencing.claim(self._store, schema.fleet_state, 0)
         stored, clock = batches.load(self._store, self._area), Clock(False, to_ms(when(self.now_s)))
-        self._unit = UnitOfWork(self._area, self._router.snapshot, stored, clock, **more)
+        self._unit = UnitOfWork(self._area, self.router.snapshot, stored, clock, **more)
         self._commit()
         self._sorter.version = self._unit.progress.version
 
@@ -130,9 +130,9 @@ class Day:
         """Handle requests and commands as one batch."""
         self._sorter_clock.tick(now_ms := to_ms(when(self.now_s)))
         incoming = [
-            self._sorter.on_routed(*self._router.on_request(it, now_ms))[0]
+            self._sorter.on_routed(*self.router.on_request(it, now_ms))[0]
             if isinstance(it, TripRequest)
-            else self._router.on_command(it, it.command_id or str(next(self._ids)), depot=0)
+            else self.router.on_command(it, it.command_id or str(next(self._ids)), depot=0)
             for it in messages
         ]
         self.deliver(*incoming)

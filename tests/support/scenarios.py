@@ -1,11 +1,13 @@
 """Random small worlds: a map, a mixed fleet, requests and settings."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from hypothesis import strategies as st
 
 from tests.support.driver import Driver, Ride, Van
 from tests.support.networks import grid, random_network
+from tests.support.traffic import random_week
 from tripfit_routing.network import RoadNetwork
 
 rngs = st.randoms(use_true_random=True)
@@ -19,6 +21,9 @@ class Scenario(NamedTuple):
 
     def driver(self, **settings):
         return Driver(self.network, self.vans, **self.settings | settings)
+
+    def in_traffic(self, rng):
+        return self._replace(network=replace(self.network, week=random_week(rng)))
 
 
 def scenario(rng, booking, *, vans=4, rides=14, grids=0.3):

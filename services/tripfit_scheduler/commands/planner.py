@@ -9,7 +9,7 @@ from tripfit.clock import Clock
 from tripfit.jit import entry
 from tripfit.messages import Message
 from tripfit.messages.commands import Refusal
-from tripfit.roads.approaches import ANYWHERE, choose_approach
+from tripfit.roads.approaches import ANYWHERE, choose_approach, choose_ends
 from tripfit.roads.index import Roads, drive_ms
 from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_at
 from tripfit.schedules.pool import Schedules
@@ -107,8 +107,12 @@ class Planner:
         return self.without(stops, NO_BOOKING)
 
     def trip_of(self, stops: list[Stop], booking: int) -> Trip:
-        """Return a waiting rider's trip, with its promises."""
-        return _waiting_trip(self.roads, as_rows(stops), booking, self._bench.hubs)
+        """Return a waiting rider's trip, with its promises, and facing the quickest way."""
+        trip = _waiting_trip(self.roads, as_rows(stops), booking, self._bench.hubs)
+        origin, destination, direct_ms = choose_ends(
+            self.roads, trip.pickup_node, trip.dropoff_node, self._bench.hubs
+        )
+        return trip._replace(pickup_node=origin, dropoff_node=destination, direct_ms=direct_ms)
 
     def drive_ms(self, origin: int, destination: int) -> int:
         """Return the quickest time between two nodes, as the index has it."""

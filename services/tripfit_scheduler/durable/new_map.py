@@ -1,5 +1,7 @@
 """Carries stored schedules over to another map, or to other speeds or turn rules."""
 
+from typing import NamedTuple
+
 import numpy as np
 from msgspec.structs import replace
 
@@ -9,11 +11,21 @@ from tripfit.jit import entry
 from tripfit.roads.approaches import ANYWHERE, choose_approach
 from tripfit.roads.index import drive_ms, hub_arrays
 from tripfit.roads.snapshot import Snapshot
+from tripfit.roads.traffic import arrives_at_ms
 from tripfit.schedules.stops import as_rows
 from tripfit.store.vehicles import StoredStop
 from tripfit_scheduler.editing import relink
 
 _drive_ms = entry(drive_ms)
+
+
+class _Tour(NamedTuple):
+    """One way to face at each stop so far. The least is the best."""
+
+    late_ms: int
+    leaves_ms: int
+    driving_ms: int
+    nodes: list[int]
 
 
 class NewMap:
@@ -24,14 +36,22 @@ class NewMap:
         self._hubs = hub_arrays(snapshot.roads, 1)[0]
 
     def schedule(self, stops: list[StoredStop], now_ms: int) -> Rows:
-        """Put each stop at the nearest place, and drive by this map's times."""
-        choices = [self._approaches(it.lat, it.lon) for it in stops]
-        if stops[0].node in choices[0]:  # Only the speeds are new, so it still faces that way.
-            choices[0] = [stops[0].node]
-        nodes = self._quickest_through(choices)
+        """Put each stop at the nearest place, facing so as to keep promises, and time it anew."""
+        here, *ahead = stops
+        starts = self._approaches(here.lat, here.lon)
+        if here.node in starts:  # Only the speeds are new, so it still faces that way.
+            starts = [here.node]
+        # A vehicle that is still waiting may set off sooner than it meant to.
+        from_ms = min([now_ms, *(it.sets_off_ms for it in ahead[:1])])
+        tours = [_Tour(0, max(here.time_ms + here.dwell_ms, from_ms), 0, [it]) for it in starts]
+        for stop in ahead:
+            tours = [
+                min(self._extended(tour, stop, node) for tour in tours)
+                for node in self._approaches(stop.lat, stop.lon)
+            ]
+        nodes = min(tours).nodes
         rows = as_rows(replace(it, node=node) for it, node in zip(stops, nodes, strict=True))
-        if len(stops) > 1:  # A vehicle that is still waiting may set off sooner than it meant to.
-            relink(self._roads, rows, min(stops[1].sets_off_ms, now_ms), self._hubs)
+        relink(self._roads, rows, from_ms, self._hubs)
         return rows
 
     def node(self, lat: float, lon: float) -> int:
@@ -47,13 +67,8 @@ class NewMap:
         nearest = map_node[np.einsum("ij,ij->i", apart_m, apart_m).argmin()]
         return list(range(*np.searchsorted(map_node, [nearest, nearest + 1]).tolist()))
 
-    def _quickest_through(self, choices: list[list[int]]) -> list[int]:
-        """Take one node of each choice, so that there is least to drive."""
-        tours = [(0, [node]) for node in choices[0]]
-        for choice in choices[1:]:
-            tours = [min(self._extended(tour, node) for tour in tours) for node in choice]
-        return min(tours)[1]
-
-    def _extended(self, tour: tuple[int, list[int]], node: int) -> tuple[int, list[int]]:
-        time_ms, nodes = tour
-        return time_ms + _drive_ms(self._roads, nodes[-1], node, self._hubs), [*nodes, node]
+    def _extended(self, tour: _Tour, stop: StoredStop, node: int) -> _Tour:
+        leg_ms = _drive_ms(self._roads, tour.nodes[-1], node, self._hubs)
+        at_ms = max(arrives_at_ms(self._roads.traffic, tour.leaves_ms, leg_ms), stop.earliest_ms)
+        late_ms = tour.late_ms + max(at_ms - stop.latest_ms, 0)
+        return _Tour(late_ms, at_ms + stop.dwell_ms, tour.driving_ms + leg_ms, [*tour.nodes, node])

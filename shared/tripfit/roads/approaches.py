@@ -65,7 +65,8 @@ def on_the_way(roads: Roads, before: int, node: int, after: int, hubs: Int32s) -
     return best
 
 
-choose_approach = entry(on_the_way)  # For Python to call.
+# For Python to call. Kernels call the originals.
+choose_approach, choose_ends = entry(on_the_way), entry(quickest_between)
 
 
 @inlined

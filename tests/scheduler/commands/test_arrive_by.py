@@ -81,7 +81,7 @@ def busy_day(rng):
     day = Day(line(), boarding_s=rng.choice([0, 30]), strategy=rng.choice(["exact", "fitness"]))
     hours = around((0, 9), opening_hours="Mo-Su 11:00-12:15,12:25-22:00", timezone="UTC")
     with scratch_cache():
-        day._router = Router(line(), day._area.settings, hours)  # noqa: SLF001
+        day.router = Router(line(), day._area.settings, hours)  # noqa: SLF001
     for name in "ab":
         day.add(name, rng.randrange(10), seats=2, shift=(rng.choice([0, 1200]), None))
     for k in range(10):

@@ -10,11 +10,19 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 from tests.support.day import Day, when
 from tests.support.networks import grid
+from tests.support.traffic import with_hours
+from tests.support.turns import u_turns_s, with_turns
 from tripfit.messages import Assignment
 from tripfit.messages.commands import Breakdown, CancelRequest, ChangeVehicle, MoveRider, Report
 from tripfit.messages.notices import ACTIVE, FINISHED, Ride
 
 TOWN = grid(4, 3)
+# Its traffic thins a quarter of an hour into the day.
+REAL_TOWN = with_hours(
+    with_turns(TOWN, u_turns_s(TOWN, 45) | {(1, 5, 6): None, (4, 5, 6, 2): None}),
+    {17: 0.7},
+    "Asia/Kathmandu",
+)
 NODES = st.integers(0, 11)
 NAMES = st.sampled_from("abcd")
 PICKS = st.integers(0, 99)
@@ -27,10 +35,14 @@ def apart_ms(a, b):
 class ServiceDay(RuleBasedStateMachine):
     day = None
 
-    @initialize(boarding_s=st.sampled_from([0, 20]), strategy=st.sampled_from(["fitness", "exact"]))
-    def open(self, boarding_s, strategy):
+    @initialize(
+        town=st.sampled_from([TOWN, REAL_TOWN]),
+        boarding_s=st.sampled_from([0, 20]),
+        strategy=st.sampled_from(["fitness", "exact"]),
+    )
+    def open(self, town, boarding_s, strategy):
         rules = {"rebalance": True, "reoptimise": True, "lock_s": 10}
-        self.day = day = Day(TOWN, boarding_s=boarding_s, strategy=strategy, **rules)
+        self.day = day = Day(town, boarding_s=boarding_s, strategy=strategy, **rules)
         day.add("a", 0, seats=2, wheelchair_places=1)
         day.add("b", 5, seats=3, shift=(None, 900), home=0)
         day.add("c", 11, seats=2, shift=(200, 1500))
@@ -214,7 +226,8 @@ class ServiceDay(RuleBasedStateMachine):
         for vehicle in set("abcd") - self.reporting:
             visits = [it for it in self.day.visits() if it.vehicle_id == vehicle]
             for before, after in pairwise(visits):
-                assert after.time_ms - before.time_ms >= apart_ms(before.node, after.node)
+                ends = self.day.router.snapshot.roads.map_node[[before.node, after.node]]
+                assert after.time_ms - before.time_ms >= apart_ms(*ends)
 
 
 TestServiceDay = ServiceDay.TestCase
