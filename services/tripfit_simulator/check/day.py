@@ -46,10 +46,10 @@ class Day:
         """Return a vehicle. One that is not listed is as summary.json says."""
         return self.listed.get(vehicle_id, self._usual)
 
-    def held_ms(self, vehicle_id: str, from_ms: float, to_ms: float) -> int:
-        """Return the sum of the delays that a vehicle reported between two times."""
+    def delays(self, vehicle_id: str, from_ms: float, to_ms: float) -> list[tuple[int, int]]:
+        """Return the time and the length of each delay a vehicle reported between two times."""
         delays = self._delays.get(vehicle_id, ())
-        return sum(delay_ms for at_ms, delay_ms in delays if from_ms <= at_ms <= to_ms)
+        return [(at_ms, delay_ms) for at_ms, delay_ms in delays if from_ms <= at_ms <= to_ms]
 
     def broke_down(self, vehicle_id: str, from_ms: float, to_ms: float) -> bool:
         """Tell whether a vehicle reported a breakdown between two times."""

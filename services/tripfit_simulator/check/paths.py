@@ -26,12 +26,17 @@ def quickest_ms(network: RoadNetwork, sources: _Nodes, targets: _Nodes) -> _Node
     """Return the quickest time from each source to the target at the same position."""
     size = len(network.lat)
     edges = (network.edge_ms.astype(np.float64), (network.edge_from, network.edge_to))
-    plane = np.column_stack([network.lat, network.lon * np.cos(np.radians(network.lat[0]))])
-    return _solve(csr_array(edges, shape=(size, size)), plane, sources, targets).astype(np.int64)
+    graph = csr_array(edges, shape=(size, size))
+    return quickest_in(graph, flat_places(network), sources, targets).astype(np.int64)
 
 
-def _solve(graph: csr_array, plane: _Floats, sources: _Nodes, targets: _Nodes) -> _Floats:
-    """Return the times within `graph`: infinite where it holds no route."""
+def flat_places(network: RoadNetwork) -> _Floats:
+    """Return each node's place on a plane."""
+    return np.column_stack([network.lat, network.lon * np.cos(np.radians(network.lat[0]))])
+
+
+def quickest_in(graph: csr_array, plane: _Floats, sources: _Nodes, targets: _Nodes) -> _Floats:
+    """Return the times within a graph whose nodes lie at `plane`: infinite if it holds no route."""
     left, cut, right = _halve(graph, plane)
     if len(np.unique(sources)) <= 2 * len(cut) + _SEARCHES_AT_ONCE:
         return _from_each_source(graph, sources, targets)
@@ -41,7 +46,7 @@ def _solve(graph: csr_array, plane: _Floats, sources: _Nodes, targets: _Nodes) -
         if inside.any():
             nodes, renumbered = np.flatnonzero(half), np.cumsum(half) - 1
             ends = renumbered[sources[inside]], renumbered[targets[inside]]
-            within = _solve(graph[nodes][:, nodes], plane[nodes], *ends)
+            within = quickest_in(graph[nodes][:, nodes], plane[nodes], *ends)
             best[inside] = np.minimum(best[inside], within)
     return best
 
@@ -53,10 +58,13 @@ def _halve(graph: csr_array, plane: _Floats) -> tuple[_Mask, _Nodes, _Mask]:
     for direction in ((1, 0), (0, 1), (1, 1), (1, -1)):
         right = np.zeros(len(plane), np.bool_)
         right[np.argsort(plane @ direction)[len(plane) // 2 :]] = True
-        cut = np.unique(np.where(right[tail], head, tail)[right[tail] != right[head]])
-        left = ~right
-        left[cut] = False
-        splits.append((left, cut, right))
+        crosses = right[tail] != right[head]
+        # One end of each crossing edge must go. Among ways in, many such edges share a head.
+        for ends in (np.where(right[tail], head, tail), head):
+            cut = np.unique(ends[crosses])
+            kept = np.ones(len(plane), np.bool_)
+            kept[cut] = False
+            splits.append((kept & ~right, cut, kept & right))
     return min(splits, key=lambda split: len(split[1]))
 
 

@@ -91,6 +91,11 @@ class TimeReader:
     def __init__(self) -> None:
         self._zoned: bool | None = None
 
+    @property
+    def zoned(self) -> bool:
+        """Whether the times read so far have a zone."""
+        return bool(self._zoned)
+
     def required(self, row: Row, column: str) -> int:
         """Return the time in a cell."""
         try:

@@ -1,18 +1,16 @@
 """A run's rows, joined to each other and to the map, for the rules to look at."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain, pairwise
-
-import numpy as np
 
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.check.day import Day
-from tripfit_simulator.check.paths import quickest_ms
+from tripfit_simulator.check.drives import measure_drives
 from tripfit_simulator.check.places import locate
 from tripfit_simulator.check.records import Rejection, Ride, Stop
 from tripfit_simulator.check.summary import Summary
+from tripfit_simulator.check.traffic import Traffic
 
 
 class Run:
@@ -25,12 +23,15 @@ class Run:
         trips: list[Ride | Rejection],
         stops: list[Stop],
         day: Day,
+        *,
+        traffic: Traffic,
     ) -> None:
         self.network = network
         self.summary = summary
         self.trips = trips
         self.stops = stops
         self.day = day
+        self.traffic = traffic
         self.trip_by_id = {trip.request_id: trip for trip in reversed(trips)}
         self.nodes = locate(network, stops)
         self.routes: dict[str, list[Stop]] = defaultdict(list)
@@ -47,7 +48,7 @@ class Run:
         if any(stop.kind == "stranded" for stop in stops):
             self._find_fetches()
         direct = ((pickup, dropoff) for _, pickup, dropoff in self.whole_rides())
-        self._drive_ms = self._measure(chain(self.legs(), direct))
+        self.drives = measure_drives(network, self.nodes, chain(self.legs(), direct))
 
     def ride_at(self, stop: Stop) -> Ride | None:
         """Return the accepted request that gets on or off at a stop, if there is one."""
@@ -71,13 +72,10 @@ class Run:
                     in_order = first.kind == "pickup"
                     yield (ride, first, second) if in_order else (ride, second, first)
 
-    def drive_ms(self, origin: Stop, target: Stop) -> tuple[int, float]:
-        """Return the least and the most that the quickest time of a leg or a ride can be.
-
-        They differ only if a stop's node is in doubt, and a rule then takes the kinder one.
-        """
-        times = [self._drive_ms[pair] for pair in self._pairs(origin, target)]
-        return (min(times), max(times)) if times else (0, math.inf)
+    def held_ms(self, vehicle_id: str, from_ms: float, to_ms: int) -> float:
+        """Return how far the delays reported between two times can have set a vehicle back."""
+        delays = self.day.delays(vehicle_id, from_ms, to_ms)
+        return sum(self.traffic.grown_delay_ms(ms, at_ms, to_ms) for at_ms, ms in delays)
 
     def _find_fetches(self) -> None:
         for stops in self.rides.values():
@@ -91,12 +89,3 @@ class Run:
                 ]
                 if others:
                     self.fetches[min(others, key=lambda it: it.time_ms)] = left
-
-    def _pairs(self, origin: Stop, target: Stop) -> list[int]:
-        size = len(self.network.lat)
-        return [a * size + b for a in self.nodes[origin] for b in self.nodes[target]]
-
-    def _measure(self, drives: Iterable[tuple[Stop, Stop]]) -> dict[int, int]:
-        pairs = sorted({pair for drive in drives for pair in self._pairs(*drive)})
-        sources, targets = np.divmod(np.array(pairs, np.int64), len(self.network.lat))
-        return dict(zip(pairs, quickest_ms(self.network, sources, targets).tolist(), strict=True))

@@ -23,6 +23,9 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     boarding_s: _Amount = 0
     wheelchair_boarding_s: _Amount | None = None  # None: as `boarding_s`.
     speed_factor: Annotated[float, Meta(gt=0)] = 1
+    speeds: str | None = None
+    speeds_hash: str | None = None
+    turns: bool = False  # A run from before there were turn rules has no such key.
     max_snap_m: _Amount | None = None
     # Unless the file denies these, a vehicle may have had a reason to move without a rider.
     rebalance: bool = True

@@ -1,11 +1,13 @@
 import csv
 import json
+from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from tripfit_routing.network import RoadNetwork
+from tripfit_routing.network import RoadNetwork, Turns, Week
 from tripfit_simulator.check import check_run
 
 METRE = 1 / 111_195.08  # Of latitude, in degrees.
@@ -37,16 +39,26 @@ def network_of():
     return build_network
 
 
+def add_turns(network, rules):
+    """Each rule is (the nodes that it passes, its milliseconds)."""
+    edges = list(zip(network.edge_from.tolist(), network.edge_to.tolist(), strict=True))
+    runs = [[edges.index(edge) for edge in pairwise(nodes)] for nodes, _ in rules]
+    turns = Turns(
+        start=np.cumsum([0, *map(len, runs)]),
+        edges=np.array([edge for run in runs for edge in run], np.int32),
+        ms=np.array([ms for _, ms in rules], np.int32),
+    )
+    return replace(network, turns=turns)
+
+
+@pytest.fixture(scope="session")
+def with_turns():
+    return add_turns
+
+
 def place(node):
     """Nodes lie 100 m apart, going north. A fraction is a point between two."""
     return 40 + node * 100 * METRE, 8.0
-
-
-def iso(seconds):
-    if seconds is None:
-        return ""
-    moment = datetime(2030, 1, 1, 8) + timedelta(seconds=seconds)
-    return moment.isoformat(timespec="milliseconds")
 
 
 class TinyRun:
@@ -56,27 +68,49 @@ class TinyRun:
         self.folder = folder
         self.summary = {"capacity": 2, "window_s": 300, "booking": "live"}
         self.trips, self.stops = [], []
+        self.zero = datetime(2030, 1, 1, 8)  # A Tuesday.
+        self.terms = {}  # More columns of times in trips.csv, the same on each row.
         self.lay_street()
+
+    def iso(self, seconds):
+        if seconds is None:
+            return ""
+        return (self.zero + timedelta(seconds=seconds)).isoformat(timespec="milliseconds")
 
     def lay_street(self, *, nodes_at=range(5), more_edges=(), boarding_edges=()):
         edges = {(a, b): 60_000 for a in range(5) for b in range(5) if abs(a - b) == 1}
         places = [place(node) for node in nodes_at]
         self.network = build_network(places, edges | dict(more_edges), boarding_edges)
 
+    def rule_turns(self, *rules):
+        self.summary["turns"] = True
+        self.network = add_turns(self.network, rules)
+
+    def slow_down(self, speeds, *, day=1, timezone=None):
+        """Set the speed in some hours of one day, counted from Monday. All others have 1."""
+        week = tuple(speeds.get(hour - 24 * day, 1.0) for hour in range(168))
+        self.network = replace(self.network, week=Week(speeds=week, timezone=timezone))
+
+    def delay(self, seconds, *, at):
+        text = f"time,vehicle_id,kind,delay_s\n{self.iso(at)},v,delay,{seconds}\n"
+        (self.folder / "trouble.csv").write_text(text)
+
     def served(self, name, nodes, times, *, asked=0, booked=None, party=(1, 0), vehicle="v"):
-        times = map(iso, [*times, asked, booked])
+        times = map(self.iso, [*times, asked, booked])
         ends = [*place(nodes[0]), *place(nodes[1])]
         self.trips.append([name, "served", "", vehicle, *times, *ends, *party])
 
     def rejected(self, name, *, reason="no_vehicle", asked=0, vehicle=""):
         ends = [*place(0), *place(1)]
-        self.trips.append([name, "rejected", reason, vehicle, "", "", iso(asked), "", *ends, 1, 0])
+        times = ["", "", self.iso(asked), ""]
+        self.trips.append([name, "rejected", reason, vehicle, *times, *ends, 1, 0])
 
     def drive(self, *stops, vehicle="v"):
         """Add rows, each (time, "kind" or "kind request", node) and perhaps a `node` cell."""
         for seconds, event, node, *hint in stops:
             kind, _, name = event.partition(" ")
-            self.stops.append([vehicle, iso(seconds), kind, name, *place(node), *(hint or [""])])
+            time = self.iso(seconds)
+            self.stops.append([vehicle, time, kind, name, *place(node), *(hint or [""])])
 
     def one_ride(self, *, start=0, pickup=60, dropoff=180, **terms):
         """The vehicle starts at 0, and takes "a" from 1 to 3: 60 s to fetch, and 120 s direct."""
@@ -85,8 +119,9 @@ class TinyRun:
 
     def write(self):
         (self.folder / "summary.json").write_text(json.dumps(self.summary))
+        trips = [[*trip, *map(self.iso, self.terms.values())] for trip in self.trips]
         for name, header, rows in (
-            ("trips.csv", TRIP_HEADER, self.trips),
+            ("trips.csv", ",".join([TRIP_HEADER, *self.terms]), trips),
             ("stops.csv", STOP_HEADER, self.stops),
         ):
             with (self.folder / name).open("w", newline="", encoding="utf-8") as file:
@@ -99,8 +134,8 @@ class TinyRun:
         (self.folder / name).write_text(text.replace(old, new), encoding="utf-8")
         return self
 
-    def check(self):
-        return check_run(self.network, self.folder)
+    def check(self, **options):
+        return check_run(self.network, self.folder, **options)
 
     def kinds(self):
         return [violation.kind for violation in self.write().check()]

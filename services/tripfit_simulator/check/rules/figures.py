@@ -48,10 +48,13 @@ def _figures(run: Run) -> Iterator[tuple[str, _Bounds]]:
 def _means(run: Run, served: int) -> Iterator[tuple[str, _Bounds]]:
     waits_ms, least_delays_ms, most_delays_ms = [], [], []
     for ride, pickup, dropoff in run.whole_rides():
-        least_ms, most_ms = run.drive_ms(pickup, dropoff)
+        least_ms, most_ms = run.drives.bounds_ms(pickup, dropoff)
+        leave_ms = ride.requested_ms + ride.boarding_ms
+        shortest_ms = run.traffic.soonest_arrival_ms(leave_ms, least_ms) - leave_ms
+        longest_ms = run.traffic.latest_arrival_ms(leave_ms, most_ms) - leave_ms
         waits_ms.append(pickup.time_ms - ride.requested_ms)
-        least_delays_ms.append(dropoff.time_ms - pickup.time_ms - most_ms)
-        most_delays_ms.append(dropoff.time_ms - pickup.time_ms - least_ms)
+        least_delays_ms.append(dropoff.time_ms - pickup.time_ms - longest_ms)
+        most_delays_ms.append(dropoff.time_ms - pickup.time_ms - shortest_ms)
     if not served:
         yield "wait_mean_s", None
         yield "delay_mean_s", None

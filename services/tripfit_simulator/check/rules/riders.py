@@ -39,21 +39,42 @@ def pickups_are_on_time(run: Run) -> Iterator[Violation]:
 def dropoffs_are_on_time(run: Run) -> Iterator[Violation]:
     """Require each drop-off by t + D + W + b."""
     for ride, pickup, dropoff in run.whole_rides():
-        _, direct_ms = run.drive_ms(pickup, dropoff)
-        allowed_ms = direct_ms + ride.dropoff_window_ms + ride.boarding_ms
+        _, map_ms = run.drives.bounds_ms(pickup, dropoff)
+        limit_ms = _dropoff_limit_ms(run, ride, map_ms)
         for row, time_ms in _told([dropoff], ride, ride.dropoff_ms):
-            took_ms = time_ms - ride.requested_ms
-            if _too_late(run, ride, time_ms, ride.requested_ms + allowed_ms):
-                yield row.violation(
-                    Kind.LATE_DROPOFF,
-                    f"dropped off {seconds(took_ms)} after the requested time; the limit is "
-                    f"{seconds(allowed_ms)} (direct {seconds(direct_ms)}, "
-                    f"window {seconds(ride.dropoff_window_ms)}, "
-                    f"boarding {seconds(ride.boarding_ms)})",
-                )
+            if _too_late(run, ride, time_ms, limit_ms):
+                yield row.violation(Kind.LATE_DROPOFF, _past_the_window(run, ride, time_ms, map_ms))
             elif (by_ms := ride.arrive_by_ms) is not None and _too_late(run, ride, time_ms, by_ms):
                 message = f"dropped off {seconds(time_ms - by_ms)} after arrive_by"
                 yield row.violation(Kind.LATE_DROPOFF, message)
+
+
+def _direct_leave_ms(ride: Ride) -> int:
+    """Return when the direct drive leaves. With `arrive_by`, the window comes before it."""
+    window_ms = 0 if ride.arrive_by_ms is None else ride.dropoff_window_ms
+    return ride.requested_ms + window_ms + ride.boarding_ms
+
+
+def _dropoff_limit_ms(run: Run, ride: Ride, map_ms: float) -> float:
+    """Return the latest drop-off that the requested time and the window allow."""
+    leave_ms = _direct_leave_ms(ride)
+    arrival_ms = run.traffic.latest_arrival_ms(leave_ms, map_ms)
+    if ride.arrive_by_ms is None:
+        return arrival_ms + ride.dropoff_window_ms
+    # The requested time was worked back from `arrive_by`, so it is rounded as a departure is.
+    if leave_ms >= run.traffic.soonest_departure_ms(ride.arrive_by_ms, map_ms):
+        return max(arrival_ms, ride.arrive_by_ms)
+    return arrival_ms
+
+
+def _past_the_window(run: Run, ride: Ride, time_ms: int, map_ms: float) -> str:
+    direct_ms = run.traffic.drive_ms(_direct_leave_ms(ride), map_ms)
+    allowed_ms = direct_ms + ride.dropoff_window_ms + ride.boarding_ms
+    return (
+        f"dropped off {seconds(time_ms - ride.requested_ms)} after the requested time; "
+        f"the limit is {seconds(allowed_ms)} (direct {seconds(direct_ms)}, "
+        f"window {seconds(ride.dropoff_window_ms)}, boarding {seconds(ride.boarding_ms)})"
+    )
 
 
 def rides_keep_their_limit(run: Run) -> Iterator[Violation]:
@@ -70,7 +91,8 @@ def promises_are_told_truly(run: Run) -> Iterator[Violation]:
     for ride, pickup, dropoff in run.whole_rides():
         if ride.pickup_by_ms is None or ride.dropoff_by_ms is None:
             continue
-        pickup_by_ms, dropoff_by_ms = _loosest_promise_ms(ride, *run.drive_ms(pickup, dropoff))
+        direct_ms = run.drives.bounds_ms(pickup, dropoff)
+        pickup_by_ms, dropoff_by_ms = _loosest_promise_ms(run, ride, *direct_ms)
         kept = (
             pickup.time_ms <= ride.pickup_by_ms
             and dropoff.time_ms <= ride.dropoff_by_ms
@@ -83,13 +105,13 @@ def promises_are_told_truly(run: Run) -> Iterator[Violation]:
             yield ride.violation(Kind.WRONG_PROMISE, message)
 
 
-def _loosest_promise_ms(ride: Ride, least_ms: int, most_ms: float) -> tuple[float, float]:
+def _loosest_promise_ms(run: Run, ride: Ride, least_ms: int, most_ms: float) -> tuple[float, float]:
     """Return the latest `pickup_by` and `dropoff_by`, given the bounds on the direct drive."""
     pickup_by_ms = ride.requested_ms + ride.window_ms
-    dropoff_by_ms = ride.requested_ms + most_ms + ride.dropoff_window_ms + ride.boarding_ms
+    dropoff_by_ms = _dropoff_limit_ms(run, ride, most_ms)
     if ride.arrive_by_ms is None:
         return pickup_by_ms, dropoff_by_ms
-    last_pickup_ms = ride.arrive_by_ms - least_ms - ride.boarding_ms
+    last_pickup_ms = run.traffic.latest_departure_ms(ride.arrive_by_ms, least_ms) - ride.boarding_ms
     return max(pickup_by_ms, last_pickup_ms), min(dropoff_by_ms, ride.arrive_by_ms)
 
 
@@ -101,7 +123,7 @@ def _too_late(run: Run, ride: Ride, time_ms: int, by_ms: float) -> bool:
     names = {stop.vehicle_id for stop in run.rides[ride]}
     if any(run.day.broke_down(name, *since) for name in (*names, ride.broken_vehicle_id)):
         return False
-    return time_ms > by_ms + sum(run.day.held_ms(name, *since) for name in names)
+    return time_ms > by_ms + sum(run.held_ms(name, *since) for name in names)
 
 
 def _told(stops: list[Stop], ride: Ride, trip_ms: int | None) -> list[tuple[Stop | Ride, int]]:

@@ -23,9 +23,8 @@ def work_is_within_shifts(run: Run) -> Iterator[Violation]:
             continue
         for stop in route:
             over_ms = stop.time_ms - vehicle.shift_end_ms
-            if stop.kind in {"pickup", "dropoff", "end"} and over_ms > run.day.held_ms(
-                name, -math.inf, stop.time_ms
-            ):
+            is_over = over_ms > 0 and stop.kind in {"pickup", "dropoff", "end"}
+            if is_over and over_ms > run.held_ms(name, -math.inf, stop.time_ms):
                 message = f"the {stop.kind} is {seconds(over_ms)} after the shift's end"
                 yield stop.violation(Kind.OFF_SHIFT, message)
 

@@ -1,4 +1,4 @@
-"""What a vehicle can carry, how fast it can drive, and what it can know."""
+"""What a vehicle can carry, where it can stop, and what it can know."""
 
 import math
 from collections.abc import Iterator
@@ -43,22 +43,6 @@ def stops_are_on_the_map(run: Run) -> Iterator[Violation]:
             yield stop.violation(Kind.OFF_MAP, message)
 
 
-def legs_can_be_driven(run: Run) -> Iterator[Violation]:
-    """Require time between two stops for boarding at the first, and for the quickest route."""
-    for before, stop in run.legs():
-        ride = run.ride_at(before)
-        boards = before.kind == "pickup" and stop.kind != "breakdown"
-        boarding_ms = ride.boarding_ms if ride and boards else 0
-        drive_ms, _ = run.drive_ms(before, stop)
-        if (took_ms := stop.time_ms - before.time_ms) < boarding_ms + drive_ms:
-            boarding = f", after {seconds(boarding_ms)} of boarding" if boarding_ms else ""
-            yield stop.violation(
-                Kind.IMPOSSIBLE_LEG,
-                f"reached {seconds(took_ms)} after line {before.line}; "
-                f"the quickest route takes {seconds(drive_ms)}{boarding}",
-            )
-
-
 def none_starts_before_the_first_request(run: Run) -> Iterator[Violation]:
     """Require the fleet to start no sooner than the first request is known, or its shift."""
     known = (trip.known_ms for trip in run.trips if trip.known_ms is not None)
@@ -93,10 +77,14 @@ def none_moves_without_cause(run: Run) -> Iterator[Violation]:
         for stop, before in pairwise(reversed(route)):
             if ride := run.ride_at(stop):
                 known_ms = ride.known_ms if known_ms is None else min(known_ms, ride.known_ms)
-            elif stop.kind == "turn" and known_ms is not None and run.drive_ms(before, stop)[0]:
+            elif stop.kind == "turn" and known_ms is not None and _moves(run, before, stop):
                 cause = "any request that the vehicle goes on to serve"
                 found += _set_off_before(run, before, stop, known_ms, cause)
         yield from reversed(found)
+
+
+def _moves(run: Run, before: Stop, stop: Stop) -> bool:
+    return run.drives.bounds_ms(before, stop)[0] > 0
 
 
 def _set_off_before(
@@ -104,10 +92,11 @@ def _set_off_before(
 ) -> Iterator[Violation]:
     if before.time_ms >= known_ms:
         return  # Such a leg can only be too quick, which another rule reports.
-    drive_ms, _ = run.drive_ms(before, stop)
-    if (early_ms := known_ms - (stop.time_ms - drive_ms)) > 0:
+    map_ms, _ = run.drives.bounds_ms(before, stop)
+    if stop.time_ms < run.traffic.soonest_arrival_ms(known_ms, map_ms):
+        left_ms = run.traffic.departure_ms(stop.time_ms, map_ms)
         yield stop.violation(
             Kind.EARLY_START,
-            f"the {seconds(drive_ms)} drive from line {before.line} to this {stop.kind} began "
-            f"at least {seconds(early_ms)} before {cause} was known",
+            f"the {seconds(stop.time_ms - left_ms)} drive from line {before.line} to this "
+            f"{stop.kind} began at least {seconds(known_ms - left_ms)} before {cause} was known",
         )
