@@ -59,7 +59,9 @@ def _compile(function: F, **options: bool) -> F:
     folder = _kernel_dir(Path(str(package.__file__)).parent)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+        compiler = numba.njit(
+            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
         return cast("F", compiler(function))
     finally:
         numba.config.CACHE_DIR = usual

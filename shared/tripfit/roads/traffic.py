@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tripfit.arrays import Int32s
-from tripfit.jit import entry, inlined
+from tripfit.jit import entry, inlined, kernel
 from tripfit.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 SLOT_MS = 15 * MINUTE_MS  # Every zone's clocks are a whole number of these from UTC.
 SLOTS_PER_WEEK = 7 * DAY_MS // SLOT_MS
 
-_LONGEST_SUMMED_MS = 2 * HOUR_MS
+_LONGEST_SEARCHED_MS = 2 * HOUR_MS
 
 
 class Traffic(NamedTuple):
@@ -52,28 +52,38 @@ def departure_ms(traffic: Traffic, arrives_ms: int, drive_ms: int) -> int:
 @inlined
 def longest_drive_ms(traffic: Traffic, from_ms: int, to_ms: int) -> int:
     """Return a time in the index that no drive between two moments can exceed."""
-    if not len(traffic.week_start) or not 0 < to_ms - from_ms < _LONGEST_SUMMED_MS:
+    if not len(traffic.week_start) or not 0 < to_ms - from_ms < _LONGEST_SEARCHED_MS:
         return to_ms - from_ms
-    total_ms = _into_slot_ms(traffic, to_ms) - _into_slot_ms(traffic, from_ms)
-    for slot in range(from_ms // SLOT_MS, to_ms // SLOT_MS):
-        total_ms += _gone_ms(traffic, slot)
-    return total_ms
+    most_ms = 0
+    for slot in range(from_ms // SLOT_MS, to_ms // SLOT_MS + 1):
+        most_ms = max(most_ms, _gone_ms(traffic, slot))
+    return _slow_ms(to_ms - from_ms, most_ms) + 1
 
 
-@inlined
+# The next two are called, not inlined: a copy at every use would take long to compile.
+
+
+@kernel
 def _arrival_ms(traffic: Traffic, leaves_ms: int, drive_ms: int) -> int:
-    slot, left_ms = leaves_ms // SLOT_MS, _into_slot_ms(traffic, leaves_ms) + drive_ms
-    while left_ms > _gone_ms(traffic, slot):
-        slot, left_ms = slot + 1, left_ms - _gone_ms(traffic, slot)
-    return max(slot * SLOT_MS + _real_ms(left_ms, _gone_ms(traffic, slot)), leaves_ms)
+    slot = leaves_ms // SLOT_MS
+    gone_ms = _gone_ms(traffic, slot)
+    left_ms = _slow_ms(leaves_ms - slot * SLOT_MS, gone_ms) + drive_ms
+    while left_ms > gone_ms:
+        slot, left_ms = slot + 1, left_ms - gone_ms
+        gone_ms = _gone_ms(traffic, slot)
+    return max(slot * SLOT_MS + _real_ms(left_ms, gone_ms), leaves_ms)
 
 
-@inlined
+@kernel
 def _departure_ms(traffic: Traffic, arrives_ms: int, drive_ms: int) -> int:
-    slot, left_ms = arrives_ms // SLOT_MS, _into_slot_ms(traffic, arrives_ms) - drive_ms
+    slot = arrives_ms // SLOT_MS
+    gone_ms = _gone_ms(traffic, slot)
+    left_ms = _slow_ms(arrives_ms - slot * SLOT_MS, gone_ms) - drive_ms
     while left_ms < 0:
-        slot, left_ms = slot - 1, left_ms + _gone_ms(traffic, slot - 1)
-    return min(slot * SLOT_MS + _real_ms(left_ms + 1, _gone_ms(traffic, slot)) - 1, arrives_ms)
+        slot -= 1
+        gone_ms = _gone_ms(traffic, slot)
+        left_ms += gone_ms
+    return min(slot * SLOT_MS + _real_ms(left_ms + 1, gone_ms) - 1, arrives_ms)
 
 
 @inlined
@@ -83,9 +93,9 @@ def _gone_ms(traffic: Traffic, slot: int) -> int:
 
 
 @inlined
-def _into_slot_ms(traffic: Traffic, time_ms: int) -> int:
-    """Return how far the slow clock has gone since the slot began."""
-    return time_ms % SLOT_MS * _gone_ms(traffic, time_ms // SLOT_MS) // SLOT_MS
+def _slow_ms(real_ms: int, gone_ms: int) -> int:
+    """Return what the slow clock shows so far into a slot."""
+    return real_ms * gone_ms // SLOT_MS
 
 
 @inlined
