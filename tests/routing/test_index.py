@@ -1,20 +1,37 @@
+import io
+import logging
+import os
 import random
+import sys
+import threading
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import product
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from tests.support.driver import roads_of
 from tests.support.networks import grid, line, network, random_network, two_way
 from tests.support.paths import Paths, great_circle_m
 from tests.support.scenarios import rngs
 from tripfit.errors import InputError
-from tripfit.roads.index import drive_ms, hub_arrays, least_drives_ms
+from tripfit.roads.index import IN, OUT, drive_ms, hub_arrays, least_drives_ms
 from tripfit.roads.snapshot import snapshot_path
 from tripfit_routing import indexing
 from tripfit_routing.indexing import snapshot_of
+from tripfit_routing.indexing.contraction import contract
+from tripfit_routing.indexing.graph import Links
+from tripfit_routing.indexing.labels import hub_labels
+from tripfit_routing.indexing.shortcuts import shortcuts_of
+from tripfit_routing.indexing.threads import both
+from tripfit_routing.maps import load_map
+from tripfit_routing.maps.turns.approaches import approaches_of
+from tripfit_routing.maps.turns.u_turns import u_turns
 from tripfit_routing.route_cache import RouteCache
 
 EDGE_S = {
@@ -73,6 +90,163 @@ def test_odd_and_larger_maps_agree_with_dijkstra(shape):
     assert_index_is_right(SHAPES[shape]())
 
 
+# The builder's thresholds, lowered so that a few nodes go through all that a metropolis does.
+PEELED = {"contraction._SMALLEST_CORE": 1}
+THRESHOLDS = {
+    "a tiny core": PEELED,
+    "half in the core": PEELED | {"contraction._NODES_PER_CORE_NODE": 2},
+    "too tangled to go on": PEELED | {"contraction._THINNEST_LAYER": 0.2},
+    "busy nodes stay": PEELED | {"shortcuts._MOST_PAIRS": 4},
+    "searches give up": PEELED | {"shortcuts._MOST_SETTLED": 3},
+    "small batches": PEELED | {"derived_labels._NODES_AT_ONCE": 2, "labels._LABELS_PER_PIECE": 3},
+    "small samples": {"order._FEWEST_ROUTES": 1, "order._ROUTES_PER_NODE": 0},
+}
+
+
+def lowered(thresholds):
+    stack = ExitStack()
+    for name, value in thresholds.items():
+        stack.enter_context(mock.patch(f"tripfit_routing.indexing.{name}", value))
+    return stack
+
+
+def with_turns(graph):
+    return replace(graph, turns=u_turns(graph))
+
+
+def links_of(graph):
+    ways = approaches_of(graph)
+    return Links(ways.edge_from, ways.edge_to, ways.edge_ms), len(ways.map_node)
+
+
+def labels_of(graph):
+    """Return `labels[node][side]`, each a list of (hub, ms)."""
+    start, entries = hub_labels(*links_of(graph))
+    labels = [it.tolist() for it in np.split(np.concatenate(list(entries.pieces)), start[1:-1])]
+    return list(zip(labels[::2], labels[1::2], strict=True))
+
+
+def labels_by_definition(graph, order):
+    """A route's hub is the first in `order` of the nodes on it, or on any that is as quick."""
+    (tail, head, edge_ms), count = links_of(graph)
+    ms = dijkstra(csr_array((edge_ms.astype(float), (tail, head)), (count, count)))
+    hubs = [(ms[a, order] + ms[order].T == ms[a, :, None]).argmax(axis=1) for a in range(count)]
+    return [
+        (
+            [(hub, ms[node, order[hub]]) for hub in np.unique(hubs[node])],
+            [(hub, ms[order[hub], node]) for hub in sorted({row[node] for row in hubs})],
+        )
+        for node in range(count)
+    ]
+
+
+def assert_labels_are_exact_and_least(graph):
+    labels = labels_of(graph)
+    order = np.argsort([label[OUT][-1][0] for label in labels])  # Each node is its own last hub.
+    assert [(it[OUT], it[IN]) for it in labels] == labels_by_definition(graph, order)
+
+
+@pytest.mark.parametrize("thresholds", THRESHOLDS)
+@pytest.mark.parametrize("turns", [False, True])
+@settings(max_examples=20)
+@given(rng=rngs)
+def test_labels_hold_just_the_hubs_of_quickest_routes(thresholds, turns, rng):
+    edge_s = rng.choice(list(EDGE_S.values()))
+    graph = random_network(rng, rng.randint(1, 20), lambda: edge_s(rng))
+    with lowered(THRESHOLDS[thresholds]):
+        assert_labels_are_exact_and_least(with_turns(graph) if turns else graph)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_odd_and_larger_maps_can_be_peeled(shape):
+    with lowered(PEELED):
+        assert_labels_are_exact_and_least(SHAPES[shape]())
+
+
+@pytest.mark.parametrize("thresholds", THRESHOLDS)
+def test_a_town_with_turns_has_exact_labels(thresholds):
+    with lowered(THRESHOLDS[thresholds]):
+        assert_labels_are_exact_and_least(with_turns(grid(6, 7)))
+
+
+def test_no_shortcut_rests_on_an_edge_that_is_dropped():
+    # From 1, two settled nodes show that 1 > 2 > 3 beats 1 > 3. From 0 they do not, but a shortcut
+    # 0 > 1 > 3 would dangle if 1 and 3, no longer neighbours, were peeled off together.
+    edges_s = {(0, 1): 1, (1, 2): 1, (1, 3): 10, (2, 3): 1, (3, 0): 1}
+    with lowered({"shortcuts._MOST_SETTLED": 2}):
+        found = shortcuts_of(*links_of(network([(0, 0)] * 4, edges_s)))
+    assert found.is_needed.tolist() == [True, True, False, True, True]
+    routes = np.column_stack([found.links.tail, found.via, found.links.head])
+    assert routes.tolist() == [[0, 1, 2], [1, 2, 3], [2, 3, 0], [3, 0, 1]]
+
+
+def assert_some_times_are_right(graph):
+    roads, (links, count) = roads_of(graph), links_of(graph)
+    hubs, nodes = hub_arrays(roads, 1)[0], range(count)
+    edges = csr_array((links.ms.astype(float), (links.tail, links.head)))
+    for a in nodes[:: count // 10]:
+        assert [drive_ms(roads, a, b, hubs) for b in nodes] == dijkstra(edges, indices=a).tolist()
+
+
+def test_a_map_that_is_large_enough_to_be_peeled_agrees_with_dijkstra():
+    graph = grid(35, 35)
+    graph = replace(graph, edge_ms=np.random.default_rng(0).integers(1, 9999, 4760, np.int32))
+    assert contract(*links_of(graph))[1]
+    assert_some_times_are_right(graph)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("turns", [False, True])
+@pytest.mark.parametrize("name", ["manhattan", "portland-central", "oslo-east"])
+def test_real_maps_agree_with_dijkstra(name, turns, data_dir):
+    graph = load_map(data_dir / "maps" / f"{name}.osm.pbf", turns=False)
+    assert_some_times_are_right(with_turns(graph) if turns else graph)
+
+
+def test_a_long_even_road_is_peeled_in_few_layers_and_has_short_labels():
+    with lowered(PEELED):
+        core, layers = contract(*links_of(line(1024)))
+        labels = labels_of(line(1024))
+    assert len(core.nodes) <= 1024 / 16
+    assert len(layers) <= 12
+    assert core.weight.sum() == pytest.approx(1024)
+    assert np.mean([len(it[OUT]) for it in labels]) < 10  # Halving it again and again gives 9.
+
+
+def cores(count):
+    return mock.patch.object(os, "sched_getaffinity", return_value=range(count), create=True)
+
+
+@pytest.mark.parametrize(("allowed", "threads"), [(1, 1), (2, 2), (64, 2)])
+def test_a_second_thread_is_used_only_with_a_second_core(allowed, threads):
+    with cores(allowed):
+        assert len(set(both(lambda _: threading.get_ident()))) == threads
+
+
+def test_the_index_is_the_same_on_one_core_and_on_two(tmp_path, monkeypatch):
+    files = []
+    for allowed in (1, 2):
+        monkeypatch.setenv("TRIPFIT_CACHE", str(tmp_path / str(allowed)))
+        with cores(allowed), lowered(THRESHOLDS["small batches"]):
+            files.append(snapshot_path(snapshot_of(with_turns(grid(9, 9))).name).read_bytes())
+    assert files[0] == files[1]
+
+
+@pytest.mark.usefixtures("own_cache")
+@pytest.mark.parametrize("is_terminal", [False, True])
+@pytest.mark.parametrize(("nodes", "stages"), [(9, 0), (10, 4)])
+def test_a_large_map_shows_progress_in_one_place(nodes, stages, is_terminal, caplog):
+    screen = io.StringIO()
+    screen.isatty = lambda: is_terminal
+    caplog.set_level(logging.INFO, "tripfit_routing")
+    with lowered(PEELED | {"progress._FEWEST_NODES": 10}), mock.patch.object(sys, "stderr", screen):
+        snapshot_of(line(nodes))
+    bars = {it.partition("  ")[0] for it in screen.getvalue().split("\r") if " 0%" in it}
+    assert (len(bars), len(caplog.messages)) == ((stages, 0) if is_terminal else (0, stages))
+    assert all(it.startswith("Indexing the map: ") for it in [*bars, *caplog.messages])
+    assert bool(screen.getvalue()) == bool(bars)
+
+
 @settings(max_examples=25)
 @given(rng=rngs)
 def test_the_vector_code_for_bounds_agrees_with_plain_python(rng):
@@ -128,4 +302,4 @@ def test_a_damaged_index_is_rebuilt(damage):
     damaged = damage(path.read_bytes(), sound.roads)
     path.unlink()  # Writing in place would change `sound` too, which maps the file.
     path.write_bytes(damaged)
-    assert all(map(np.array_equal, snapshot_of(line()).roads, sound.roads))
+    np.testing.assert_equal(snapshot_of(line()).roads, sound.roads)

@@ -1,15 +1,30 @@
-"""A network as adjacency arrays, and the queue that searches on it share."""
+"""A network as a list of edges, and as adjacency arrays."""
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from tripfit.arrays import Int32s, Int64s
-from tripfit.jit import allocating
-from tripfit_routing.maps.turns.approaches import Approaches
+from tripfit.arrays import Bools, Int32s, Int64s
 
-_NODE_BITS = 32
+
+class Links(NamedTuple):
+    """Directed edges."""
+
+    tail: Int32s
+    head: Int32s
+    ms: Int32s
+
+    def where(self, chosen: Bools | Int64s) -> "Links":
+        """Return those that a mask or a list of numbers picks."""
+        return Links(self.tail[chosen], self.head[chosen], self.ms[chosen])
+
+    def reversed(self) -> "Links":
+        """Return each edge driven the other way."""
+        return Links(self.head, self.tail, self.ms)
+
+    def plus(self, others: "Links") -> "Links":
+        """Return these edges, and then the others."""
+        return Links._make(map(np.concatenate, zip(self, others, strict=True)))
 
 
 class Graph(NamedTuple):
@@ -20,25 +35,18 @@ class Graph(NamedTuple):
     ms: Int32s
 
 
-def both_directions(network: Approaches) -> tuple[Graph, Graph]:
-    """Return the network as driven, and with every edge reversed."""
-
-    def graph(tail: Int32s, head: Int32s) -> Graph:
-        order = np.argsort(tail, kind="stable")
-        start = np.searchsorted(tail[order], np.arange(len(network.map_node) + 1))
-        return Graph(start.astype(np.int64), head[order], network.edge_ms[order])
-
-    return graph(network.edge_from, network.edge_to), graph(network.edge_to, network.edge_from)
+def graph_of(links: Links, count: int) -> Graph:
+    """Group edges by the node that they leave. Those that are sorted so keep their numbers."""
+    order = np.argsort(links.tail, kind="stable")
+    start = starts(np.bincount(links.tail, minlength=count))
+    return Graph(start, links.head[order], links.ms[order])
 
 
-@allocating
-def push(queue: list[int], key: int, node: int) -> None:
-    """Queue a node. One integer holds both, which is quicker than a pair."""
-    heapq.heappush(queue, key << _NODE_BITS | node)
+def both_directions(links: Links, count: int) -> tuple[Graph, Graph]:
+    """Return the graph as driven, and with every edge reversed."""
+    return graph_of(links, count), graph_of(links.reversed(), count)
 
 
-@allocating
-def pop(queue: list[int]) -> tuple[int, int]:
-    """Take the lowest key and its node."""
-    item = heapq.heappop(queue)
-    return item >> _NODE_BITS, item & (1 << _NODE_BITS) - 1
+def starts(lengths: Int64s) -> Int64s:
+    """Return where each of some runs begins if they lie end to end, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(lengths)])

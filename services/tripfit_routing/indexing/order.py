@@ -5,141 +5,56 @@ lie on most of them. Trees shrink as hubs are added, so later rounds sample more
 """
 
 import heapq
-from typing import NamedTuple
 
 import numpy as np
 
-from tripfit.arrays import Bools, Int32s, Int64s
-from tripfit.jit import allocating, kernel
-from tripfit.roads.index import FAR_MS
-from tripfit_routing.indexing.graph import Graph, pop, push
+from tripfit.arrays import Bools, Floats, Int64s
+from tripfit_routing.indexing.forest import Forest, cover, routes_in, sample
+from tripfit_routing.indexing.graph import Graph
+from tripfit_routing.indexing.progress import stage
+from tripfit_routing.indexing.threads import both
 
-_SAMPLES_PER_NODE = 24
+# The routes in each of a round's two forests, for each node of the map and at the least.
+_ROUTES_PER_NODE, _FEWEST_ROUTES = 8, 200_000
 _LEFT_UNCOVERED = 0.2  # A round ends here: the rest of its sample says little.
-_NONE = -1
 
 
-class _Forest(NamedTuple):
-    """Sampled trees. An entry stands for the route from its root to `node`; parents come first."""
-
-    node: Int32s
-    parent: Int32s
-
-
-class _Cover(NamedTuple):
-    """What is left of a forest."""
-
-    size: Int64s  # By entry: the uncovered routes through it.
-    score: Int64s  # By node: the same, over all trees.
-    child: Int32s
-    sibling: Int32s
-    stack: Int32s
-
-
-def hub_order(graph: Graph) -> Int64s:
-    """Return all nodes, the most important first."""
-    count = len(graph.start) - 1
-    is_hub = np.zeros(count, dtype=np.bool_)
+def hub_order(graphs: tuple[Graph, Graph], weight: Floats) -> Int64s:
+    """Return all nodes, the most important first. Each stands for `weight` nodes of the map."""
+    is_hub, weights = np.zeros(len(weight), np.bool_), np.rint(weight).astype(np.int64)
     random = np.random.default_rng(0)
     rounds = []
-    while not is_hub.all():
-        forest = _sample(graph, is_hub, random.permutation(np.flatnonzero(~is_hub)))
-        by_node = np.argsort(forest.node, kind="stable")
-        node_start = np.searchsorted(forest.node[by_node], np.arange(count + 1))
-        rounds.append(_take_hubs(forest, _uncovered(forest, count), by_node, node_start))
-        is_hub[rounds[-1]] = True
+    with stage("ranking junctions", steps=len(weight), nodes=round(weight.sum())) as advance:
+        while not is_hub.all():
+            rounds.append(_take_hubs(_forests(graphs, weights, is_hub, random)))
+            is_hub[rounds[-1]] = True
+            advance(len(rounds[-1]))
     return np.concatenate(rounds)
 
 
-@allocating
-def _sample(graph: Graph, is_hub: Bools, roots: Int64s) -> _Forest:
-    count = len(is_hub)
-    room = (_SAMPLES_PER_NODE + 1) * count
-    forest = _Forest(np.empty(room, np.int32), np.empty(room, np.int32))
-    time_ms, via = np.full(count, FAR_MS, np.int32), np.empty(count, np.int32)
-    used = 0
-    for root in roots:
-        if used + count <= room:
-            used = _grow_tree(graph, is_hub, root, forest, used, time_ms, via)
-    return _Forest(forest.node[:used], forest.parent[:used])
+def _forests(
+    graphs: tuple[Graph, Graph], weight: Int64s, is_hub: Bools, random: np.random.Generator
+) -> tuple[Forest, Forest]:
+    """Sample routes from some nodes and to others. A heavier node is likelier to be among them."""
+    left = np.flatnonzero(~is_hub)
+    roots = left[np.argsort(random.exponential(size=(2, len(left))) / weight[left])]
+    routes = max(_ROUTES_PER_NODE * int(weight.sum()), _FEWEST_ROUTES)
+    return both(lambda way: sample(graphs[way], weight, is_hub, roots[way], routes))
 
 
-@allocating
-def _grow_tree(
-    graph: Graph, is_hub: Bools, root: int, forest: _Forest, used: int, time_ms: Int32s, via: Int32s
-) -> int:
-    """Search from `root` until every route still growing has passed a hub."""
-    covered = -2  # In `via`, which otherwise holds the entry that a node was reached from.
-    queue, seen, growing = [root], [root], 1
-    time_ms[root], via[root] = 0, _NONE
-    while growing:
-        at_ms, node = pop(queue)
-        if at_ms > time_ms[node]:
-            continue
-        entry = covered
-        if via[node] != covered:
-            forest.node[used], forest.parent[used] = node, via[node]
-            entry, used, growing = used, used + 1, growing - 1
-        for edge in range(graph.start[node], graph.start[node + 1]):
-            to, to_ms = graph.to[edge], at_ms + graph.ms[edge]
-            if to_ms < time_ms[to]:
-                growing -= time_ms[to] < FAR_MS and via[to] != covered
-                time_ms[to], via[to] = to_ms, covered if is_hub[to] else entry
-                growing += via[to] != covered
-                push(queue, to_ms, to)
-                seen.append(to)
-    for node in seen:
-        time_ms[node] = FAR_MS
-    return used
-
-
-@allocating
-def _uncovered(forest: _Forest, count: int) -> _Cover:
-    entries = len(forest.node)
-    size, score = np.ones(entries, np.int64), np.zeros(count, np.int64)
-    child, sibling = np.full(entries, _NONE, np.int32), np.full(entries, _NONE, np.int32)
-    for entry in range(entries - 1, -1, -1):
-        score[forest.node[entry]] += size[entry]
-        parent = forest.parent[entry]
-        if parent != _NONE:
-            size[parent] += size[entry]
-            sibling[entry], child[parent] = child[parent], entry
-    return _Cover(size, score, child, sibling, np.empty(count, np.int32))
-
-
-@allocating
-def _take_hubs(forest: _Forest, cover: _Cover, by_node: Int64s, node_start: Int64s) -> Int64s:
-    queue = [(-cover.score[node], node) for node in range(len(cover.score))]
+def _take_hubs(forests: tuple[Forest, Forest]) -> Int64s:
+    there, back = forests
+    queue = [(-score, node) for node, score in enumerate((there.score + back.score).tolist())]
     heapq.heapify(queue)
-    hubs, taken, left = np.empty(len(queue), np.int64), 0, len(forest.node)
-    while left > _LEFT_UNCOVERED * len(forest.node):
+    hubs, to_cover = [], (1 - _LEFT_UNCOVERED) * (routes_in(there) + routes_in(back))
+    while to_cover > 0:
         key, node = heapq.heappop(queue)
-        if -key > cover.score[node]:  # Scores only fall, so stale ones can be mended lazily.
-            heapq.heappush(queue, (-cover.score[node], node))
+        score = there.score.item(node) + back.score.item(node)
+        if score < -key:  # Scores only fall, so stale ones can be mended lazily.
+            heapq.heappush(queue, (-score, node))
             continue
-        hubs[taken], taken, left = node, taken + 1, left - cover.score[node]
-        for entry in by_node[node_start[node] : node_start[node + 1]]:
-            if cover.size[entry]:
-                _cover(forest, cover, entry)
-    return hubs[:taken]
-
-
-@kernel
-def _cover(forest: _Forest, cover: _Cover, entry: int) -> None:
-    """Strike out the routes through an entry, above it and below."""
-    above = forest.parent[entry]
-    while above != _NONE:
-        cover.size[above] -= cover.size[entry]
-        cover.score[forest.node[above]] -= cover.size[entry]
-        above = forest.parent[above]
-    cover.stack[0], depth = entry, 1
-    while depth:
-        depth -= 1
-        below = cover.stack[depth]
-        cover.score[forest.node[below]] -= cover.size[below]
-        cover.size[below] = 0
-        child = cover.child[below]
-        while child != _NONE:
-            if cover.size[child]:
-                cover.stack[depth], depth = child, depth + 1
-            child = cover.sibling[child]
+        cover(there, node)
+        cover(back, node)
+        hubs.append(node)
+        to_cover -= score
+    return np.array(hubs)

@@ -2,9 +2,11 @@
 
 import mmap
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import prod
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
@@ -16,6 +18,7 @@ from tripfit.roads.traffic import Traffic
 
 _ALIGN_BYTES = 64
 _SUM_BYTES = 4
+_BLOCK_BYTES = 2**20
 _FLAT = Roads._fields.index("traffic")  # The last field, which has fields of its own.
 
 
@@ -29,6 +32,14 @@ class Snapshot:
     lon: Floats
 
 
+class InPieces(NamedTuple):
+    """Stands for an array in a snapshot to be written, so that it is never all in memory."""
+
+    dtype: np.dtype
+    length: int
+    pieces: Iterable[np.ndarray]
+
+
 def snapshot_path(name: str) -> Path:
     """Return where the snapshot of this name is kept."""
     return cache_dir("indexes") / f"{name}.index"
@@ -39,10 +50,21 @@ def write_snapshot(snapshot: Snapshot) -> None:
     with written_whole(snapshot_path(snapshot.name)) as draft, draft.open("w+b") as file:
         for array in (*snapshot.roads[:_FLAT], *snapshot.roads.traffic, snapshot.lat, snapshot.lon):
             file.write(bytes(-file.tell() % _ALIGN_BYTES))
-            np.save(file, np.asarray(array), allow_pickle=False)
-        file.flush()
-        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as memory:
-            file.write(zlib.crc32(memory).to_bytes(_SUM_BYTES))
+            _write_array(file, array)
+        file.seek(0)
+        checksum = 0
+        while block := file.read(_BLOCK_BYTES):
+            checksum = zlib.crc32(block, checksum)
+        file.write(checksum.to_bytes(_SUM_BYTES))
+
+
+def _write_array(file: BinaryIO, array: object) -> None:
+    if isinstance(array, InPieces):
+        header = npy.header_data_from_array_1_0(np.empty(0, array.dtype))
+        npy.write_array_header_1_0(file, header | {"shape": (array.length,)})
+        file.writelines(piece.tobytes() for piece in array.pieces)
+    else:
+        np.save(file, np.asarray(array), allow_pickle=False)
 
 
 def open_snapshot(name: str) -> Snapshot | None:
