@@ -24,7 +24,7 @@ def _parse_columns(
     return columns
 
 
-reading_options = together(
+file_options = together(
     click.option(
         "--column",
         "columns",
@@ -56,5 +56,5 @@ reading_options = together(
         is_flag=True,
         help="List rows with an unreadable number or time as unusable, and go on.",
     ),
-    gathered("trip_options", TripOptions),
 )
+reading_options = together(file_options, gathered("trip_options", TripOptions))

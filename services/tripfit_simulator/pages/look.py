@@ -75,7 +75,7 @@ def count_upwards(axes: Axes, label: str) -> None:
     axes.yaxis.set_major_formatter("{x:,.0f}")
 
 
-def legend_above(axes: Axes, columns: int = 8) -> None:
+def legend_above(axes: Axes, columns: int = 8, marker_scale: float = 1.0) -> None:
     """Put the legend where it hides no data."""
     axes.legend(
         loc="lower left",
@@ -84,4 +84,5 @@ def legend_above(axes: Axes, columns: int = 8) -> None:
         borderaxespad=0.2,
         columnspacing=1.4,
         handlelength=1.2,
+        markerscale=marker_scale,
     )

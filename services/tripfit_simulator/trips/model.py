@@ -12,7 +12,19 @@ from tripfit.tables.unread import Unread
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Trips:
+class Ends:
+    """Where the trips of a file begin and end, whether they are wished or recorded."""
+
+    pickup_lat: Floats
+    pickup_lon: Floats
+    dropoff_lat: Floats
+    dropoff_lon: Floats
+    source: str = "trips"
+    swapped: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Trips(Ends):
     """The usable rows of a file, in its order.
 
     Times are milliseconds since the epoch; those with no `zone` are taken as if in UTC.
@@ -23,10 +35,6 @@ class Trips:
     pickup_ms: Int64s  # Until a run has worked it out, an arrive_by stands in.
     booked_ms: Int64s  # Equal to pickup_ms where there is no booked_at.
     has_booked_at: Bools
-    pickup_lat: Floats
-    pickup_lon: Floats
-    dropoff_lat: Floats
-    dropoff_lon: Floats
     passengers: Int64s
     wheelchairs: Int64s
     arrive_ms: Int64s  # NEVER_MS where there is none, as in the next.
@@ -38,8 +46,6 @@ class Trips:
     rows_read: int
     unusable: Unusable = field(default_factory=Unusable)
     zone: Zone | None = None
-    source: str = "trips"
-    swapped: bool = False
     unread: Unread = field(default_factory=dict)
     options: ReadOptions = field(default_factory=ReadOptions)
 

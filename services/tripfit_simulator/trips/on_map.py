@@ -4,13 +4,13 @@ import numpy as np
 
 from tripfit.arrays import Floats
 from tripfit.errors import InputError
-from tripfit_simulator.trips.model import Trips
+from tripfit_simulator.trips.model import Ends
 
 _MARGIN_DEG = 0.02  # About 2 km.
 _CLEAR_MAJORITY = 2
 
 
-def ensure_on_map(trips: Trips, lat: Floats, lon: Floats) -> None:
+def ensure_on_map(trips: Ends, lat: Floats, lon: Floats) -> None:
     """Raise if far more pick-ups or drop-offs would be near a map's nodes when swapped.
 
     Trips that are off the map either way pass: dispatch rejects each with its reason.
@@ -35,7 +35,7 @@ def ensure_on_map(trips: Trips, lat: Floats, lon: Floats) -> None:
     raise InputError(msg)
 
 
-def swap_remedy(trips: Trips) -> str:
+def swap_remedy(trips: Ends) -> str:
     """Say how to get latitude and longitude the other way round."""
     return f"{'leave out' if trips.swapped else 'pass'} --swap-lat-lon"
 

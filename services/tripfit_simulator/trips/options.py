@@ -1,9 +1,10 @@
 """What a user can say about a trips file."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from tripfit.errors import InputError
-from tripfit.tables import ReadOptions
+from tripfit.tables import Column, ReadOptions
 from tripfit_simulator.trips.columns import COLUMNS
 
 
@@ -13,9 +14,11 @@ class TripOptions(ReadOptions):
 
     swap_lat_lon: bool = False
 
+    _known: ClassVar[tuple[Column, ...]] = COLUMNS
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        required = {column.name: column.required for column in COLUMNS}
+        required = {column.name: column.required for column in self._known}
         for name, heading in self.columns.items():
             if name not in required:
                 msg = f"--column names {name!r}. Put one of {', '.join(required)} before the =."

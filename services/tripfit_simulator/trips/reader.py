@@ -1,6 +1,7 @@
 """From a table to trips: which rows can be trips, and which cannot."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
 from tripfit.settings import MAX_PARTY
-from tripfit.tables import MissingColumnError, Table, read_table
+from tripfit.tables import Column, MissingColumnError, Table, read_table
 from tripfit_simulator.trips import terms
 from tripfit_simulator.trips.columns import COLUMNS, LIMITS, OUTCOMES
 from tripfit_simulator.trips.model import Trips
@@ -23,11 +24,11 @@ _ROW_BYTES = 400  # The peak of reading, measured on New York's files.
 def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None) -> Trips:
     """Read a file of requests. Rows that cannot be trips are listed in `Trips.unusable`."""
     options = options or TripOptions()
-    table = _open(path, options)
+    table = open_trips(path, COLUMNS, options)
     _set_aside_copies(table)
     pickup_ms, arrive_ms = terms.wished_ms(table)
-    pickup_lat, pickup_lon = _place(table, "pickup", swap=options.swap_lat_lon)
-    dropoff_lat, dropoff_lon = _place(table, "dropoff", swap=options.swap_lat_lon)
+    pickup_lat, pickup_lon = read_place(table, "pickup", swap=options.swap_lat_lon)
+    dropoff_lat, dropoff_lon = read_place(table, "dropoff", swap=options.swap_lat_lon)
     passengers, wheelchairs = _party(table)
     booked_ms = _booked_ms(table, pickup_ms)
     every_row = Trips(
@@ -59,9 +60,12 @@ def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None)
     return replace(trips, unread=table.report_unread(but=OUTCOMES if from_a_run else ()))
 
 
-def _open(path: str | os.PathLike[str], options: TripOptions) -> Table:
+def open_trips(
+    path: str | os.PathLike[str], columns: Iterable[Column], options: TripOptions
+) -> Table:
+    """Open a file of trips, whose faulty rows are set aside."""
     try:
-        return read_table(path, COLUMNS, options, set_aside=True, row_bytes=_ROW_BYTES)
+        return read_table(path, columns, options, set_aside=True, row_bytes=_ROW_BYTES)
     except MissingColumnError as error:
         if "pulocationid" not in {name.strip().lower() for name in error.names}:
             raise
@@ -83,7 +87,8 @@ def _set_aside_copies(table: Table) -> None:
         )
 
 
-def _place(table: Table, end: str, *, swap: bool) -> tuple[Floats, Floats]:
+def read_place(table: Table, end: str, *, swap: bool) -> tuple[Floats, Floats]:
+    """Return the latitude and longitude of each row's pickup or dropoff."""
     columns = f"{end}_lat", f"{end}_lon"
     lat_column, lon_column = reversed(columns) if swap else columns
     lat, lon = table.numbers(lat_column, small=True), table.numbers(lon_column, small=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tripfit.arrays import Bools, Floats, Int64s
 from tripfit.tables.faults import Fault, Faults
+from tripfit.tables.options import RepeatedHour
 from tripfit.tables.source import Source
 from tripfit.tables.times import WrittenTimes, parse_times
 from tripfit.tables.zones import NamedZone, Zone, declared_zone, seen_zone
@@ -32,7 +33,9 @@ class Timeline:
         name = source.options.timezone or declared
         self.zone: Zone | None = declared_zone(name) if name else None
 
-    def instants_ms(self, column: str, cells: "Texts", rows: Bools) -> Int64s:
+    def instants_ms(
+        self, column: str, cells: "Texts", rows: Bools, repeated_hour: RepeatedHour | None
+    ) -> Int64s:
         """Parse the cells of `rows`. Other rows, and those found faulty, get 0."""
         written = self._written(column, cells, rows)
         self._check_has_clock(column, written)
@@ -42,7 +45,10 @@ class Timeline:
         offsets_ms = _whole(written.offsets_ms, rows & ~naive)
         ms = _whole(written.shown_ms, rows) - offsets_ms
         if self._options.timezone:
-            return self._localised(column, ms, naive, NamedZone(self._options.timezone))
+            zone = NamedZone(self._options.timezone)
+            return self._localised(
+                column, ms, naive, zone, self._options.repeated_hour or repeated_hour
+            )
         if rows.any():
             self._check_alike(column, rows, naive)
             if self._zoned and self.zone is None:
@@ -107,11 +113,18 @@ class Timeline:
             "--timezone, such as America/New_York, for those without",
         )
 
-    def _localised(self, column: str, ms: Int64s, naive: Bools, zone: NamedZone) -> Int64s:
+    def _localised(
+        self,
+        column: str,
+        ms: Int64s,
+        naive: Bools,
+        zone: NamedZone,
+        repeated_hour: RepeatedHour | None,
+    ) -> Int64s:
         first, second = ms.copy(), ms.copy()
         first[naive], second[naive] = zone.instants_ms(ms[naive])
         self._faults.reject(first > second, column, _SKIPPED)
-        if self._options.repeated_hour is None:
+        if repeated_hour is None:
             self._faults.refuse(
                 first < second,
                 column,
@@ -119,7 +132,7 @@ class Timeline:
                 "Give it an offset",
                 "--repeated-hour first or second",
             )
-        return second if self._options.repeated_hour == "second" else first
+        return second if repeated_hour == "second" else first
 
 
 def _whole(values: Floats, rows: Bools) -> Int64s:

@@ -10,6 +10,7 @@ from tripfit.errors import InputError
 from tripfit.tables.amounts import Amounts
 from tripfit.tables.faults import Fault, Faults
 from tripfit.tables.instants import Timeline
+from tripfit.tables.options import RepeatedHour
 from tripfit.tables.source import UNDECODED, Source
 from tripfit.tables.times import TIME_OF_DAY, parse_clocks_ms, with_date
 from tripfit.tables.unread import Unread, report
@@ -124,11 +125,12 @@ class Table:
         *,
         date_column: str | None = None,
         but: Bools | None = None,
+        repeated_hour: RepeatedHour | None = None,
     ) -> Int64s:
         """Return milliseconds since the epoch, taking times with no zone as if in UTC.
 
         A cell with only a time of day takes its date from `date_column`, if the file has that.
-        The rows of `but` are not parsed.
+        The rows of `but` are not parsed. `repeated_hour` holds unless the user has chosen.
         """
         values = np.zeros(len(self), np.int64) if default is None else default.copy()
         rows = self._rows_to_parse(column, optional=default is not None)
@@ -136,7 +138,7 @@ class Table:
             rows &= ~but
         if rows.any():
             cells = self._dated(column, date_column) if date_column else self._column(column)
-            values[rows] = self._timeline.instants_ms(column, cells, rows)[rows]
+            values[rows] = self._timeline.instants_ms(column, cells, rows, repeated_hour)[rows]
         return values
 
     def clocks_ms(self, column: str) -> Floats:

@@ -1,0 +1,102 @@
+"""How well speeds learned from January to April of 2016 predict New York's May and June.
+
+python -m benchmarks.calibration [--samples 5]
+"""
+
+import argparse
+import time
+import warnings
+from dataclasses import fields, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.inputs import data_dir
+from tripfit.arrays import Bools, Int64s
+from tripfit.errors import InputWarning
+from tripfit.geo import to_xyz_m
+from tripfit.times import MINUTE_MS
+from tripfit_routing.maps import load_map
+from tripfit_routing.maps.speeds.writing import write_speeds
+from tripfit_routing.network import RoadNetwork
+from tripfit_routing.snapping import NO_NODE, Snapper
+from tripfit_simulator.calibration.accuracy import Accuracy, accuracy_of
+from tripfit_simulator.calibration.calibrating import calibrate
+from tripfit_simulator.calibration.drives import Drives
+from tripfit_simulator.calibration.records import RecordOptions, Records, read_records
+
+MAY_MS = int(np.datetime64("2016-05-01T04:00", "ms").astype(np.int64))  # Midnight in New York.
+_WITHIN_M, _APART_M, _MOST_MINUTES = 100, 250, 120
+_FEW = 1000
+
+
+def manhattan_2016(folder: Path) -> tuple[RoadNetwork, Records]:
+    """Read the map, and the trips of all six months."""
+    options = RecordOptions(timezone="America/New_York")
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        records = read_records(folder / "tlc" / "yellow_2016-h1_sample.csv.gz", options)
+    return load_map(folder / "maps" / "manhattan.osm.pbf"), records
+
+
+def only(records: Records, rows: Bools | Int64s) -> Records:
+    """Return some of the records."""
+    columns = ((it.name, getattr(records, it.name)) for it in fields(records))
+    return replace(records, **{k: it[rows] for k, it in columns if isinstance(it, np.ndarray)})
+
+
+def plausible(network: RoadNetwork, records: Records) -> tuple[Drives, Bools]:
+    """Snap all trips, and tell which are near roads, 250 m apart, and 1 to 120 minutes long."""
+    snap = np.vectorize(Snapper(network).snap)
+    ends = (records.pickup_lat, records.pickup_lon), (records.dropoff_lat, records.dropoff_lon)
+    origin, destination = (snap(lat, lon, _WITHIN_M) for lat, lon in ends)
+    drives = Drives(origin, destination, records.pickup_ms, records.dropoff_ms)
+    minutes = drives.took_ms / MINUTE_MS
+    is_apart = np.linalg.norm(to_xyz_m(*ends[0]) - to_xyz_m(*ends[1]), axis=1) >= _APART_M
+    is_on_map = (origin != NO_NODE) & (destination != NO_NODE)
+    return drives, is_on_map & is_apart & (minutes >= 1) & (minutes <= _MOST_MINUTES)
+
+
+def calibrated(network: RoadNetwork, records: Records) -> RoadNetwork:
+    """Return the map with the speeds file that these records give."""
+    with TemporaryDirectory() as folder:
+        write_speeds(calibrate(network, records).speeds, path := Path(folder) / "speeds.json")
+        return load_map(network, speeds=path)
+
+
+def _print(name: str, it: Accuracy, cpu_s: float) -> None:
+    print(
+        f"| {name} | {it.error_pct:.1f}% | {it.bias_pct:+.1f}% | {it.errors_pct.mean():+.1f}% "
+        f"| {it.slow_ratio:.2f} | {cpu_s:.0f} |",
+        flush=True,
+    )
+
+
+def main() -> None:
+    """Print a row for the map as it is, for all trips, and for each random sample of 1,000."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=5)
+    samples = parser.parse_args().samples
+    network, records = manhattan_2016(data_dir())
+    drives, is_plausible = plausible(network, records)
+    is_early = records.pickup_ms < MAY_MS
+    later, pool = drives.take(is_plausible & ~is_early), np.flatnonzero(is_plausible & is_early)
+    cases = {"January to April": np.flatnonzero(is_early)} | {
+        f"{_FEW:,} trips, seed {seed}": np.random.default_rng(seed).choice(
+            pool, _FEW, replace=False
+        )
+        for seed in range(samples)
+    }
+    print(f"Tested on {later.count:,} trips of May and June.\n")
+    print("| Fitted on | Median error | Bias | Mean bias | Actual over predicted, 90% | CPU s |")
+    print("|---|---|---|---|---|---|")
+    _print("Nothing", accuracy_of(network, later), 0)
+    for name, rows in cases.items():
+        began_s = time.process_time()
+        with_speeds = calibrated(network, only(records, rows))
+        cpu_s = time.process_time() - began_s
+        _print(name, accuracy_of(with_speeds, later), cpu_s)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Learns a speeds file from recorded trips."""
