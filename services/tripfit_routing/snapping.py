@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int64s, Row, Rows
+from tripfit.arrays import Bools, Floats, Int64s, Row, Rows
 from tripfit.geo import EARTH_RADIUS_M, MAX_LAT, MAX_LON, to_xyz_m
 from tripfit.jit import inlined, kernel
 from tripfit_routing.maps.lines import edge_lines, places_in_runs
@@ -39,6 +39,7 @@ class Snapper:
     def __init__(self, network: RoadNetwork) -> None:
         places = list(zip(network.lat.tolist(), network.lon.tolist(), strict=True))
         self._node_at = {places[node]: node for node in reversed(range(len(places)))}
+        self._is_stop = _is_stop(network)
         self._axes = _axes_at(float(network.lat[0]), float(network.lon[0]))
         make_pieces = _road_pieces if len(network.boarding_edges) else _node_pieces
         self._cells, self._pieces = _file_by_cell(make_pieces(network, self._axes))
@@ -46,9 +47,27 @@ class Snapper:
     def snap(self, lat: float, lon: float, within_m: float) -> int:
         """Return a node's number, or -1 if no usable road is within `within_m` of the point."""
         node = self._node_at.get((lat, lon))
-        if node is not None:
-            return node
+        return self._nearest(lat, lon, within_m) if node is None else node
+
+    def snap_rider(self, lat: float, lon: float, within_m: float) -> int:
+        """Do as `snap` does, but pass over a node at the very point if nobody may board there.
+
+        A vehicle at the place of a node on a bridge is on the bridge. A rider is beneath it.
+        """
+        node = self._node_at.get((lat, lon))
+        return (
+            node if node is not None and self._is_stop[node] else self._nearest(lat, lon, within_m)
+        )
+
+    def _nearest(self, lat: float, lon: float, within_m: float) -> int:
         return _snap(self._cells, self._pieces, self._axes, float(lat), float(lon), float(within_m))
+
+
+def _is_stop(network: RoadNetwork) -> Bools:
+    edges = network.boarding_edges
+    is_stop = np.full(len(network.lat), not len(edges))
+    is_stop[network.edge_from[edges]] = is_stop[network.edge_to[edges]] = True
+    return is_stop
 
 
 def _axes_at(lat: float, lon: float) -> Floats:

@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from tests.routing.maps.drawn import TOWN_NODES, TOWN_WAYS, assert_is_town, osm_xml
+from tests.routing.maps.drawn import TOWN_NODES, TOWN_WAYS, assert_is_town, osm_xml, rule
 from tripfit_cli.main import run
 from tripfit_routing.maps import load_map
 
@@ -20,8 +20,22 @@ def test_the_report_tells_what_was_kept_and_dropped(capsys):
     # 1,000 m of main street, 2 x 538.5 m of side roads, 1,077 m of motorway, 400 m of dead end,
     # and a roundabout of 424 m.
     assert "4.0 km of road" in lines
-    assert "1.1 km of it motorway or tunnel, where nobody boards" in lines
+    assert "1.1 km of it motorway, tunnel or bridge, where nobody boards" in lines
     assert "1 ways private or closed to cars" in lines
+
+
+def test_the_report_counts_turn_restrictions(tmp_path, capsys):
+    rules = [
+        rule("no_u_turn", "from=w1 via=n2 to=w1"),
+        rule("no_left_turn", "from=w1 via=n2 to=w99"),
+    ]
+    (tmp_path / "town.osm").write_text(osm_xml(TOWN_NODES, TOWN_WAYS, rules))
+    assert run(["map", "--map", "town.osm", "--save", "saved"]) == 0
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    kept, dropped = lines[: lines.index("Dropped")], lines[lines.index("Dropped") :]
+    assert {"1 turn restrictions", "2 forbidden turns"} <= set(kept)
+    assert "1 turn restrictions whose roads are not in the file" in dropped
+    assert (tmp_path / "saved" / "turns.csv").read_text().count("yes") == 2
 
 
 @pytest.mark.parametrize(("name", "start"), [("map.png", b"\x89PNG"), ("out/map.svg", b"<?xml")])

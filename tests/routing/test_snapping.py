@@ -88,6 +88,61 @@ def test_nobody_boards_on_a_motorway_or_in_a_tunnel(osm_map, tags):
     assert snapper.snap(*place(200, 0), 250) == node_at(network, 0, 0)
 
 
+# A street from west to east, and a road that crosses it at (0, 0) without meeting it.
+CROSSING = {1: (-500, 0), 2: (450, 0), 3: (0, -350), 4: (0, 350), 5: (-500, -350)}
+
+
+def crossing(osm_map, start_m, end_m, tags, *, street=((1, 2),)):
+    """The crossing road has these tags from `start_m` to `end_m`, and nodes at ±70, ±210, ±350."""
+    nodes = CROSSING | {6: (0, start_m), 7: (0, end_m), 8: (90, -350)}
+    ways = [*street, (1, 5, 3, 8), (3, 6), (7, 4)]
+    return osm_map(nodes, [*((way, road()) for way in ways), ([6, 7], road(**tags))])
+
+
+@pytest.mark.parametrize(
+    ("half_m", "tags"),
+    [
+        (300, {"bridge": "viaduct"}),
+        (8, {"bridge": "yes"}),
+        (8, {"layer": "1"}),
+        (300, {"layer": "2"}),
+    ],
+)
+def test_a_rider_beneath_a_bridge_boards_in_the_street(osm_map, half_m, tags):
+    network = crossing(osm_map, -half_m, half_m, tags)
+    assert network.lat[Snapper(network).snap(*place(1, 6), 250)] == 0
+
+
+def test_a_bridge_moves_no_node(osm_map):
+    plain, bridged = (crossing(osm_map, -100, 100, tags) for tags in ({}, {"bridge": "yes"}))
+    for name in ("lat", "lon", "edge_from", "edge_to", "edge_ms"):
+        assert np.array_equal(getattr(plain, name), getattr(bridged, name))
+
+
+@pytest.mark.parametrize(
+    ("start_m", "end_m", "tags"),
+    [(65, 75, {"bridge": "yes"}), (-25, 25, {"bridge": "yes"}), (-300, 300, {"layer": "1"})],
+)
+def test_a_street_stays_open_over_a_ditch_or_a_brook(osm_map, start_m, end_m, tags):
+    network = crossing(osm_map, start_m, end_m, tags, street=())
+    assert len(network.boarding_edges) == len(network.edge_to)
+    assert Snapper(network).snap(*place(5, 60), 10) == node_at(network, 0, 70)
+
+
+def test_nobody_boards_at_a_node_on_a_long_bridge(osm_map):
+    network = crossing(osm_map, 40, 100, {"bridge": "yes"}, street=())
+    snapper, aloft = Snapper(network), node_at(network, 0, 70)
+    assert snapper.snap(*place(5, 60), 250) == node_at(network, 0, -70)
+    there = network.lat[aloft], network.lon[aloft]
+    assert snapper.snap(*there, 250) == aloft  # A vehicle may well be there.
+    assert snapper.snap_rider(*there, 250) in {node_at(network, 0, y) for y in (-70, 210)}
+
+
+def test_a_map_that_is_all_bridge_can_still_be_boarded(osm_map):
+    network = osm_map(CROSSING, [([1, 2], road(bridge="yes"))])
+    assert Snapper(network).snap_rider(*place(440, 5), 20) == node_at(network, 450, 0)
+
+
 def assert_snaps_near_the_nearest_spot(network, points):
     lines = edge_lines(network, network.boarding_edges)
     start, end = np.moveaxis(to_xyz_m(lines.lat, lines.lon), 1, 0)

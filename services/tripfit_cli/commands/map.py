@@ -10,7 +10,7 @@ from tripfit_cli.options.maps import MapChoice, map_options
 from tripfit_routing.maps import save_map
 from tripfit_routing.maps.loading import import_map
 from tripfit_routing.maps.segments import is_two_way, road_km
-from tripfit_routing.network import RoadNetwork
+from tripfit_routing.network import FORBIDDEN_MS, RoadNetwork
 
 _PICTURE_SUFFIXES = (".png", ".svg")
 
@@ -51,7 +51,7 @@ def command(map_choice: MapChoice, picture: Path | None, folder: Path | None) ->
         turns=map_choice.turns,
     )
     for line in (
-        *_section("Kept", _kept(imported.network)),
+        *_section("Kept", {**_kept(imported.network), **imported.kept}),
         *_section("Dropped", imported.dropped),
         *_section("Assumed", imported.assumed),
     ):
@@ -78,8 +78,13 @@ def _kept(network: RoadNetwork) -> dict[str, float]:
     }
     if len(boarding := network.boarding_edges):
         boarding_km = road_km(tail[boarding], head[boarding], length_m[boarding])
-        kept["km of it motorway or tunnel, where nobody boards"] = max(total_km - boarding_km, 0.0)
-    return {**kept, "km/h on average": float(length_m.sum() / network.edge_ms.sum() * 3600)}
+        closed_km = max(total_km - boarding_km, 0.0)
+        kept["km of it motorway, tunnel or bridge, where nobody boards"] = closed_km
+    kept["km/h on average"] = float(length_m.sum() / network.edge_ms.sum() * 3600)
+    if len(times_ms := network.turns.ms):
+        kept["forbidden turns"] = int((times_ms == FORBIDDEN_MS).sum())
+        kept["turns that take extra time, such as U-turns"] = int((times_ms < FORBIDDEN_MS).sum())
+    return kept
 
 
 def _section(title: str, amounts: Mapping[str, float]) -> Iterator[str]:

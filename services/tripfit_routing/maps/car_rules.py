@@ -1,9 +1,11 @@
 """What OpenStreetMap's tags mean for a car. Every reader of such data applies these rules."""
 
 from collections.abc import Mapping
-from typing import TypeAlias
+from enum import IntEnum
+from typing import Literal, TypeAlias
 
 Tags: TypeAlias = Mapping[str, str]
+Direction: TypeAlias = Literal["forward", "backward"]
 
 # The classes of road that a car may use, and its speed where no limit is mapped.
 DEFAULT_KMH = {
@@ -26,7 +28,18 @@ DEFAULT_KMH = {
 
 ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # The first one present decides.
 ONE_WAY_KEYS = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
-OTHER_KEYS = ("highway", "area", "service", "junction", "tunnel", "motorroad")
+DIRECTIONS: tuple[Direction, Direction] = ("forward", "backward")
+_ACCESS_KEYS_GOING = {
+    direction: tuple(it for key in ACCESS_KEYS for it in (f"{key}:{direction}", key))
+    for direction in DIRECTIONS
+}
+_IMPASSABLE = {"smoothness": "impassable", "status": "impassable", "impassable": "yes"}
+OTHER_KEYS = (
+    *("highway", "area", "service", "junction", "tunnel", "motorroad", "bridge", "layer"),
+    *(f"{key}:{direction}" for key in ACCESS_KEYS for direction in DIRECTIONS),
+    *_IMPASSABLE,
+)
+BARRIER_KEYS = ("barrier", "locked", "kerb")
 
 _OPEN = {"yes", "permissive", "designated", "destination", "customers"}
 _CLOSED = {
@@ -34,10 +47,20 @@ _CLOSED = {
     *("forestry", "emergency", "military", "psv", "bus"),
 }
 _MINOR_SERVICES = {"parking_aisle", "parking", "driveway", "drive-through", "emergency_access"}
-_FIXED_BARRIERS = {
-    *("bollard", "block", "jersey_barrier", "planter", "chain", "fence", "wall", "debris"),
-    *("cycle_barrier", "bus_trap", "sump_buster", "stile", "turnstile", "kissing_gate"),
+# Mappers name hundreds of things that stop a car, and only a few that let it through.
+_PASSABLE_BARRIERS = {
+    *("gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate"),
+    *("hampshire_gate", "toll_booth", "border_control", "checkpoint", "sally_port", "entrance"),
+    *("cattle_grid", "height_restrictor", "arch", "coupure", "spikes", "kerb", "no", "none"),
 }
+
+
+class Height(IntEnum):
+    """How far above its surroundings a road is known to be."""
+
+    GROUND = 0
+    RAISED = 1  # Above what it crosses, but perhaps on the ground elsewhere.
+    BRIDGE = 2
 
 
 def closed_because(tags: Tags) -> str | None:
@@ -46,17 +69,28 @@ def closed_because(tags: Tags) -> str | None:
         return "that are not roads"
     if tags["highway"] not in DEFAULT_KMH or tags.get("area") == "yes":
         return "not built for cars (paths, tracks, squares)"
-    if _admits_cars(tags) is False:
+    if not any(open_directions(tags)):
         return "private or closed to cars"
+    if not _IMPASSABLE.items().isdisjoint(tags.items()):
+        return "that are impassable"
     if tags["highway"] == "service" and tags.get("service") in _MINOR_SERVICES:
         return "that are driveways or parking aisles"
-    if _one_way(tags) == "reversible":
-        return "whose direction changes with the hour"
-    return None
+    return "whose direction changes with the hour" if _one_way(tags) == "reversible" else None
+
+
+def open_directions(tags: Tags) -> tuple[bool, bool]:
+    """Return whether a car may drive a way forward, and whether backward."""
+    forward, backward = directions(tags)
+    return forward and has_access(tags, "forward"), backward and has_access(tags, "backward")
+
+
+def has_access(tags: Tags, direction: Direction) -> bool:
+    """Tell whether the access tags let a car go in one direction along a way."""
+    return _admits_cars(tags, _ACCESS_KEYS_GOING[direction]) is not False
 
 
 def directions(tags: Tags) -> tuple[bool, bool]:
-    """Return whether a car may drive a way forward, and whether backward."""
+    """Return whether the one-way rules let a car go forward, and whether backward."""
     one_way = _one_way(tags)
     if one_way in {"-1", "reverse"}:
         return False, True
@@ -79,18 +113,36 @@ def is_boardable(tags: Tags) -> bool:
     )
 
 
+def height(tags: Tags) -> Height:
+    """Tell whether a way is a bridge, or else on a layer above the ground."""
+    if tags.get("bridge", "no") not in {"no", "culvert", "low_water_crossing"}:
+        return Height.BRIDGE
+    layer = tags.get("layer", "").strip().removeprefix("+")
+    return Height.RAISED if "1" <= layer[:1] <= "9" else Height.GROUND
+
+
 def blocks_cars(node_tags: Tags) -> bool:
     """Tell whether a node is a barrier that a car cannot pass. A gate is open unless tagged."""
     if "barrier" not in node_tags:
         return False
-    admits = _admits_cars(node_tags)
-    return node_tags["barrier"] in _FIXED_BARRIERS if admits is None else not admits
+    if node_tags.get("locked") == "yes":
+        return True
+    if (admits := _admits_cars(node_tags, ACCESS_KEYS)) is not None:
+        return not admits
+    kinds = _values(node_tags["barrier"])
+    return not kinds <= _PASSABLE_BARRIERS or (
+        "kerb" in kinds and node_tags.get("kerb") == "raised"
+    )
 
 
-def _admits_cars(tags: Tags) -> bool | None:
-    for key in ACCESS_KEYS:
+def _values(text: str) -> set[str]:
+    return {value.strip().lower() for value in text.split(";")}
+
+
+def _admits_cars(tags: Tags, keys: tuple[str, ...]) -> bool | None:
+    for key in keys:
         if key in tags:
-            values = {value.strip().lower() for value in tags[key].split(";")}
+            values = _values(tags[key])
             if values & (_OPEN | _CLOSED):
                 return bool(values & _OPEN)
     return None

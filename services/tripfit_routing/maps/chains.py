@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tripfit.arrays import Bools, Int64s
-from tripfit_routing.maps.segments import Segments, is_two_way
-
-NO_SEGMENT = -1
+from tripfit_routing.maps.segments import NO_SEGMENT, Segments, link_numbers
 
 
 class Chains(NamedTuple):
@@ -23,7 +21,7 @@ class Chains(NamedTuple):
 
 def find_chains(segments: Segments) -> Chains:
     """Put every segment of a sorted, strongly connected set in one chain."""
-    opposite = _opposites(segments)
+    opposite = link_numbers(segments.tail, segments.head, segments.head, segments.tail)
     is_bend = _is_bend(segments, opposite)
     # Of the one or two segments that leave a bend, a chain takes that which does not turn back.
     first_out = np.searchsorted(segments.tail, segments.head)
@@ -42,12 +40,6 @@ def find_chains(segments: Segments) -> Chains:
         if len(forward) > start[-1]:
             start.append(len(forward))
     return Chains(np.array(start), np.array(forward), opposite[forward])
-
-
-def _opposites(segments: Segments) -> Int64s:
-    tail, head = segments.tail, segments.head
-    found = np.searchsorted(tail << 32 | head, head << 32 | tail)
-    return np.where(is_two_way(tail, head), found, NO_SEGMENT)
 
 
 def _is_bend(segments: Segments, opposite: Int64s) -> Bools:

@@ -1,16 +1,16 @@
-"""A folder with nodes.csv and edges.csv."""
+"""A folder with nodes.csv and edges.csv, and perhaps turns.csv."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
-from tripfit.tables import Column, Table, read_table, write_csv
+from tripfit.tables import Column, read_table, write_csv
+from tripfit_routing.maps.folder_cells import NodeIds, within
 from tripfit_routing.maps.imported import Reading
 from tripfit_routing.maps.segments import MAX_EDGE_MS, Segments, straight_m
+from tripfit_routing.maps.turns.table import read_turns, write_turns
 from tripfit_routing.network import RoadNetwork
 
 _NODE_COLUMNS = (
@@ -25,20 +25,19 @@ _EDGE_COLUMNS = (
     Column("length_m", required=False, maybe=("length", "distance", "distance_m")),
 )
 _LONGEST_EDGE_M = 20_000_000
-_ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0$")
 
 
-def read_folder(folder: Path) -> Reading:
-    """Read the nodes and edges as they are."""
-    nodes = read_table(_find(folder, "nodes.csv"), _NODE_COLUMNS)
-    numbers = _number_nodes(nodes)
-    lat = _within(nodes, "lat", nodes.numbers("lat", small=True), -MAX_LAT, MAX_LAT)
-    lon = _within(nodes, "lon", nodes.numbers("lon", small=True), -MAX_LON, MAX_LON)
+def read_folder(folder: Path, *, turns: bool = True) -> Reading:
+    """Read the nodes, edges and turns as they are."""
+    nodes = read_table(_needed(folder, "nodes.csv"), _NODE_COLUMNS)
+    ids = NodeIds(nodes)
+    lat = within(nodes, "lat", nodes.numbers("lat", small=True), -MAX_LAT, MAX_LAT)
+    lon = within(nodes, "lon", nodes.numbers("lon", small=True), -MAX_LON, MAX_LON)
 
-    edges = read_table(_find(folder, "edges.csv"), _EDGE_COLUMNS)
-    tail, head = _ends(edges, "from_node", numbers), _ends(edges, "to_node", numbers)
-    time_s = _within(edges, "travel_time_s", edges.numbers("travel_time_s"), 0, MAX_EDGE_MS / 1000)
-    length_m = _within(edges, "length_m", edges.numbers("length_m", 0), 0, _LONGEST_EDGE_M)
+    edges = read_table(_needed(folder, "edges.csv"), _EDGE_COLUMNS)
+    tail, head = ids.rows(edges, "from_node", "edge"), ids.rows(edges, "to_node", "edge")
+    time_s = within(edges, "travel_time_s", edges.numbers("travel_time_s"), 0, MAX_EDGE_MS / 1000)
+    length_m = within(edges, "length_m", edges.numbers("length_m", 0), 0, _LONGEST_EDGE_M)
     segments = Segments(
         lat=lat,
         lon=lon,
@@ -50,11 +49,13 @@ def read_folder(folder: Path) -> Reading:
     )
     nodes.report_unread()
     edges.report_unread()
-    return Reading(segments=segments, as_given=True)
+    found = _find(folder, "turns.csv") if turns else []
+    turns_ms = read_turns(found[0], ids, segments) if found else {}
+    return Reading(segments=segments, as_given=True, turns_ms=turns_ms)
 
 
 def save_map(network: RoadNetwork, folder: str | Path) -> None:
-    """Write nodes.csv and edges.csv, which load with the same nodes, lengths and times."""
+    """Write a folder that loads with the same nodes, lengths, times and turns."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     write_csv(
@@ -70,43 +71,21 @@ def save_map(network: RoadNetwork, folder: str | Path) -> None:
             "travel_time_s": network.edge_ms / 1000,
         },
     )
+    for stale in _find(folder, "turns.csv"):  # Its ids would now name other nodes.
+        stale.unlink()
+    if len(network.turns.ms):
+        write_turns(network, folder / "turns.csv")
 
 
-def _find(folder: Path, name: str) -> Path:
-    """Return the file of that name, or else one that is packed or has other capitals."""
-    names = {name, f"{name}.gz", f"{name}.zip"}
-    others = sorted(path for path in folder.iterdir() if path.name.lower() in names)
-    if not others:
+def _needed(folder: Path, name: str) -> Path:
+    if not (found := _find(folder, name)):
         msg = f"{folder} has no {name}. Give a folder with nodes.csv and edges.csv, or a map file."
         raise InputError(msg)
-    return folder / name if folder / name in others else others[0]
+    return found[0]
 
 
-def _number_nodes(nodes: Table) -> dict[str, int]:
-    numbers: dict[str, int] = {}
-    for row, node_id in enumerate(nodes.texts("node_id")):
-        if (first := numbers.setdefault(node_id, row)) != row:
-            problem = f"as on line {nodes.lines[first]}"
-            raise nodes.error(row, "node_id", problem, "Give each node an id of its own")
-    return numbers
-
-
-def _ends(edges: Table, column: str, numbers: dict[str, int]) -> Int64s:
-    ids = edges.texts(column)
-    if not all(node_id in numbers for node_id in ids):
-        # pandas writes the id 12 as 12.0 once its column has held a blank.
-        numbers = {_ZERO_DECIMALS.sub("", id_): row for id_, row in numbers.items()} | numbers
-        ids = [id_ if id_ in numbers else _ZERO_DECIMALS.sub("", id_) for id_ in ids]
-    ends = np.array([numbers.get(node_id, -1) for node_id in ids], np.int64)
-    if (ends < 0).any():
-        remedy = "Add that node, or remove this edge"
-        raise edges.error(int(ends.argmin()), column, "which is not in nodes.csv", remedy)
-    return ends
-
-
-def _within(table: Table, column: str, values: Floats, low: float, high: float) -> Floats:
-    is_outside = (values < low) | (values > high)
-    if is_outside.any():
-        remedy = f"Give a number from {low:,.0f} to {high:,.0f}"
-        raise table.error(int(is_outside.argmax()), column, "which is out of range", remedy)
-    return values
+def _find(folder: Path, name: str) -> list[Path]:
+    """Return the file of that name, and then those that are packed or have other capitals."""
+    names = {name, f"{name}.gz", f"{name}.zip"}
+    found = (path for path in folder.iterdir() if path.name.lower() in names)
+    return sorted(found, key=lambda path: (path.name != name, path))

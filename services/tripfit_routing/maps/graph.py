@@ -62,7 +62,7 @@ def read_graph(graph: nx.Graph[Any], name: str) -> Reading:
     for edge in edges:
         data = edge.data if has_classes else {**edge.data, "highway": "road"}
         tags = tag_sets(data, WAY_KEYS)
-        if reason := next(filter(None, map(car_rules.closed_because, tags)), None):
+        if reason := _closed_because(data, tags):
             roads.note_dropped(reason)
             continue
         line = coordinates.of_line(data.get("geometry"), str(edge))
@@ -95,6 +95,17 @@ def _directed_edges(graph: nx.Graph[Any]) -> Iterator[_Edge]:
 def _is_whole_way(data: Attributes) -> bool:
     """Tell whether osmnx made this edge with `all_oneway`: once, whatever its directions."""
     return "reversed" in data and not {"True", "False"} & set(texts(data.get("oneway")))
+
+
+def _closed_because(data: Attributes, tags: list[dict[str, str]]) -> str | None:
+    if reason := next(filter(None, map(car_rules.closed_because, tags)), None):
+        return reason
+    # An edge that was merged from several ways may run along some, and against others.
+    going: set[car_rules.Direction] = {
+        "backward" if it == "True" else "forward" for it in texts(data.get("reversed")) or [""]
+    }
+    is_open = all(car_rules.has_access(each, direction) for each in tags for direction in going)
+    return None if is_open else "private or closed to cars"
 
 
 def _blocks_cars(data: Attributes) -> bool:
@@ -132,10 +143,13 @@ def _add_edge(
     speeds = [speed_kmh(each, "backward" if is_backward else "forward") for each in tags]
     # As if each held for an equal length. `sum` rounds differently from one Python to the next.
     kmh = len(speeds) / math.fsum(1 / speed for speed in speeds)
+    height = max(map(car_rules.height, tags))
     if texts(data.get("osmid"))[1:]:
-        # One short tunnel among merged ways must not close kilometres of road to riders.
+        # One short tunnel or bridge among merged ways must not close kilometres of road to riders.
+        height = min(height, car_rules.Height.RAISED)
         tags = [{**each, "tunnel": "no"} for each in tags]
-    roads.add(points, kmh=kmh, boardable=any(map(car_rules.is_boardable, tags)), stretch=stretch)
+    boardable = any(map(car_rules.is_boardable, tags))
+    roads.add(points, kmh=kmh, boardable=boardable, height=height, stretch=stretch)
 
 
 def _timed_segments(places: dict[Hashable, LatLon], edges: list[_Edge], name: str) -> Segments:

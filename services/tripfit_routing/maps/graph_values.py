@@ -9,14 +9,14 @@ from typing import Any, TypeAlias
 
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
-from tripfit_routing.maps.car_rules import ACCESS_KEYS, ONE_WAY_KEYS, OTHER_KEYS
+from tripfit_routing.maps.car_rules import ACCESS_KEYS, BARRIER_KEYS, ONE_WAY_KEYS, OTHER_KEYS
 from tripfit_routing.maps.speed_limits import SPEED_KEYS
 
 Attributes: TypeAlias = Mapping[str, Any]
 LatLon: TypeAlias = tuple[float, float]
 
 WAY_KEYS = (*ACCESS_KEYS, *ONE_WAY_KEYS, *OTHER_KEYS, *SPEED_KEYS)
-NODE_KEYS = ("barrier", *ACCESS_KEYS)
+NODE_KEYS = (*BARRIER_KEYS, *ACCESS_KEYS)
 TIME_KEYS = ("travel_time_s", "travel_time")
 
 _NOT_A_LITERAL = (ValueError, SyntaxError, TypeError, RecursionError, MemoryError, OverflowError)

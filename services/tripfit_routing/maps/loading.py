@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from tripfit.errors import InputError, InputWarning
 from tripfit_routing.maps.files import check_is_file, read_file
 from tripfit_routing.maps.folder import read_folder
-from tripfit_routing.maps.imported import CUT_OFF_KM, ImportedMap, assemble
+from tripfit_routing.maps.imported import CUT_OFF_KM, TRAPPED_KM, ImportedMap, assemble
 from tripfit_routing.maps.map_cache import cached
 from tripfit_routing.maps.place import Place, chosen_servers, read_place
 from tripfit_routing.maps.segments import road_km
@@ -46,7 +46,7 @@ def load_map(
     """
     imported = import_map(source, speed_factor=speed_factor, speeds=speeds, turns=turns)
     network = imported.network
-    if lost_km := imported.dropped.get(CUT_OFF_KM):
+    if lost_km := sum(imported.dropped.get(reason, 0) for reason in (CUT_OFF_KM, TRAPPED_KM)):
         share = lost_km / (lost_km + road_km(network.edge_from, network.edge_to, network.edge_m))
         if share > _ALARMING_SHARE:
             _log.warning(
@@ -71,9 +71,7 @@ def import_map(
             f"{_FASTEST_FACTOR:g}: 0.5 halves every speed."
         )
         raise InputError(msg)
-    imported = _import(source)
-    if not turns:
-        imported = replace(imported, network=replace(imported.network, turns=NO_TURNS))
+    imported = _import(source, turns=turns)
     if imported.remark:
         name = source if isinstance(source, str | Path | Place) else "The graph"
         warnings.warn(f"{name}: {imported.remark}", InputWarning, stacklevel=3)
@@ -84,25 +82,26 @@ def import_map(
     return imported
 
 
-def _import(source: MapSource) -> ImportedMap:
+def _import(source: MapSource, *, turns: bool) -> ImportedMap:
     if isinstance(source, RoadNetwork):
-        return ImportedMap(network=source)
+        return ImportedMap(network=source if turns else replace(source, turns=NO_TURNS))
     if isinstance(source, str | Path):
-        return _import_path(Path(source).expanduser())
+        return _import_path(Path(source).expanduser(), turns=turns)
     if isinstance(source, Place):
         identity = f"{source} from {chosen_servers()}"
         return cached(identity, lambda: assemble(read_place(source), str(source)))
     return _import_graph(source)
 
 
-def _import_path(path: Path) -> ImportedMap:
+def _import_path(path: Path, *, turns: bool) -> ImportedMap:
     if path.is_dir():
-        return assemble(read_folder(path), str(path))
+        return assemble(read_folder(path, turns=turns), str(path))
     check_is_file(path)
     with path.open("rb") as file:
         content = hashlib.file_digest(file, "sha256").hexdigest()
     with suppress(MemoryError):  # Leaving the block frees what was read.
-        return cached(content, lambda: assemble(read_file(path), str(path)))
+        identity = content if turns else f"{content} without turns"
+        return cached(identity, lambda: assemble(read_file(path), str(path), turns=turns))
     msg = f"{path} is too large for this machine's memory. Cut it down to the area that you serve."
     raise InputError(msg)
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from tripfit.cache import cache_dir, written_whole
 from tripfit_routing.maps.imported import ImportedMap
-from tripfit_routing.network import RoadNetwork
+from tripfit_routing.network import RoadNetwork, Turns
 
 _ARRAYS = [field.name for field in fields(RoadNetwork) if field.name not in ("turns", "week")]
+_NOTES = ("kept", "dropped", "assumed", "remark")
 
 
 def cached(identity: str, make: Callable[[], ImportedMap]) -> ImportedMap:
@@ -31,21 +32,23 @@ def cached(identity: str, make: Callable[[], ImportedMap]) -> ImportedMap:
 def _key(identity: str) -> str:
     """Name an entry after the importer's source too, so that no change leaves stale maps."""
     digest = hashlib.sha256(f"{identity!r}{_ARRAYS}".encode())
-    for path in sorted(Path(__file__).parent.glob("*.py")):
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:32]
 
 
 def _save(imported: ImportedMap, path: Path) -> None:
-    notes = json.dumps({name: getattr(imported, name) for name in ("dropped", "assumed", "remark")})
+    notes = json.dumps({name: getattr(imported, name) for name in _NOTES})
     arrays = {name: getattr(imported.network, name) for name in _ARRAYS}
+    arrays |= {f"turn_{name}": it for name, it in imported.network.turns._asdict().items()}
     np.savez(path, notes=notes, cut_off=imported.cut_off, **arrays)
 
 
 def _load(path: Path) -> ImportedMap:
     with path.open("rb") as file, np.load(file) as stored:  # Each array's CRC is checked.
+        turns = Turns._make(stored[f"turn_{name}"] for name in Turns._fields)
         return ImportedMap(
-            network=RoadNetwork(**{name: stored[name] for name in _ARRAYS}),
+            network=RoadNetwork(**{name: stored[name] for name in _ARRAYS}, turns=turns),
             cut_off=stored["cut_off"],
             **json.loads(stored["notes"].item()),
         )

@@ -2,6 +2,8 @@
 
 import math
 from array import array
+from dataclasses import replace
+from functools import partial
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +19,8 @@ from tripfit_routing.maps.imported import Reading, damaged
 from tripfit_routing.maps.osm_nodes import read_nodes
 from tripfit_routing.maps.osm_versions import Deleted, Versions, deleted_in_xml
 from tripfit_routing.maps.roads import RoadList, speed_kmh
+from tripfit_routing.maps.turns.osm_members import member_ways, restrictions_on
+from tripfit_routing.maps.turns.relations import read_relations
 
 _MOST_WAY_NODES = 100_000  # OpenStreetMap itself allows 2,000.
 _USED_KEYS = {key: key for key in WAY_KEYS}  # So that all ways share one copy of each.
@@ -25,6 +29,7 @@ _USED_KEYS = {key: key for key in WAY_KEYS}  # So that all ways share one copy o
 class _Way(NamedTuple):
     """A highway, and either why it is closed, or its tags and its part of the list of nodes."""
 
+    id: int
     number: int
     closed_because: str | None
     tags: car_rules.Tags
@@ -46,12 +51,12 @@ def _read(path: Path, osmium_format: str, scratch: Path) -> Reading:
     file = osmium.io.File(str(path.absolute()), osmium_format)
     deleted = {} if osmium_format == "pbf" else deleted_in_xml(path)
     roads = RoadList("ways")
-    # Ways and nodes have a pass each, because a file may hold them in any order.
-    ways, refs = _current_ways(file, deleted.get("way", set()), roads)
+    # Ways, nodes and relations have a pass each, because a file may hold them in any order.
+    highways, refs = _current_highways(file, deleted.get("way", set()), roads)
     ids = np.array(refs, np.int64)
     nodes = read_nodes(file, ids, deleted.get("node", set()), scratch)
     lats, lons = nodes.places(ids)
-    for way in ways:
+    for way in (it for it in highways if not it.closed_because):
         places = zip(
             refs[way.nodes], lats[way.nodes].tolist(), lons[way.nodes].tolist(), strict=True
         )
@@ -62,13 +67,17 @@ def _read(path: Path, osmium_format: str, scratch: Path) -> Reading:
             for ref, lat, lon in places
         ]
         _add_way(roads, way.tags, points)
-    return roads.finish()
+    relations, unused = read_relations(file, deleted.get("relation", set()))
+    named = member_ways(relations)
+    members = {way.id: refs[way.nodes] for way in highways if way.id in named}
+    restrictions = restrictions_on(roads, relations, unused, members, nodes)
+    return replace(roads.finish(), restrictions=restrictions)
 
 
-def _current_ways(
+def _current_highways(
     file: osmium.io.File, deleted: Deleted, roads: RoadList
 ) -> tuple[list[_Way], "array[int]"]:
-    """Return the open roads and the ids of their nodes, and count the other highways."""
+    """Return the highways and the ids of the open ones' nodes, and count those left out."""
     versions, highways, refs = Versions(deleted), [], array("q")
     way: Any
     for way in osmium.FileProcessor(file, osmium.osm.WAY):
@@ -79,16 +88,15 @@ def _current_ways(
             reason = car_rules.closed_because(tags)
             if not reason:
                 refs.extend(_node_ids(way))
-            highways.append(_Way(number, reason, {} if reason else tags, slice(start, len(refs))))
-    is_current, ways = versions.are_current(), []
+            nodes = slice(start, len(refs))
+            highways.append(_Way(way.id, number, reason, {} if reason else tags, nodes))
+    is_current = versions.are_current()
     for highway in highways:
         if not is_current[highway.number]:
             roads.note_dropped("deleted, or replaced by a newer version")
         elif highway.closed_because:
             roads.note_dropped(highway.closed_because)
-        else:
-            ways.append(highway)
-    return ways, refs
+    return [it for it in highways if is_current[it.number]], refs
 
 
 def _used_tags(tags: osmium.osm.TagList) -> car_rules.Tags:
@@ -108,12 +116,12 @@ def _add_way(roads: RoadList, tags: car_rules.Tags, points: list[int | None]) ->
     roads.note_speed(tags)
     if None in points:
         roads.note_dropped("cut short where the file lacks their nodes")
-    forward, backward = car_rules.directions(tags)
-    boardable = car_rules.is_boardable(tags)
+    forward, backward = car_rules.open_directions(tags)
+    add = partial(roads.add, boardable=car_rules.is_boardable(tags), height=car_rules.height(tags))
     # Joining the nodes on either side of a missing one would invent a road.
     for _, group in groupby(points, key=lambda point: point is None):
         run = [point for point in group if point is not None]
         if forward:
-            roads.add(run, kmh=speed_kmh(tags, "forward"), boardable=boardable)
+            add(run, kmh=speed_kmh(tags, "forward"))
         if backward:
-            roads.add(run[::-1], kmh=speed_kmh(tags, "backward"), boardable=boardable)
+            add(run[::-1], kmh=speed_kmh(tags, "backward"))

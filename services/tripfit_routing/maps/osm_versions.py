@@ -29,7 +29,7 @@ class Versions:
         self._deleted = deleted
         self._ids, self._ranks = array("q"), array("q")
 
-    def add(self, item: Any) -> int:  # noqa: ANN401 - osmium's node or way
+    def add(self, item: Any) -> int:  # noqa: ANN401 - osmium's object
         """Note an object, and return its number."""
         key = item.id, item.version
         self._ids.append(key[0])
@@ -52,7 +52,7 @@ class Versions:
 
 def deleted_in_xml(path: Path) -> dict[str, Deleted]:
     """Return the deleted objects of each kind. osmium passes over JOSM's `action="delete"`."""
-    deleted: dict[str, Deleted] = {"node": set(), "way": set()}
+    deleted: dict[str, Deleted] = {"node": set(), "way": set(), "relation": set()}
     if not _may_have_deletions(path):
         return deleted
     section = ""  # Of a change file.

@@ -4,11 +4,10 @@ from array import array
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 
-from tripfit_routing.maps.car_rules import DEFAULT_KMH, Tags
+from tripfit_routing.maps.car_rules import DEFAULT_KMH, Direction, Height, Tags
 from tripfit_routing.maps.imported import Reading
 from tripfit_routing.maps.segments import Segments, straight_m
 from tripfit_routing.maps.speed_limits import limit_kmh
@@ -29,6 +28,7 @@ class RoadList:
         self._lat, self._lon = array("d"), array("d")
         self._tail, self._head = array("q"), array("q")
         self._kmh, self._stretch, self._boardable = array("d"), array("d"), array("b")
+        self._height = array("b")
 
     def point(self, key: Hashable, lat: float, lon: float, *, is_barrier: bool = False) -> int:
         """Return the number of the point called `key`, adding it if it is new."""
@@ -41,13 +41,19 @@ class RoadList:
         return number
 
     def add(
-        self, points: Sequence[int], *, kmh: float, boardable: bool, stretch: float = 1.0
+        self,
+        points: Sequence[int],
+        *,
+        kmh: float,
+        boardable: bool,
+        height: Height = Height.GROUND,
+        stretch: float = 1.0,
     ) -> None:
         """Add one direction of a road, which is `stretch` times as long as its points show."""
         if not self._barriers.isdisjoint(points):
             for tail, head in pairwise(points):
                 ends = [self._side_of(tail, head), self._side_of(head, tail)]
-                self.add(ends, kmh=kmh, boardable=boardable, stretch=stretch)
+                self.add(ends, kmh=kmh, boardable=boardable, height=height, stretch=stretch)
             return
         count = len(points) - 1
         self._tail.extend(points[:-1])
@@ -55,6 +61,15 @@ class RoadList:
         self._kmh.extend([kmh] * count)
         self._stretch.extend([stretch] * count)
         self._boardable.extend([boardable] * count)
+        self._height.extend([height] * count)
+
+    def step(self, start: Hashable, end: Hashable) -> tuple[int, int]:
+        """Return the ends of the segment, if there is one, between two points that were added."""
+        tail, head = self._numbers[start], self._numbers[end]
+        return (
+            self._numbers.get(("side", tail, head), tail),
+            self._numbers.get(("side", head, tail), head),
+        )
 
     def note_dropped(self, reason: str) -> None:
         """Count a road that is left out."""
@@ -79,6 +94,7 @@ class RoadList:
             time_ms=length_m / np.array(self._kmh) * 3600,
             length_m=length_m,
             boardable=np.array(self._boardable, np.bool_),
+            height=np.array(self._height, np.int64),
         )
         is_sound = length_m <= _LONGEST_SEGMENT_M
         dropped = {
@@ -95,6 +111,6 @@ class RoadList:
         return self.point(("side", point, neighbour), self._lat[point], self._lon[point])
 
 
-def speed_kmh(tags: Tags, direction: Literal["forward", "backward"]) -> float:
+def speed_kmh(tags: Tags, direction: Direction) -> float:
     """Return the speed at which a car drives an open road."""
     return limit_kmh(tags, direction) or DEFAULT_KMH[tags["highway"]]

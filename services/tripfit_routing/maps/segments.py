@@ -11,6 +11,7 @@ from tripfit_routing.maps.arithmetic import sine_and_cosine
 from tripfit_routing.network import RoadNetwork
 
 MAX_EDGE_MS = 24 * 3_600_000
+NO_SEGMENT = -1
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -24,6 +25,7 @@ class Segments:
     time_ms: Floats
     length_m: Floats
     boardable: Bools
+    height: Int64s | None = None  # Each segment's `Height`, if the source tells of bridges.
 
     def select(self, which: Bools | Int64s) -> "Segments":
         """Return these segments only, with all the points."""
@@ -34,6 +36,7 @@ class Segments:
             time_ms=self.time_ms[which],
             length_m=self.length_m[which],
             boardable=self.boardable[which],
+            height=None if self.height is None else self.height[which],
         )
 
 
@@ -79,6 +82,13 @@ def split_off_largest_part(segments: Segments) -> tuple[Segments, Segments]:
     return largest, segments.select(~is_inside)
 
 
+def is_outside(segments: Segments, part: Segments) -> Bools:
+    """Tell which of the sorted segments are not in a part that was selected from them."""
+    outside = np.ones(len(segments.tail), np.bool_)
+    outside[link_numbers(segments.tail, segments.head, part.tail, part.head)] = False
+    return outside
+
+
 def network_as_given(segments: Segments) -> RoadNetwork:
     """Make a node of each point and an edge of each segment, which are sorted and connected."""
     return RoadNetwork(
@@ -98,6 +108,14 @@ def is_two_way(tail: ArrayLike, head: ArrayLike) -> Bools:
     """Tell for each link whether another runs the opposite way. No link may be listed twice."""
     tail, head = np.asarray(tail, np.int64), np.asarray(head, np.int64)
     return np.isin(head << 32 | tail, tail << 32 | head, assume_unique=True)
+
+
+def link_numbers(tail: ArrayLike, head: ArrayLike, start: ArrayLike, end: ArrayLike) -> Int64s:
+    """Return which of the sorted links goes from each `start` to its `end`, or NO_SEGMENT."""
+    links = np.asarray(tail, np.int64) << 32 | np.asarray(head, np.int64)
+    wanted = np.asarray(start, np.int64) << 32 | np.asarray(end, np.int64)
+    found = np.searchsorted(links, wanted).clip(max=len(links) - 1)
+    return np.where(links[found] == wanted, found, NO_SEGMENT)
 
 
 def road_km(tail: ArrayLike, head: ArrayLike, length_m: Floats) -> float:

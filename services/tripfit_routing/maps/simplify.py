@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int64s
+from tripfit.arrays import Bools, Floats, Int32s, Int64s
 from tripfit.geo import MAX_LON
 from tripfit_routing.maps.arithmetic import interpolated
-from tripfit_routing.maps.chains import NO_SEGMENT, Chains, find_chains
+from tripfit_routing.maps.chains import Chains, find_chains
+from tripfit_routing.maps.layout import Layout
 from tripfit_routing.maps.lines import places_in_runs
-from tripfit_routing.maps.segments import Segments, whole_ms
+from tripfit_routing.maps.overhead import overhead_edges
+from tripfit_routing.maps.segments import NO_SEGMENT, Segments, whole_ms
 from tripfit_routing.network import RoadNetwork
 
 _LONGEST_BOARDING_EDGE_M = 149.9  # Twice 75 m, less a margin for rounded coordinates.
@@ -44,8 +46,8 @@ class _Pieces(NamedTuple):
     to_node: Int64s
 
 
-def simplified_network(segments: Segments) -> RoadNetwork:
-    """Turn sorted, strongly connected segments into a network."""
+def simplified_network(segments: Segments) -> tuple[RoadNetwork, Layout]:
+    """Turn sorted, strongly connected segments into a network, and tell where each went."""
     chains = find_chains(segments)
     tape = _lay_out(segments, chains)
     boardable = segments.boardable[chains.forward[chains.start[:-1]]]
@@ -60,7 +62,8 @@ def simplified_network(segments: Segments) -> RoadNetwork:
     lat, lon = _node_places(segments, tape, edges)
     shape_start, bends = _bends(tape, edges)
     is_forward = edges.from_m < edges.to_m
-    return RoadNetwork(
+    layout = _layout(chains, tape, edges)
+    network = RoadNetwork(
         lat=lat,
         lon=lon,
         edge_from=edges.from_node.astype(np.int32),
@@ -70,8 +73,28 @@ def simplified_network(segments: Segments) -> RoadNetwork:
         shape_start=shape_start,
         shape_lat=segments.lat[bends],
         shape_lon=segments.lon[bends],
-        boarding_edges=np.flatnonzero(boardable[edges.chain]).astype(np.int32),
+        boarding_edges=_boarding_edges(boardable[edges.chain], overhead_edges(segments, layout)),
     )
+    return network, layout
+
+
+def _boarding_edges(is_boardable: Bools, overhead: Int64s) -> Int32s:
+    streets = np.flatnonzero(is_boardable)
+    on_the_ground = np.setdiff1d(streets, overhead)
+    return (on_the_ground if len(on_the_ground) else streets).astype(np.int32)
+
+
+def _layout(chains: Chains, tape: _Tape, edges: _Pieces) -> Layout:
+    """Put the ways back on the tape's mirror image, so that every stretch rises."""
+    ahead_m = np.column_stack([np.delete(tape.at_m, tape.last), np.delete(tape.at_m, tape.first)])
+    is_two_way = chains.backward != NO_SEGMENT
+    segment_m = np.empty((len(ahead_m) + is_two_way.sum(), 2))
+    segment_m[chains.forward] = ahead_m
+    segment_m[chains.backward[is_two_way]] = -ahead_m[is_two_way, ::-1]
+    edge_m = np.column_stack([edges.from_m, edges.to_m])
+    edge_m[edges.from_m > edges.to_m] *= -1
+    order = np.argsort(edge_m[:, 0], kind="stable")
+    return Layout(segment_m, edge_m[order], order)
 
 
 def _lay_out(segments: Segments, chains: Chains) -> _Tape:

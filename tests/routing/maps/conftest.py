@@ -11,9 +11,9 @@ def map_cache(tmp_path, monkeypatch):
 
 @pytest.fixture
 def osm_file(tmp_path):
-    def write(nodes=TOWN_NODES, ways=TOWN_WAYS):
+    def write(nodes=TOWN_NODES, ways=TOWN_WAYS, relations=()):
         path = tmp_path / "town.osm"
-        path.write_text(osm_xml(nodes, ways))
+        path.write_text(osm_xml(nodes, ways, relations))
         return path
 
     return write

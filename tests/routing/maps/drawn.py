@@ -1,19 +1,26 @@
 """Tiny maps drawn in metres east and north of a point on the equator."""
 
 import math
+import re
+from itertools import pairwise
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
 from tripfit.geo import EARTH_RADIUS_M, to_xyz_m
+from tripfit_routing.maps.turns.approaches import approaches_of
+from tripfit_routing.maps.turns.runs import runs_of
 
 
 def place(east_m, north_m):
     return math.degrees(north_m / EARTH_RADIUS_M), math.degrees(east_m / EARTH_RADIUS_M)
 
 
-def osm_xml(nodes, ways):
-    """`nodes` maps an id to (east, north[, tags]); a way is (node ids, tags)."""
+def osm_xml(nodes, ways, relations=()):
+    """`nodes` maps an id to (east, north[, tags]); a way is (node ids, tags), and has the id 1, 2...
+
+    A relation is (members, tags), with members such as "from=w1 via=n2 to=w3".
+    """
 
     def written(tags):
         return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in tags.items())
@@ -26,11 +33,21 @@ def osm_xml(nodes, ways):
     for way, (refs, tags) in enumerate(ways, start=1):
         body = "".join(f'<nd ref="{ref}"/>' for ref in refs)
         lines.append(f'<way id="{way}">{body}{written(tags)}</way>')
+    for relation, (members, tags) in enumerate(relations, start=1):
+        body = "".join(
+            f'<member type="{"way" if kind == "w" else "node"}" ref="{ref}" role="{role}"/>'
+            for role, kind, ref in re.findall(r"(\w+)=([nw])(\S+)", members)
+        )
+        lines.append(f'<relation id="{relation}">{body}{written(tags)}</relation>')
     return "\n".join([*lines, "</osm>"])
 
 
 def road(highway="residential", **tags):
     return {"highway": highway, **tags}
+
+
+def rule(name, members, **tags):
+    return members, {"type": "restriction", "restriction": name, **tags}
 
 
 def node_at(network, east_m, north_m):
@@ -48,6 +65,17 @@ def drive_s(network, origin, destination):
     return dijkstra(graph, indices=node_at(network, *origin))[node_at(network, *destination)]
 
 
+def turning_s(network, origin):
+    """Return the quickest time from a node to each, keeping the turn rules, leaving either way."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    node, tail, head, edge_ms, _ = approaches_of(network)
+    graph = csr_array((edge_ms / 1000, (tail, head)), (len(node), len(node)))
+    times_s = dijkstra(graph, indices=np.flatnonzero(node == origin), min_only=True)
+    return [times_s[node == it].min() for it in range(len(network.lat))]
+
+
 def assert_sound(network):
     """Check all that a RoadNetwork promises."""
     from scipy.sparse import csr_array
@@ -62,6 +90,11 @@ def assert_sound(network):
     assert len(network.shape_start) == len(network.edge_to) + 1
     assert network.shape_start[-1] == len(network.shape_lat) == len(network.shape_lon)
     assert (network.edge_m[network.boarding_edges] <= 150).all()
+    assert len(set(approaches_of(network).map_edge.tolist())) == len(network.edge_to)
+    runs = runs_of(network.turns)
+    assert len(set(runs)) == len(runs)
+    steps = np.array([step for run in runs for step in pairwise(run)], int).reshape(-1, 2)
+    assert (network.edge_to[steps[:, 0]] == network.edge_from[steps[:, 1]]).all()
 
 
 # A town with one of everything. The main street 1-2-3 is two-way; each other road is a quick way

@@ -1,7 +1,9 @@
+import osmnx
 import pytest
 
-from tests.routing.maps.drawn import road
-from tripfit_routing.maps import car_rules
+from tests.routing.maps.drawn import drive_s, road
+from tripfit_routing.maps import car_rules, load_map
+from tripfit_routing.maps.graph_values import NODE_KEYS, WAY_KEYS
 from tripfit_routing.maps.speed_limits import limit_kmh
 
 
@@ -17,6 +19,11 @@ from tripfit_routing.maps.speed_limits import limit_kmh
         (road(access="private", motorcar="unknown"), False),
         (road(access="yes", motorcar="no"), False),
         (road(vehicle="agricultural;forestry"), False),
+        (road(smoothness="impassable"), False),
+        (road(smoothness="bad"), True),
+        (road(impassable="yes"), False),
+        (road(status="impassable"), False),
+        (road(oneway="yes", **{"vehicle:forward": "no"}), False),
         (road(area="yes"), False),
         (road(oneway="reversible"), False),
         (road("service", service="driveway"), False),
@@ -51,12 +58,58 @@ def test_directions(tags, forward, backward):
 
 
 @pytest.mark.parametrize(
+    ("tags", "forward", "backward"),
+    [
+        *(({f"{key}:backward": "no"}, True, False) for key in car_rules.ACCESS_KEYS),
+        *(({f"{key}:forward": "private"}, False, True) for key in car_rules.ACCESS_KEYS),
+        ({"motor_vehicle": "no", "motor_vehicle:forward": "yes"}, True, False),
+        ({"vehicle:backward": "no", "motorcar": "yes"}, True, True),
+        ({"oneway": "yes", "motor_vehicle:backward": "yes"}, True, False),
+        ({"hgv:backward": "no"}, True, True),
+    ],
+)
+def test_access_in_one_direction(tags, forward, backward):
+    assert car_rules.open_directions(road(**tags)) == (forward, backward)
+
+
+@pytest.mark.parametrize("reader", ["file", "graph", "whole ways"])
+@pytest.mark.parametrize(
+    ("way", "node", "times_s"),
+    [
+        ({}, {}, (10, 10)),
+        ({"motor_vehicle:backward": "no"}, {}, (10, 30)),
+        ({"access:forward": "no"}, {}, (30, 10)),
+        ({"smoothness": "impassable"}, {}, (30, 30)),
+        ({}, {"barrier": "gate", "locked": "yes"}, (30, 30)),
+    ],
+)
+def test_what_is_closed_is_driven_round(osm_file, monkeypatch, reader, way, node, times_s):
+    # One side of a square takes 10 s, and the other three 30 s.
+    nodes = {1: (0, 0), 2: (50, 0, node), 3: (100, 0), 4: (100, 100), 5: (0, 100), 6: (-9, 0)}
+    ways = [([1, 2, 3], road(maxspeed="36", **way)), ([3, 4, 5, 1, 6], road(maxspeed="36"))]
+    source = osm_file(nodes | {7: (109, 0)}, [*ways, ([3, 7], road())])
+    if reader != "file":
+        monkeypatch.setattr(osmnx.settings, "useful_tags_way", list(WAY_KEYS))
+        monkeypatch.setattr(osmnx.settings, "useful_tags_node", list(NODE_KEYS))
+        monkeypatch.setattr(osmnx.settings, "all_oneway", reader == "whole ways")
+        source = osmnx.graph_from_xml(source, simplify=False)
+    network, ends = load_map(source), [(0, 0), (100, 0)]
+    assert (round(drive_s(network, *ends)), round(drive_s(network, *ends[::-1]))) == times_s
+
+
+@pytest.mark.parametrize(
     ("tags", "blocks"),
     [
         ({"barrier": "bollard"}, True),
         ({"barrier": "bollard", "motor_vehicle": "yes"}, False),
         ({"barrier": "gate"}, False),
         ({"barrier": "gate", "access": "private"}, True),
+        ({"barrier": "gate", "locked": "yes", "access": "permissive"}, True),
+        ({"barrier": "gate", "locked": "no"}, False),
+        *(({"barrier": kind}, True) for kind in ("yes", "log", "guard_rail", "rope", "gate;log")),
+        ({"barrier": "kerb"}, False),
+        ({"barrier": "kerb", "kerb": "raised"}, True),
+        ({"barrier": "cattle_grid"}, False),
         ({"barrier": "toll_booth"}, False),
         ({"access": "no"}, False),
     ],

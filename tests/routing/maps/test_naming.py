@@ -2,7 +2,7 @@ import math
 import os
 import subprocess
 import sys
-from dataclasses import fields, replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import osmnx
@@ -46,8 +46,7 @@ def test_an_import_does_not_depend_on_the_maths_library(streets, tmp_path, monke
             monkeypatch.setattr(library, name, nudged(getattr(library, name)))
     there = load_map(source)
     assert name_of(there) == name_of(here)
-    for field in fields(here):
-        assert np.array_equal(getattr(there, field.name), getattr(here, field.name)), field.name
+    np.testing.assert_equal(astuple(there), astuple(here))
 
 
 def test_a_projected_graph_has_one_name(streets, monkeypatch):

@@ -58,7 +58,7 @@ def tangles(draw):
 
 @given(tangles())
 def test_simplifying_keeps_every_road_and_its_course(segments):
-    network = simplified_network(segments)
+    network, _ = simplified_network(segments)
     assert_sound(network)
     assert network.edge_m.sum() == pytest.approx(segments.length_m.sum(), abs=0.1)
     assert network.edge_ms.sum() == pytest.approx(segments.time_ms.sum(), abs=len(network.edge_ms))
@@ -70,7 +70,7 @@ def test_simplifying_keeps_every_road_and_its_course(segments):
 
 @given(tangles())
 def test_times_between_junctions_are_unchanged(segments):
-    network = simplified_network(segments)
+    network, _ = simplified_network(segments)
     neighbours = csr_array((np.ones(len(segments.tail)), (segments.tail, segments.head)))
     junctions = np.flatnonzero(((neighbours + neighbours.T) > 0).sum(axis=1) != 2)
     xyz = to_xyz_m(segments.lat, segments.lon)[junctions, None]

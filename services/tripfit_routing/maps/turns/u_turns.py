@@ -1,21 +1,25 @@
 """What it costs to turn round."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from tripfit_routing.maps.segments import is_two_way
-from tripfit_routing.network import RoadNetwork, Turns
+from tripfit_routing.maps.segments import NO_SEGMENT, link_numbers
+from tripfit_routing.maps.turns.runs import runs_of, turns_of
+from tripfit_routing.network import FORBIDDEN_MS, RoadNetwork
 
 U_TURN_MS = 60_000  # More than a drive round a small block, which a driver would rather take.
 
 
-def u_turns(network: RoadNetwork) -> Turns:
-    """Return a turn from each two-way edge into its opposite, except at a dead end."""
-    tail, head = network.edge_from.astype(np.int64), network.edge_to.astype(np.int64)
-    has_another_way = np.bincount(tail, minlength=len(network.lat))[head] > 1
-    there = np.flatnonzero(is_two_way(tail, head) & has_another_way)
-    back = np.searchsorted(tail << 32 | head, head[there] << 32 | tail[there])
-    return Turns(
-        start=2 * np.arange(len(there) + 1),
-        edges=np.column_stack([there, back]).ravel().astype(np.int32),
-        ms=np.full(len(there), U_TURN_MS, np.int32),
-    )
+def with_u_turns(network: RoadNetwork) -> RoadNetwork:
+    """Give a time to each U-turn that has no rule yet, unless it is the only permitted way on."""
+    tail, head = network.edge_from, network.edge_to
+    times_ms = dict(zip(runs_of(network.turns), network.turns.ms.tolist(), strict=True))
+    ways_on = np.bincount(tail, minlength=len(network.lat))[head]
+    for run, time_ms in times_ms.items():
+        if time_ms == FORBIDDEN_MS and not run[2:]:
+            ways_on[run[0]] -= 1
+    back = link_numbers(tail, head, head, tail)
+    there = np.flatnonzero((back != NO_SEGMENT) & (ways_on > 1))
+    u_turns = dict.fromkeys(zip(there.tolist(), back[there].tolist(), strict=True), U_TURN_MS)
+    return replace(network, turns=turns_of(u_turns | times_ms))
