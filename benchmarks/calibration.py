@@ -47,7 +47,7 @@ def only(records: Records, rows: Bools | Int64s) -> Records:
 
 def plausible(network: RoadNetwork, records: Records) -> tuple[Drives, Bools]:
     """Snap all trips, and tell which are near roads, 250 m apart, and 1 to 120 minutes long."""
-    snap = np.vectorize(Snapper(network).snap)
+    snap = np.vectorize(Snapper(network).snap_rider)
     ends = (records.pickup_lat, records.pickup_lon), (records.dropoff_lat, records.dropoff_lon)
     origin, destination = (snap(lat, lon, _WITHIN_M) for lat, lon in ends)
     drives = Drives(origin, destination, records.pickup_ms, records.dropoff_ms)

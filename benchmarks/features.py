@@ -39,7 +39,7 @@ _FIGURES = {
 }
 
 
-def _timed(case: Case, settings: Settings) -> tuple[Run, float]:
+def timed(case: Case, settings: Settings) -> tuple[Run, float]:
     """Return the run, and its CPU time less that of a run of one request, per request in ms."""
     took_s = []
     for trips in (first := case.trips.take(np.arange(1)), first, case.trips):  # Once to warm up.
@@ -49,7 +49,8 @@ def _timed(case: Case, settings: Settings) -> tuple[Run, float]:
     return run, 1000 * (took_s[2] - took_s[1]) / len(case.trips)
 
 
-def _verdict(case: Case, run: Run) -> str:
+def verdict(case: Case, run: Run) -> str:
+    """Check a run, and stop if it broke a rule."""
     with tempfile.TemporaryDirectory() as folder:
         run.write(folder)
         if violations := check_run(case.network, folder):
@@ -73,10 +74,10 @@ def main(cases: tuple[str, ...], names: tuple[str, ...], *, check: bool) -> None
     for title in cases:
         case = CASES[title]()
         for name in names:
-            run, took_ms = _timed(case, VARIANTS[name])
+            run, took_ms = timed(case, VARIANTS[name])
             figures = (format(run.summary[key], form) for key, (_, form) in _FIGURES.items())
-            verdict = _verdict(case, run) if check else "not run"
-            _print_row(title, name, *figures, f"{took_ms:.2f}", verdict)
+            checked = verdict(case, run) if check else "not run"
+            _print_row(title, name, *figures, f"{took_ms:.2f}", checked)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ _HERE = Path(__file__).parent.parent
 _RSS_PER_MB = 10**6 if sys.platform == "darwin" else 10**6 / 1024
 # This runs in earlier versions too, which know no turns.
 _BUILD = """
-import dataclasses, inspect, sys
+import inspect, sys
 from tripfit_routing.indexing import snapshot_of
 from tripfit_routing.maps import load_map
 
@@ -27,8 +27,8 @@ path, turns = sys.argv[1:]
 knows_turns = "turns" in inspect.signature(load_map).parameters
 network = load_map(path, **{"turns": turns == "turns"} if knows_turns else {})
 if turns == "U-turns":
-    from tripfit_routing.maps.turns.u_turns import u_turns
-    network = dataclasses.replace(network, turns=u_turns(network))
+    from tripfit_routing.maps.turns.u_turns import with_u_turns
+    network = with_u_turns(network)
 roads = snapshot_of(network).roads
 print(len(roads.xyz_m), len(roads.entries) / (len(roads.label_start) - 1), roads.entries.nbytes)
 """

@@ -64,7 +64,10 @@ class Router:
             kernel(self.snapshot.roads.traffic, 0, 0)
 
     def snap(self, lat: float, lon: float) -> int:
-        """Return the map's node that serves a point, or NO_NODE if every road is too far."""
+        """Return the map's node that serves a rider, or NO_NODE if every road is too far."""
+        return self._snapper.snap_rider(lat, lon, self._settings.max_snap_m)
+
+    def _snap_vehicle(self, lat: float, lon: float) -> int:
         return self._snapper.snap(lat, lon, self._settings.max_snap_m)
 
     def depot(self, place: tuple[float, float] | None) -> int:
@@ -79,7 +82,7 @@ class Router:
             lat, lon, coverage = self.network.lat, self.network.lon, self._coverage
             inside = (it for it in stops if not coverage or coverage.contains(lat[it], lon[it]))
             return self.routes.easiest_approach(int(next(inside, stops[0])))
-        if (node := self.snap(*place)) == NO_NODE:
+        if (node := self._snap_vehicle(*place)) == NO_NODE:
             msg = (
                 f"The depot {place[0]},{place[1]} is over {self._settings.max_snap_m:g} m from any "
                 "usable road. Give LAT,LON of a place on the map, latitude first."
@@ -106,7 +109,7 @@ class Router:
         command = self._zoned(command) if self._zone else command
         for name, place in structs.asdict(command).items():
             if isinstance(place, Point):
-                if (node := self.snap(place.lat, place.lon)) != NO_NODE:
+                if (node := self._snap_vehicle(place.lat, place.lon)) != NO_NODE:
                     nodes[name] = self.routes.easiest_approach(node)
                 else:
                     detail = (

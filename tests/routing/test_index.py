@@ -31,7 +31,7 @@ from tripfit_routing.indexing.shortcuts import shortcuts_of
 from tripfit_routing.indexing.threads import both
 from tripfit_routing.maps import load_map
 from tripfit_routing.maps.turns.approaches import approaches_of
-from tripfit_routing.maps.turns.u_turns import u_turns
+from tripfit_routing.maps.turns.u_turns import with_u_turns
 from tripfit_routing.route_cache import RouteCache
 
 EDGE_S = {
@@ -110,10 +110,6 @@ def lowered(thresholds):
     return stack
 
 
-def with_turns(graph):
-    return replace(graph, turns=u_turns(graph))
-
-
 def links_of(graph):
     ways = approaches_of(graph)
     return Links(ways.edge_from, ways.edge_to, ways.edge_ms), len(ways.map_node)
@@ -154,7 +150,7 @@ def test_labels_hold_just_the_hubs_of_quickest_routes(thresholds, turns, rng):
     edge_s = rng.choice(list(EDGE_S.values()))
     graph = random_network(rng, rng.randint(1, 20), lambda: edge_s(rng))
     with lowered(THRESHOLDS[thresholds]):
-        assert_labels_are_exact_and_least(with_turns(graph) if turns else graph)
+        assert_labels_are_exact_and_least(with_u_turns(graph) if turns else graph)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -166,7 +162,7 @@ def test_odd_and_larger_maps_can_be_peeled(shape):
 @pytest.mark.parametrize("thresholds", THRESHOLDS)
 def test_a_town_with_turns_has_exact_labels(thresholds):
     with lowered(THRESHOLDS[thresholds]):
-        assert_labels_are_exact_and_least(with_turns(grid(6, 7)))
+        assert_labels_are_exact_and_least(with_u_turns(grid(6, 7)))
 
 
 def test_no_shortcut_rests_on_an_edge_that_is_dropped():
@@ -199,8 +195,7 @@ def test_a_map_that_is_large_enough_to_be_peeled_agrees_with_dijkstra():
 @pytest.mark.parametrize("turns", [False, True])
 @pytest.mark.parametrize("name", ["manhattan", "portland-central", "oslo-east"])
 def test_real_maps_agree_with_dijkstra(name, turns, data_dir):
-    graph = load_map(data_dir / "maps" / f"{name}.osm.pbf", turns=False)
-    assert_some_times_are_right(with_turns(graph) if turns else graph)
+    assert_some_times_are_right(load_map(data_dir / "maps" / f"{name}.osm.pbf", turns=turns))
 
 
 def test_a_long_even_road_is_peeled_in_few_layers_and_has_short_labels():
@@ -228,7 +223,7 @@ def test_the_index_is_the_same_on_one_core_and_on_two(tmp_path, monkeypatch):
     for allowed in (1, 2):
         monkeypatch.setenv("TRIPFIT_CACHE", str(tmp_path / str(allowed)))
         with cores(allowed), lowered(THRESHOLDS["small batches"]):
-            files.append(snapshot_path(snapshot_of(with_turns(grid(9, 9))).name).read_bytes())
+            files.append(snapshot_path(snapshot_of(with_u_turns(grid(9, 9))).name).read_bytes())
     assert files[0] == files[1]
 
 

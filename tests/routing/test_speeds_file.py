@@ -13,7 +13,7 @@ from tripfit.errors import InputError, InputWarning
 from tripfit_routing.maps import load_map
 from tripfit_routing.maps.speeds.reading import read_speeds
 from tripfit_routing.maps.speeds.writing import write_speeds
-from tripfit_routing.maps.turns.u_turns import u_turns
+from tripfit_routing.maps.turns.u_turns import with_u_turns
 from tripfit_routing.network import FORBIDDEN_MS
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -85,7 +85,7 @@ def test_periods_name_hours_and_the_rest_keep_their_speed(load, period, hours):
 
 
 def test_the_factor_slows_turns_too_and_leaves_them_forbidden(load):
-    turns = u_turns(line())
+    turns = with_u_turns(line()).turns
     turns.ms[0] = FORBIDDEN_MS
     loaded = load(replace(line(), turns=turns), factor=0.5)
     assert loaded.turns.ms[:2].tolist() == [FORBIDDEN_MS, 120_000]
@@ -167,7 +167,7 @@ def test_the_times_are_the_same_on_every_machine(load):
     roads += [{"line": [[50.0071, 10.00001], [50.0135, 10.0]], "kmh": 11.9}]
     kinds = [{"map_kmh": 7, "factor": 0.77}, {"map_kmh": 53, "factor": 1.13}]
     loaded = load(town, roads=roads, kinds=kinds, hours={"Mo": 1.37})
-    assert hashlib.sha256(loaded.edge_ms.astype("<i4").tobytes()).hexdigest()[:12] == "HASH"
+    assert hashlib.sha256(loaded.edge_ms.astype("<i4").tobytes()).hexdigest()[:12] == "54feeb779ff6"
 
 
 def test_the_order_of_roads_does_not_matter(load):

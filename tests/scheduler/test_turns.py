@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 
+from benchmarks.turns import tally
 from tests.support.day import Day
 from tests.support.live import at, on_a_line, point, ride, serving
 from tests.support.networks import grid, line
@@ -127,3 +128,14 @@ def test_a_store_made_without_turns_opens_with_them_and_riders_are_rescued_or_fl
         late = it["pickup_time"] > it["pickup_by"] or it["dropoff_time"] > it["dropoff_by"]
         assert it.get("at_risk", False) == late
     assert found["later"]["dropoff_time"] == at(5060)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("town", ["portland-central", "oslo-east"])
+def test_whole_schedules_in_a_real_town_keep_its_rules_and_seldom_turn_round(data_dir, town):
+    path = data_dir / "maps" / f"{town}.osm.pbf"
+    kept, ignored = tally(path, 1000, turns=True), tally(path, 50, turns=False)
+    assert kept.with_forbidden_turn == 0
+    assert kept.u_turns < 0.05 * kept.stops
+    assert ignored.with_forbidden_turn > 10
+    assert ignored.u_turns > 0.2 * ignored.stops

@@ -12,7 +12,6 @@ from tripfit.errors import InputWarning
 from tripfit_cli.options import gathered
 from tripfit_cli.options.maps import MapChoice, map_options
 from tripfit_cli.options.trips import file_options
-from tripfit_routing.maps import load_map
 from tripfit_simulator.calibration.records import RecordOptions, read_records
 
 if TYPE_CHECKING:
@@ -45,10 +44,12 @@ def command(*, map_choice: MapChoice, trips: Path, out: Path, options: RecordOpt
     from tripfit_simulator.calibration.calibrating import calibrate
     from tripfit_simulator.calibration.files import page_path, prepare_files, write_files
 
+    if map_choice.speeds:
+        msg = "calibrate starts from the map's own speeds. Leave out --speeds, and give --out."
+        raise click.UsageError(msg, click.get_current_context())
     prepare_files(out, trips, map_choice.source)
     records = read_records(trips, options)
-    plain = replace(map_choice, speed_factor=1.0)  # The file's factors are on the map's own speeds.
-    network = load_map(plain.source, speed_factor=plain.speed_factor)
+    network = replace(map_choice, speed_factor=1.0).load()  # What the file's factors multiply.
     factor = map_choice.speed_factor
     calibration = calibrate(network, records, speed_factor=factor, progress=sys.stderr.isatty())
     write_files(calibration, out)

@@ -5,9 +5,11 @@ from pathlib import Path
 from tripfit.areas.area import DEFAULT_AREA
 from tripfit.areas.coverage import Coverage
 from tripfit.settings import Settings, UniformFleet
+from tripfit.tables import ReadOptions
 from tripfit_cli.options.gofs_file import read_gofs_settings
 from tripfit_cli.options.maps import MapChoice
 from tripfit_routing.areas import AreaPlan
+from tripfit_routing.maps.speeds.reading import read_speeds
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.fleet_file import read_fleet
 from tripfit_simulator.day.fleet_size import LIVE_BYTES, require_room
@@ -26,6 +28,8 @@ def plan_area(
     """Read the files that are named. `zoning` is for the times in a fleet file."""
     if isinstance(fleet, UniformFleet):
         require_room(fleet.vehicles, LIVE_BYTES)
+    if isinstance(fleet, Path) and map_choice.speeds and zoning.zoned is None:
+        zoning = _by_the_clock_of(map_choice.speeds)
     return AreaPlan(
         name=name,
         map_source=map_choice.source,
@@ -38,3 +42,8 @@ def plan_area(
         coverage=coverage,
         gofs=read_gofs_settings(gofs, coverage) if gofs else None,
     )
+
+
+def _by_the_clock_of(speeds: Path) -> Zoning:
+    """Read a time with no zone as routing reads those of a replay."""
+    return Zoning(options=ReadOptions(timezone=read_speeds(speeds)[0].timezone))

@@ -17,9 +17,9 @@ from tripfit_routing.maps import car_rules
 from tripfit_routing.maps.graph_values import WAY_KEYS
 from tripfit_routing.maps.imported import Reading, damaged
 from tripfit_routing.maps.osm_nodes import read_nodes
+from tripfit_routing.maps.osm_restrictions import member_ways, restrictions_on
 from tripfit_routing.maps.osm_versions import Deleted, Versions, deleted_in_xml
 from tripfit_routing.maps.roads import RoadList, speed_kmh
-from tripfit_routing.maps.turns.osm_members import member_ways, restrictions_on
 from tripfit_routing.maps.turns.relations import read_relations
 
 _MOST_WAY_NODES = 100_000  # OpenStreetMap itself allows 2,000.

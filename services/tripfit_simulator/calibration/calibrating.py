@@ -121,5 +121,10 @@ def _warn(records: Records, screened: Screened) -> None:
             "the times have no zone, so the speeds suit only trips whose times have none. "
             "For a live service, calibrate with --timezone, such as America/New_York."
         )
+    elif records.is_zone_guessed:
+        texts.append(
+            f"the times do not name their zone, so the speeds go by {records.timezone} all year. "
+            "If the town changes its clocks, calibrate with --timezone, such as America/New_York."
+        )
     for text in texts:
         warnings.warn(f"{records.source}: {text}", InputWarning, stacklevel=3)

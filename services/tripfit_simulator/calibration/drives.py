@@ -127,7 +127,7 @@ def _snapped(
     records: Records, network: RoadNetwork, order: Int64s, most: int
 ) -> tuple[Int64s, Bools]:
     """Snap rows in this order until enough are on the map. Return their nodes, and those rows."""
-    snap, within_m = Snapper(network).snap, Settings().max_snap_m
+    snap, within_m = Snapper(network).snap_rider, Settings().max_snap_m
     ends = ((records.pickup_lat, records.pickup_lon), (records.dropoff_lat, records.dropoff_lon))
     nodes = np.full((len(ends), len(records.line)), NO_NODE)
     seen, found = np.zeros(len(records.line), np.bool_), 0

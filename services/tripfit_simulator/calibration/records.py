@@ -8,10 +8,9 @@ from typing import ClassVar
 import numpy as np
 
 from tripfit.arrays import Bools, Int64s
-from tripfit.errors import InputError
 from tripfit.tables import Column, Table, Unusable
 from tripfit.tables.zones import NamedZone
-from tripfit.times import DAY_MS, MS_PER_S
+from tripfit.times import DAY_MS, HOUR_MS, MS_PER_S
 from tripfit_simulator.trips.columns import COLUMNS, OUTCOMES
 from tripfit_simulator.trips.model import Ends
 from tripfit_simulator.trips.options import TripOptions
@@ -40,6 +39,7 @@ _COLUMNS = (
 )
 _OF_A_REQUEST = (*OUTCOMES, "requested_time", *(it.name for it in COLUMNS))
 _UTC_NAMES = ("UTC", "UCT", "GMT", "GMT0", "GMT+0", "GMT-0", "Greenwich", "Universal", "Zulu")
+_FIXED_ZONES_H = -12, 14  # Those named Etc/GMT, whose signs are the reverse of an offset's.
 _MOST_DURATION_S = 1e9  # Longer ones could overflow, and are set aside all the same.
 
 
@@ -59,6 +59,7 @@ class Records(Ends):
     dropoff_ms: Int64s
     is_pooled: Bools  # Its vehicle stopped for another trip on the way.
     timezone: str | None
+    is_zone_guessed: bool = False  # From offsets, which do not tell when the clocks change.
     rows_read: int
     unusable: Unusable
 
@@ -73,16 +74,18 @@ def read_records(path: str | os.PathLike[str], options: RecordOptions) -> Record
     rows = table.usable
     vehicles = list(compress(table.texts("vehicle_id", ""), rows))
     table.report_unread(but=_OF_A_REQUEST)
+    timezone, shift_ms = _local_clock(table, options, pickup_ms[rows])
     return Records(
         line=table.lines[rows],
-        pickup_ms=pickup_ms[rows],
-        dropoff_ms=dropoff_ms[rows],
+        pickup_ms=pickup_ms[rows] + shift_ms,
+        dropoff_ms=dropoff_ms[rows] + shift_ms,
         pickup_lat=pickup_lat[rows],
         pickup_lon=pickup_lon[rows],
         dropoff_lat=dropoff_lat[rows],
         dropoff_lon=dropoff_lon[rows],
         is_pooled=_pooled(vehicles, pickup_ms[rows], dropoff_ms[rows]),
-        timezone=_timezone(table, path, options),
+        timezone=timezone,
+        is_zone_guessed=not options.timezone and _is_fixed(timezone),
         rows_read=len(table),
         unusable=table.unusable,
         source=str(path),
@@ -131,18 +134,24 @@ def _next_showing_ms(table: Table, clock_ms: Int64s, after_ms: Int64s) -> tuple[
     return local_ms - offsets_ms, local_ms - offsets_ms
 
 
-def _timezone(table: Table, path: str | os.PathLike[str], options: RecordOptions) -> str | None:
-    """Return the zone of the local clock. UTC or an offset says when a trip was, but not that."""
-    zone = table.zone
-    if options.timezone or zone is None:
-        return options.timezone
-    if isinstance(zone, NamedZone) and zone.name not in _UTC_NAMES and "Etc/" not in zone.name:
-        return zone.name
-    msg = (
-        f"{path}: the times are in UTC or have offsets, which does not tell the local clock all "
-        "year round. Pass the town's --timezone, such as America/New_York."
-    )
-    raise InputError(msg)
+def _local_clock(
+    table: Table, options: RecordOptions, time_ms: Int64s
+) -> tuple[str | None, Int64s]:
+    """Return the zone that speeds go by, and what to add to each time to keep its hour there."""
+    zone, unmoved_ms = table.zone, np.zeros_like(time_ms)
+    if options.timezone or zone is None or not len(time_ms):
+        return options.timezone, unmoved_ms
+    if isinstance(zone, NamedZone) and not _is_fixed(zone.name):
+        return zone.name, unmoved_ms
+    # Offsets tell the clock of each trip, but not when it will next change.
+    offsets_ms = zone.offsets_ms(time_ms)
+    latest_ms = offsets_ms.item(time_ms.argmax())
+    hours = int(np.clip(latest_ms // HOUR_MS, *_FIXED_ZONES_H))
+    return f"Etc/GMT{-hours:+}" if hours else "UTC", offsets_ms - latest_ms
+
+
+def _is_fixed(timezone: str | None) -> bool:
+    return timezone in _UTC_NAMES or "Etc/" in (timezone or "")
 
 
 def _pooled(vehicles: list[str], pickup_ms: Int64s, dropoff_ms: Int64s) -> Bools:

@@ -67,7 +67,8 @@ def _potentials_ms(network: RoadNetwork) -> Int32s:
     links = (network.edge_ms.astype(np.float64), (network.edge_from, network.edge_to))
     forward = csr_array(links, shape=(count, count))
     backward = forward.T.tocsr()
-    columns, round_trip_ms = [], dijkstra(forward, indices=[0])[0]
+    columns: list[Floats] = []
+    round_trip_ms = dijkstra(forward, indices=[0])[0]
     for _ in range(_LANDMARKS):
         landmark = [int(round_trip_ms.argmax())]
         from_ms, to_ms = (dijkstra(it, indices=landmark)[0] for it in (forward, backward))

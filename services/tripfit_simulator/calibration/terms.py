@@ -105,7 +105,8 @@ def _streets(network: RoadNetwork) -> Int64s:
     cosine = (heading[edge] * heading[onto]).sum(axis=1)
     order = np.argsort(-cosine, kind="stable")[: np.sum(cosine > _STRAIGHT_COSINE)]
     edge, onto = edge[order], onto[order]
-    best = np.intersect1d(*(np.unique(it, return_index=True)[1] for it in (edge, onto)))
+    best_on, best_from = (np.unique(it, return_index=True)[1] for it in (edge, onto))
+    best = np.intersect1d(best_on, best_from)
     links = csr_array((np.ones(len(best)), (edge[best], onto[best])), (len(heading),) * 2)
     return connected_components(links, directed=False)[1].astype(np.int64)
 

@@ -17,7 +17,7 @@ _MONDAY_MS = 4 * DAY_MS  # 1970 began on a Thursday.
 def hour_of_week(time_ms: Int64s, timezone: str | None) -> Int64s:
     """Return the hour that the local clock shows, counted from Monday 00:00."""
     offsets_ms = NamedZone(timezone).offsets_ms(time_ms) if timezone else 0
-    return (time_ms + offsets_ms - _MONDAY_MS) // HOUR_MS % HOURS_PER_WEEK
+    return np.asarray((time_ms + offsets_ms - _MONDAY_MS) // HOUR_MS % HOURS_PER_WEEK)
 
 
 def ms_by_hour(drives: Drives, timezone: str | None) -> csr_array:

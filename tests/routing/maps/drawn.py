@@ -17,7 +17,7 @@ def place(east_m, north_m):
 
 
 def osm_xml(nodes, ways, relations=()):
-    """`nodes` maps an id to (east, north[, tags]); a way is (node ids, tags), and has the id 1, 2...
+    """`nodes` maps an id to (east, north[, tags]); a way is (node ids, tags), numbered from 1.
 
     A relation is (members, tags), with members such as "from=w1 via=n2 to=w3".
     """

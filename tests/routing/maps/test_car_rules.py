@@ -87,7 +87,8 @@ def test_what_is_closed_is_driven_round(osm_file, monkeypatch, reader, way, node
     # One side of a square takes 10 s, and the other three 30 s.
     nodes = {1: (0, 0), 2: (50, 0, node), 3: (100, 0), 4: (100, 100), 5: (0, 100), 6: (-9, 0)}
     ways = [([1, 2, 3], road(maxspeed="36", **way)), ([3, 4, 5, 1, 6], road(maxspeed="36"))]
-    source = osm_file(nodes | {7: (109, 0)}, [*ways, ([3, 7], road())])
+    spurs = [([3, 7], road()), ([3, 8], road()), ([1, 9], road())]  # So that 1 and 3 stay nodes.
+    source = osm_file(nodes | {7: (109, 0), 8: (100, -9), 9: (0, -9)}, [*ways, *spurs])
     if reader != "file":
         monkeypatch.setattr(osmnx.settings, "useful_tags_way", list(WAY_KEYS))
         monkeypatch.setattr(osmnx.settings, "useful_tags_node", list(NODE_KEYS))

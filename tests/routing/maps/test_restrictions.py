@@ -250,8 +250,8 @@ def test_turning_round_is_free_where_all_else_is_forbidden(town):
 
 def test_dropping_a_trap_makes_a_dead_end(town):
     drawn = town(rule("no_u_turn", "ef e ef"), ways="ef fg gh cg", places={"e": (-100, -100)})
-    # The road from e to g is cut in two. Its outer half is a trap.
-    assert drawn.turns(60_000) == {".g.", "hgh", "cgc"}
+    # The road from e to g is cut in three. Its outer part is a trap, so "f.f" becomes free.
+    assert drawn.turns(60_000) == {".f.", "gfg", "fgf", "hgh", "cgc"}
 
 
 def test_rules_that_leave_no_route_are_refused(town):

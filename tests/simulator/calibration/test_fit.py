@@ -14,7 +14,7 @@ from tripfit.roads.traffic import arrival_ms
 from tripfit.times import DAY_MS, HOUR_MS
 from tripfit_routing.indexing.calendar import traffic_of
 from tripfit_routing.maps.turns.approaches import approaches_of
-from tripfit_routing.maps.turns.u_turns import u_turns
+from tripfit_routing.maps.turns.u_turns import with_u_turns
 from tripfit_routing.network import FORBIDDEN_MS, NO_TURNS, Turns
 from tripfit_simulator.calibration.accuracy import accuracy_of
 from tripfit_simulator.calibration.calibrating import calibrate
@@ -29,7 +29,7 @@ def against_the_truth(drives, town=TOWN):
     return accuracy_of(calibrated(town, records_of(drives)), driven(500, noise=0, seed=9))
 
 
-@pytest.mark.parametrize("turns", [NO_TURNS, u_turns(TOWN)], ids=["no turns", "turns"])
+@pytest.mark.parametrize("turns", [NO_TURNS, with_u_turns(TOWN).turns], ids=["no turns", "turns"])
 def test_known_traffic_is_recovered(turns):
     learned = calibrated(replace(TOWN, turns=turns), records_of(driven(3000)))
     accuracy, hours = accuracy_of(learned, driven(500, noise=0, seed=9)), learned.week.speeds

@@ -11,6 +11,7 @@ from tests.support.networks import lat_lon
 from tripfit.errors import InputError, InputWarning
 from tripfit_simulator.calibration.drives import screen
 from tripfit_simulator.calibration.records import RecordOptions, read_records
+from tripfit_simulator.calibration.week import hour_of_week
 
 PLACES = "pickup_lat,pickup_lon,dropoff_lat,dropoff_lon"
 START, END = "2024-05-06 08:00:00", "2024-05-06 08:10:00"
@@ -74,15 +75,32 @@ def test_a_trip_may_cross_a_clock_change(read, row, expected):
 
 
 @pytest.mark.parametrize(
-    "row", [f"{START}Z,{END}Z", f"{START}+02:00,{END}+02:00", "1715000000,1715000600"]
+    ("row", "zone"),
+    [
+        (f"{START}Z,{END}Z", "UTC"),
+        (f"{START}+02:00,{END}+02:00", "Etc/GMT-2"),
+        (f"{START}-03:30,{END}-03:30", "Etc/GMT+4"),
+        ("1715000000,1715000600", "UTC"),
+    ],
 )
-def test_utc_and_offsets_do_not_tell_the_local_clock(read, row):
-    with pytest.raises(InputError, match="Pass the town's --timezone"):
-        read(row)
-    assert read(row, timezone=ZONE).timezone == ZONE
+def test_utc_and_offsets_give_a_zone_that_never_changes_its_clocks(read, row, zone):
+    guessed, named = read(row), read(row, timezone=ZONE)
+    assert (guessed.timezone, guessed.is_zone_guessed) == (zone, True)
+    assert (named.timezone, named.is_zone_guessed) == (ZONE, False)
+    assert guessed.pickup_ms == named.pickup_ms
 
 
-def test_a_zone_that_parquet_declares_is_taken_unless_it_is_utc(tmp_path):
+def test_offsets_that_change_keep_each_trip_in_its_local_hour(read):
+    winter, summer = (
+        f"{day} 08:10{offset},{day} 08:20{offset}"
+        for day, offset in (("2024-03-04", "+01:00"), ("2024-05-06", "+02:00"))
+    )
+    records = read(winter, summer)
+    assert hour_of_week(records.pickup_ms, records.timezone).tolist() == [8, 8]
+    assert minutes(records) == [10, 10]
+
+
+def test_a_zone_that_parquet_declares_is_taken(tmp_path):
     def in_zone(zone):
         start, kind = datetime(2024, 5, 6, tzinfo=UTC), pa.timestamp("ms", zone)
         times = {"pickup_time": start, "dropoff_time": start + timedelta(minutes=10)}
@@ -91,8 +109,8 @@ def test_a_zone_that_parquet_declares_is_taken_unless_it_is_utc(tmp_path):
         return read_records(tmp_path / "t", RecordOptions())
 
     assert in_zone(ZONE).timezone == ZONE
-    with pytest.raises(InputError, match="--timezone"):
-        in_zone("UTC")
+    assert not in_zone(ZONE).is_zone_guessed
+    assert in_zone("UTC").is_zone_guessed
 
 
 def test_every_row_is_accounted_for(read):

@@ -141,7 +141,7 @@ def _pairs_within(reach_m: float, ours: Floats, theirs: Floats) -> tuple[Int64s,
 def _cheapest(group: Int64s, partner: Int64s, cost: Floats) -> Int64s:
     """Return the position of the cheapest pair in each group."""
     order = np.lexsort((partner, cost, group))
-    return order[np.diff(group[order], prepend=-1) != 0]
+    return np.asarray(order[np.diff(group[order], prepend=-1) != 0])
 
 
 def _are_alike(a: _Lines, b: _Lines) -> Bools:
