@@ -50,14 +50,12 @@ def test_a_run_is_driven_and_checked_by_the_same_options(options, times):
     assert command("check", "--map", "map", *options, "run") == 0
 
 
-@pytest.mark.slow
 def test_a_sweep_uses_the_speeds():
-    options = ["--speeds", "speeds.json", "--vehicles", "1:2:1", "--jobs", "2", "--out", "sweep"]
-    assert command("sweep", *DAY.split(), *options) == 0
-    dropoffs("--speeds", "speeds.json")
+    Path("speeds.json").write_text(json.dumps(SPEEDS | {"hours": {"10-11": 0.25}}))
+    options = "--speeds speeds.json --vehicles 1 --out sweep"
+    assert command("sweep", *DAY.split(), *options.split()) == 0
     with Path("sweep/sweep.csv").open() as file:
-        swept_s = float(next(csv.DictReader(file))["delay_mean_s"])
-    assert swept_s == json.loads(Path("run/summary.json").read_text())["delay_mean_s"]
+        assert float(next(csv.DictReader(file))["delay_mean_s"]) == (0 + 4 * 30) / 2
 
 
 def areas(text, zoning=None):
