@@ -51,11 +51,11 @@ def test_a_run_is_driven_and_checked_by_the_same_options(options, times):
 
 
 def test_a_sweep_uses_the_speeds():
-    Path("speeds.json").write_text(json.dumps(SPEEDS | {"hours": {"10-11": 0.25}}))
+    Path("speeds.json").write_text(json.dumps(SPEEDS | {"hours": {"10-11": 0.5}}))
     options = "--speeds speeds.json --vehicles 1 --out sweep"
     assert command("sweep", *DAY.split(), *options.split()) == 0
     with Path("sweep/sweep.csv").open() as file:
-        assert float(next(csv.DictReader(file))["delay_mean_s"]) == (0 + 4 * 30) / 2
+        assert float(next(csv.DictReader(file))["delay_mean_s"]) == (0 + 2 * 30) / 2
 
 
 def areas(text, zoning=None):
