@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 from tripfit.arrays import Int64s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.index import Roads, least_drives_ms
+from tripfit.roads.traffic import top_speed
 from tripfit.schedules.insertion import INFEASIBLE, Terms, schedule_cost_ms
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.reach import cost_bound_ms, in_reach
@@ -99,11 +100,15 @@ def _place_better(
     for other in near:
         block = schedules.blocks[other]
         for stop in schedules.pool[block.start + 1 : block.end]:
-            if _movable(stop, rules) and in_reach(
-                roads, rest[0], stop.node, stop.latest_ms, terms.now_ms
-            ):
+            if _movable(stop, rules) and _could_fetch(roads, rest[0], stop, terms.now_ms):
                 best = _swap(roads, schedules, (other, stop), rider, best, terms, desk)
     return best
+
+
+@inlined
+def _could_fetch(roads: Roads, here: Row, pickup: Row, now_ms: int) -> bool:
+    speed = top_speed(roads.traffic, now_ms, pickup.latest_ms)
+    return in_reach(roads, here, pickup.node, pickup.latest_ms, now_ms, speed)
 
 
 # Each of the three kinds of change returns `best`, unless it has drafted something cheaper.

@@ -6,6 +6,7 @@ the index. So leaving later never arrives earlier, a route takes exactly as long
 whatever bounds the index's times from below bounds the real ones too.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from tripfit.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 SLOT_MS = 15 * MINUTE_MS  # Every zone's clocks are a whole number of these from UTC.
 SLOTS_PER_WEEK = 7 * DAY_MS // SLOT_MS
+MOST_SPEED = 4.0  # A fleet may prove quicker than its map.
 
 _LONGEST_SEARCHED_MS = 2 * HOUR_MS
 
@@ -24,7 +26,7 @@ class Traffic(NamedTuple):
     """The slow clock. Weeks count from 1970 in UTC, and those with like clocks share slots."""
 
     week_start: Int32s  # Where each week's slots begin. Empty if speeds never change.
-    gone_ms: Int32s  # How far the slow clock goes in each slot: from 1 to SLOT_MS.
+    gone_ms: Int32s  # How far the slow clock goes in each slot: at least 1.
     mean_stretch: float
 
 
@@ -50,14 +52,22 @@ def departure_ms(traffic: Traffic, arrives_ms: int, drive_ms: int) -> int:
 
 
 @inlined
-def longest_drive_ms(traffic: Traffic, from_ms: int, to_ms: int) -> int:
-    """Return a time in the index that no drive between two moments can exceed."""
-    if not len(traffic.week_start) or not 0 < to_ms - from_ms < _LONGEST_SEARCHED_MS:
-        return to_ms - from_ms
-    most_ms = 0
+def top_speed(traffic: Traffic, from_ms: int, to_ms: int) -> float:
+    """Return a rate that the slow clock never exceeds between two moments."""
+    if not len(traffic.week_start):
+        return 1.0
+    if to_ms - from_ms > _LONGEST_SEARCHED_MS:
+        return MOST_SPEED
+    most_ms = 1
     for slot in range(from_ms // SLOT_MS, to_ms // SLOT_MS + 1):
         most_ms = max(most_ms, _gone_ms(traffic, slot))
-    return _slow_ms(to_ms - from_ms, most_ms) + 1
+    return most_ms / SLOT_MS
+
+
+@inlined
+def may_last(drive_ms: int, at_most_ms: int, speed: float) -> bool:
+    """Tell whether a drive might end in time, at `top_speed`. This is far quicker than timing it."""
+    return drive_ms - 1 < at_most_ms * speed  # 1 for rounding
 
 
 # The next two are called, not inlined: a copy at every use would take long to compile.
@@ -101,7 +111,7 @@ def _slow_ms(real_ms: int, gone_ms: int) -> int:
 @inlined
 def _real_ms(slow_ms: int, gone_ms: int) -> int:
     """Return how far into a slot the slow clock first shows `slow_ms`."""
-    return (slow_ms * SLOT_MS + gone_ms - 1) // gone_ms
+    return math.ceil(slow_ms * SLOT_MS / gone_ms)  # Exact at this size, and quicker than `//`.
 
 
 # For Python to call. Kernels call the originals.

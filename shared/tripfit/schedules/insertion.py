@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from tripfit.arrays import Int64s, Rows
 from tripfit.jit import inlined
-from tripfit.roads.traffic import Traffic, arrival_ms
+from tripfit.roads.traffic import Traffic, arrival_ms, may_last, top_speed
 from tripfit.schedules.stops import StopKind, Trip, has_room, is_unused, leaves_ms, setting_off
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
@@ -54,8 +54,11 @@ def usable_rows(rows: Rows, trip: Trip) -> tuple[int, int]:
 @inlined
 def can_pick_up(rows: Rows, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms) -> bool:
     """Tell whether the pick-up alone fits anywhere. Most schedules fail this quick test."""
-    fits = False
+    fits, speed = False, top_speed(terms.traffic, terms.now_ms, trip.pickup_by_ms)
     for i in range(first, end):
+        left_ms = trip.pickup_by_ms - leaves_ms(setting_off(rows, i), terms.now_ms)
+        if speed != 1 and not may_last(drives[i, TO_PICKUP], left_ms, speed):
+            continue  # Timing a drive in traffic costs more than this branch.
         pickup_ms = _pickup_ms(rows, i, trip, drives, terms)
         after = min(i + 1, end - 1)
         at_ms = arrival_ms(terms.traffic, pickup_ms + trip.boarding_ms, drives[after, FROM_PICKUP])

@@ -9,7 +9,7 @@ from tripfit.arrays import Int64s, Row, Rows
 from tripfit.geo import EARTH_RADIUS_M
 from tripfit.jit import inlined, kernel
 from tripfit.roads.index import Roads, least_drives_ms
-from tripfit.roads.traffic import arrival_ms, longest_drive_ms
+from tripfit.roads.traffic import may_last, top_speed
 from tripfit.schedules.insertion import (
     FROM_DROPOFF,
     FROM_PICKUP,
@@ -60,7 +60,8 @@ def start_scan(roads: Roads, schedules: Schedules, trip: Trip, now_ms: int, scan
     x, y, z = np.float32(point[0]), np.float32(point[1]), np.float32(point[2])
     for v in range(len(out)):
         out[v] = (xs[v] - x) * (xs[v] - x) + (ys[v] - y) * (ys[v] - y) + (zs[v] - z) * (zs[v] - z)
-    in_time_ms = max(longest_drive_ms(roads.traffic, now_ms, trip.pickup_by_ms), 0)
+    speed = top_speed(roads.traffic, now_ms, trip.pickup_by_ms)
+    in_time_ms = max(trip.pickup_by_ms - now_ms, 0) * speed
     in_time_m = in_time_ms * roads.top_speed_m_per_ms
     return min(in_time_m, 2 * EARTH_RADIUS_M) + _ROUNDING_M
 
@@ -71,23 +72,23 @@ def scan_ring(
 ) -> int:
     """Fill `scan.ring` with those that could come if they had nothing else to do. Count them."""
     count = alike = 0
+    speed = top_speed(roads.traffic, now_ms, trip.pickup_by_ms)
     for vehicle in scan.ring[: _gather(ring, scan)]:
         block = schedules.blocks[vehicle]
         alike = alike + 1 if block.twin else 0
         if alike < ring.twins:
             scan.ring[count] = vehicle
             # Counting instead of branching lets the processor fetch many vehicles at once.
-            count += in_reach(
-                roads, schedules.pool[block.start], trip.pickup_node, trip.pickup_by_ms, now_ms
-            )
+            here = schedules.pool[block.start]
+            count += in_reach(roads, here, trip.pickup_node, trip.pickup_by_ms, now_ms, speed)
     return count
 
 
 @inlined
-def in_reach(roads: Roads, here: Row, node: int, by_ms: int, now_ms: int) -> bool:
+def in_reach(roads: Roads, here: Row, node: int, by_ms: int, now_ms: int, speed: float) -> bool:
     """Tell whether a vehicle that drove straight from a stop might be at `node` by `by_ms`."""
     least_ms = least_drives_ms(roads, here.node, node)[0]
-    return arrival_ms(roads.traffic, leaves_ms(here, now_ms), least_ms) <= by_ms
+    return may_last(least_ms, by_ms - leaves_ms(here, now_ms), speed)
 
 
 @inlined

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 from tests.support.scenarios import rngs
 from tests.support.traffic import PlainTraffic, random_week
-from tripfit.roads.traffic import arrives_at_ms, longest_drive_ms, sets_off_at_ms
+from tripfit.roads.traffic import arrives_at_ms, may_last, sets_off_at_ms, top_speed
 from tripfit.times import LONG_AGO_MS, MINUTE_MS, NEVER_MS, to_datetime, to_ms
 from tripfit_routing.indexing.calendar import traffic_of
 from tripfit_routing.network import Week
@@ -69,7 +69,7 @@ def test_drives_across_a_change_of_the_clocks(zone, day, rng):
         assert sets_off_at_ms(traffic, at_ms, drive_ms) - day_ms == plain.departure_ms(
             since_ms, drive_ms
         )
-        assert longest_drive_ms(traffic, at_ms, there_ms) >= drive_ms
+        assert may_last(drive_ms, there_ms - at_ms, top_speed(traffic, at_ms, there_ms))
 
 
 @settings(max_examples=15)
