@@ -36,11 +36,21 @@ class Settings:
     reoptimise: bool = True
     lock_s: float = 60.0
     horizon_days: float = 90.0
+    confirm_stops: bool = False
+    silence_s: float = 120.0
+    on_time_pct: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("window_s", "boarding_s", "wheelchair_boarding_s", "lock_s"):
             require_range(name, getattr(self, name), 0, MAX_DURATION_S)
         require_range("vehicle_cost_s", self.vehicle_cost_s or 0, 0, MAX_DURATION_S)
+        require_range("silence_s", self.silence_s, 10, MAX_DURATION_S)
+        if self.on_time_pct is not None:
+            require_range("on_time_pct", self.on_time_pct, 50, 99.5)
+        if not self.live and (self.confirm_stops or self.on_time_pct):
+            name = "confirm_stops" if self.confirm_stops else "on_time_pct"
+            msg = f"{name} needs live booking, but booking is prebooked. Leave out one of the two."
+            raise InputError(msg)
         require_range("horizon_days", self.horizon_days, 0, 3660)
         require_range("max_snap_m", self.max_snap_m, 0, 10_000)
         require_range("rider_weight", self.rider_weight, 0, 100)

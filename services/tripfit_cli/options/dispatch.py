@@ -53,6 +53,15 @@ _SETTINGS = [
     _setting("--rebalance/--no-rebalance", "rebalance", "Move idle vehicles towards demand."),
     _setting("--reoptimise/--no-reoptimise", "reoptimise", "Move waiting riders where it pays."),
     _seconds("--lock", "lock_s", "Never move a rider whose pick-up is this near."),
+    _setting("--confirm-stops", "confirm_stops", "Only a report serves a stop.", is_flag=True),
+    _seconds("--silence", "silence_s", "A vehicle with no report for this long is silent."),
+    _setting(
+        "--on-time",
+        "on_time_pct",
+        "Learn speeds from the fleet, and leave the margin that keeps this share of promises.",
+        type=float,
+        metavar="PCT",
+    ),
 ]
 
 

@@ -56,6 +56,8 @@ class Report(_Command, frozen=True, tag="report"):
     position: Point | None = None
     delay_s: Seconds | None = None
     request_id: Id | None = None
+    heading: Annotated[float, Meta(ge=0, le=360)] | None = None  # In degrees, clockwise from north.
+    accuracy_m: Annotated[float, Meta(ge=0)] | None = None
 
 
 class Breakdown(_Command, frozen=True, tag="breakdown"):
