@@ -101,7 +101,10 @@ class Router:
             known_ms = to_ms(request.booked_at)
         elif request.arrive_by and isinstance(trip, Trip) and not self._settings.live:
             known_ms = trip.wished_ms
-        return [RoutedRequest(as_sent, self.snapshot.name, known_ms, trip)]
+        leeway = None
+        if self._settings.on_time_pct and isinstance(trip, Trip):
+            leeway = self.windows.leeway(request, trip, asked_ms)
+        return [RoutedRequest(as_sent, self.snapshot.name, known_ms, trip, leeway)]
 
     def on_command(self, command: Command, command_id: str, depot: int) -> RoutedCommand:
         """Snap the places that a command names. A vehicle with no start begins at `depot`."""

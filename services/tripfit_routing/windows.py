@@ -4,7 +4,9 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from tripfit.messages import TripRequest
+from tripfit.roads.conditions import MOST_PACE
 from tripfit.roads.traffic import Traffic, arrives_at_ms, sets_off_at_ms
+from tripfit.schedules.promises import Leeway
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import MINUTE_MS, NEVER_MS, s_to_ms, to_ms
@@ -80,6 +82,18 @@ class Windows:
         while first_ms < last_ms and not self.is_open(request, first_ms):
             first_ms += MINUTE_MS - first_ms % MINUTE_MS  # Opening hours are in whole minutes.
         return min(first_ms, last_ms), last_ms
+
+    def leeway(self, request: TripRequest, trip: Trip, came_ms: int) -> Leeway:
+        """Return what it takes to work the windows out again, should the roads prove slower."""
+        window_ms = _ms(request.dropoff_window_s, _ms(request.window_s, self._window_ms))
+        if not request.arrive_by:
+            return Leeway(window_ms, trip.wished_ms)
+        made_ms = to_ms(request.booked_at) if request.booked_at else came_ms
+        first_ms = trip.wished_ms
+        floor_ms = max(made_ms, first_ms - round(MOST_PACE * trip.direct_ms))
+        while first_ms > floor_ms and self.is_open(request, first_ms - 1):
+            first_ms -= 1 + (first_ms - 1) % MINUTE_MS
+        return Leeway(window_ms, max(first_ms, floor_ms))
 
     def keeps_limit(self, trip: Trip) -> bool:
         """Tell whether the direct drive is within the ride limit, at either end of the window."""

@@ -3,7 +3,6 @@
 import logging
 
 from tripfit.messages import Message
-from tripfit.roads.index import Roads
 from tripfit.schedules.insertion import Terms
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS, MINUTE_MS, s_to_ms
@@ -21,19 +20,17 @@ _log = logging.getLogger(__name__)
 class Improver:
     """Both features only draft schedules, so one that fails has changed nothing in the fleet."""
 
-    def __init__(
-        self, roads: Roads, state: FleetState, bench: Workbench, settings: Settings
-    ) -> None:
+    def __init__(self, state: FleetState, bench: Workbench, settings: Settings) -> None:
         window_ms = s_to_ms(settings.window_s)
-        self.demand = Demand(roads, window_ms)
+        self.demand = Demand(state.roads, window_ms)
         self.failures = 0
         self._state, self._bench = state, bench
         self._logged_ms: dict[str, int] = {}
         self._rebalancer = self._reoptimiser = None
         if settings.live and settings.rebalance:
-            self._rebalancer = Rebalancer(roads, state, bench, self.demand, window_ms)
+            self._rebalancer = Rebalancer(state, bench, self.demand, window_ms)
         if settings.live and settings.reoptimise:
-            self._reoptimiser = Reoptimiser(roads, state, bench, s_to_ms(settings.lock_s))
+            self._reoptimiser = Reoptimiser(state, bench, s_to_ms(settings.lock_s))
 
     def note(self, node: int, now_ms: int, *, refused: bool) -> None:
         """Learn of a pick-up that is asked for now."""

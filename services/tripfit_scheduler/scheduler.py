@@ -12,20 +12,24 @@ from tripfit.messages import (
     Reason,
     TripRequest,
 )
-from tripfit.messages.commands import RoutedCommand
+from tripfit.messages.commands import Command, RoutedCommand
 from tripfit.messages.notices import Outcome, Quote
+from tripfit.roads.conditions import Conditions, Learned
 from tripfit.roads.index import Roads
 from tripfit.schedules.insertion import INFEASIBLE, terms_at
 from tripfit.schedules.promises import with_window_chosen
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_datetime, to_ms
-from tripfit_scheduler.commands.disruptions import replan_from
-from tripfit_scheduler.commands.handler import carry_out
-from tripfit_scheduler.commands.planner import Planner, RefusedError
-from tripfit_scheduler.commands.reports import ReportHandler
+from tripfit_scheduler.commands.handler import CommandHandler
+from tripfit_scheduler.drivers.reports import ReportHandler
+from tripfit_scheduler.drivers.standing import Standing, check_standing
 from tripfit_scheduler.editing import Placing, planned_ms, with_trip
 from tripfit_scheduler.improver import Improver
+from tripfit_scheduler.learning.learner import Learner
+from tripfit_scheduler.planner import Planner, RefusedError
+from tripfit_scheduler.rescuing.abandoned import give_up
+from tripfit_scheduler.rescuing.rescuer import Cause, Rescuer
 from tripfit_scheduler.search import Advice, Workbench, best_insertion
 from tripfit_scheduler.state import FleetState, Vehicle
 
@@ -35,20 +39,39 @@ _NONE = np.zeros(0, dtype=np.int64)
 class Scheduler:
     """Decides requests, and is the only writer of fleet state."""
 
-    def __init__(self, roads: Roads, settings: Settings, clock: Clock) -> None:
+    def __init__(
+        self, roads: Roads, settings: Settings, clock: Clock, *, knows_speeds: bool = False
+    ) -> None:
+        """`knows_speeds` says that the roads have a speeds file's times, which need less caution."""
         self.state = FleetState(roads, live=settings.live)
-        self._roads, self._settings, self._clock = roads, settings, clock
+        self._settings, self._clock, self._learner = settings, clock, None
+        if settings.on_time_pct:
+            knows_speeds |= len(roads.traffic.week_start) > 0
+            self._learner = Learner(roads.traffic, settings.on_time_pct, knows_speeds=knows_speeds)
+            self.state.plan_under(self._learner.learned.conditions)
         self._bench = Workbench(roads)
-        self._planner = Planner(roads, self.state, self._bench, settings, clock)
-        self._reports = ReportHandler(self._planner)
+        self._planner = Planner(self.state, self._bench, settings, clock)
+        self._rescuer = Rescuer(self._planner)
+        self._reports = ReportHandler(self._planner, self._rescuer, self._learner)
+        self._commands = CommandHandler(self._planner, self._rescuer, self._reports)
         self._horizon_ms = round(settings.horizon_days * DAY_MS)
         self._window_ms = s_to_ms(settings.window_s)
-        self._improver = Improver(roads, self.state, self._bench, settings)
+        self._improver = Improver(self.state, self._bench, settings)
 
     @property
     def improvement_failures(self) -> int:
         """How often rebalancing or re-optimisation has failed since this scheduler began."""
         return self._improver.failures
+
+    @property
+    def conditions(self) -> Conditions | None:
+        """The pace and the margin that are in force, if they are learned."""
+        return self.state.conditions
+
+    @property
+    def learned(self) -> Learned | None:
+        """All that they are learned from, to be stored with the schedules."""
+        return self._learner and self._learner.learned
 
     def remember(self) -> bytes:
         """Return what is worth keeping over a restart, beside the schedules."""
@@ -58,15 +81,31 @@ class Scheduler:
         """Take over what `remember` returned. Anything else is ignored."""
         self._improver.demand.load(memory)
 
+    def resume(self, stored: Learned | None, *, same_map: bool) -> list[Message]:
+        """Carry on with a restored fleet. A new map or other settings may have made riders late."""
+        if self._learner and stored:
+            self._learner.resume(stored, same_map=same_map)
+        conditions, messages = self.learned and self.learned.conditions, []
+        self.state.plan_under(conditions)
+        if conditions != (stored.conditions if stored and same_map else None):
+            messages = self._retime()
+        for vehicle in range(self.state.fleet.size):
+            self._reports.silence.expect(vehicle)
+            self._rescuer.watch(vehicle, self._planner.stops(vehicle))
+        return messages if same_map else messages + self.catch_up() + self._rescuer.look()
+
     def add_vehicle(self, vehicle: Vehicle, node: int) -> list[Message]:
         """Put a vehicle in service at a node."""
-        return self.state.add(vehicle, node, self._clock.now_ms)
+        messages = self.state.add(vehicle, node, self._clock.now_ms)
+        self._reports.silence.expect(self.state.fleet.size - 1)
+        return messages
 
     def on_tick(self, now_ms: int) -> list[Message]:
-        """Let time pass. In a replay, only requests lead to decisions."""
+        """Let time pass. In a replay, only requests and commands lead to decisions."""
         self._clock.tick(now_ms)
         messages = self.catch_up()
         if not self._clock.replay:
+            messages += self._look_round()
             messages += self._improver.rebalance(self._planner.terms)
         return messages
 
@@ -76,43 +115,50 @@ class Scheduler:
             return self._reports.hold() + self.state.advance(self._clock.now_ms)
         return self.state.advance(self._clock.now_ms)
 
-    def rescue(self) -> list[Message]:
-        """Find other places for the waiting riders whom the plans make late, as a new map may."""
-        messages = self.catch_up()
-        for vehicle in range(self.state.fleet.size):
-            stops = self._planner.stops(vehicle)
-            if any(stop.is_for_rider and stop.late_ms for stop in stops[1:]):
-                messages += replan_from(self._planner, vehicle, stops)
-        return messages
+    def hear(self, command: Command) -> list[Message]:
+        """Bring the fleet up to the time at which a command is carried out."""
+        if command.time:
+            self._clock.hear(to_ms(command.time))
+        return self.catch_up()
 
-    def on_command(self, routed: RoutedCommand) -> list[Message]:
-        """Carry out a command, or refuse it. The last message is its outcome."""
-        if routed.command.time:
-            self._clock.hear(to_ms(routed.command.time))
-        messages = self.catch_up()
+    def check(self, standing: Standing) -> None:
+        """Raise a RefusedError if the schedules could not show a rider so."""
+        check_standing(self._planner, standing)
+
+    def on_command(self, routed: RoutedCommand, standing: Standing | None = None) -> list[Message]:
+        """Carry out a command, or refuse it. The last message is its outcome.
+
+        `standing` is what the records make of a tap or a correction.
+        """
+        messages = self.hear(routed.command)
         try:
-            messages += carry_out(self._planner, self._reports, routed)
+            messages += self._commands.carry_out(routed, standing)
         except RefusedError as error:
             return [*messages, Outcome(routed.command_id, "refused", error.refusal)]
+        messages += self._look_round()
         return [*messages, *self.catch_up(), Outcome(routed.command_id, "done")]
 
     def finish(self) -> list[Message]:
         """Let every vehicle drive to the end of its schedule, and decide nothing more."""
-        return self.state.advance(NEVER_MS - 1)
+        return give_up(self._planner) + self.state.advance(NEVER_MS - 1)
 
     def on_candidates(self, candidates: Candidates) -> list[Message]:
         """Decide a request, or quote for it."""
         now_ms = self._clock.hear(candidates.routed.known_ms)
         messages = self.catch_up()
-        request, trip = candidates.routed.request, candidates.routed.trip
+        request = candidates.routed.request
+        if not request.quote:
+            messages += self._look_round()
+        roads = self.state.roads
+        trip = candidates.routed.trip_in(roads.traffic)
         if not isinstance(trip, Trip):
             return messages + _rejection(request, trip)
         if reason := self._hopeless(trip, now_ms):
             return messages + _rejection(request, reason)
-        terms, fleet = terms_at(now_ms, self._settings, self._roads.traffic), self.state.fleet
+        terms, fleet = terms_at(now_ms, self._settings, roads.traffic), self.state.fleet
         advice, work = self._advice(candidates), self._bench.fitting(fleet)
         (cost_ms, vehicle, i, j), index = best_insertion(
-            self._roads, fleet.schedules, trip, terms, advice, work
+            roads, fleet.schedules, trip, terms, advice, work
         )
         if cost_ms == INFEASIBLE:
             reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
@@ -135,6 +181,21 @@ class Scheduler:
             messages += self._improver.reoptimise(vehicle, terms)
         return messages + self._improver.rebalance(terms)
 
+    def _look_round(self) -> list[Message]:
+        """Act on what has been learned, and on the riders at risk whose turn has come."""
+        if self._learner and (conditions := self._learner.revise(self._clock.now_ms)):
+            self.state.plan_under(conditions)
+            return self._retime() + self._rescuer.look()
+        return self._rescuer.look()
+
+    def _retime(self) -> list[Message]:
+        """Plan under new conditions. The first vehicle's change tells the sorter of them."""
+        messages: list[Message] = []
+        for vehicle in range(self.state.fleet.size):
+            if len(self.state.fleet.rows(vehicle)) > 1 or vehicle == 0:
+                messages += self._rescuer.replan(vehicle, self._planner.stops(vehicle), Cause.DRIFT)
+        return messages
+
     def _hopeless(self, trip: Trip, now_ms: int) -> Reason | None:
         if self._settings.live and trip.pickup_by_ms < now_ms:
             return Reason.WINDOW_PASSED
@@ -156,10 +217,10 @@ class Scheduler:
         self, request_id: str, trip: Trip, vehicle: int, placing: Placing
     ) -> tuple[Rows, Assignment]:
         old = self.state.fleet.rows(vehicle)
-        rows = with_trip(self._roads, old, trip, placing, self._bench.hubs)
+        rows = with_trip(self.state.roads, old, trip, placing, self._bench.hubs)
         if trip.sliding_window_ms < NEVER_MS:
             trip = with_window_chosen(trip, *planned_ms(rows, placing.booking))
-            rows = with_trip(self._roads, old, trip, placing, self._bench.hubs)
+            rows = with_trip(self.state.roads, old, trip, placing, self._bench.hubs)
         pickup_ms, dropoff_ms = planned_ms(rows, placing.booking)
         assignment = Assignment(
             request_id,

@@ -38,7 +38,7 @@ from tripfit.schedules.reach import (
     scan_ring,
     start_scan,
 )
-from tripfit.schedules.stops import Trip, leaves_ms, setting_off, wished_at
+from tripfit.schedules.stops import Trip, leaves_ms, setting_off, wished_at, with_margin
 from tripfit.times import NEVER_MS
 
 NO_VEHICLE = -1
@@ -90,6 +90,7 @@ def best_insertion(
     roads: Roads, schedules: Schedules, trip: Trip, terms: Terms, advice: Advice, work: Workspace
 ) -> tuple[Insertion, int]:
     """Return the chosen insertion, and its vehicle's index in the advice, or -1."""
+    trip = with_margin(trip, terms.traffic, terms.now_ms)
     spread_trip(roads, trip, work.hubs)
     best = (INFEASIBLE, NO_VEHICLE, 0, 0)
     for index, vehicle in enumerate(advice.vehicles):
@@ -129,6 +130,7 @@ def cheapest_in(
     roads: Roads, rows: Rows, trip: Trip, terms: Terms, limit_ms: int, work: Workspace
 ) -> tuple[int, int, int]:
     """Return the cheapest insertion into any rows, or INFEASIBLE unless it is under the limit."""
+    trip = with_margin(trip, terms.traffic, terms.now_ms)
     if cost_bound_ms(roads, rows, trip, terms, work.drives) < limit_ms:
         spread_trip(roads, trip, work.hubs)
         found = _price_rows(roads, rows, trip, terms, work)
@@ -149,7 +151,7 @@ def cheapest_among(
     work: Workspace,
 ) -> Insertion:
     """Return the cheapest insertion into these vehicles, or INFEASIBLE unless under the limit."""
-    best = (limit_ms, NO_VEHICLE, 0, 0)
+    best, trip = (limit_ms, NO_VEHICLE, 0, 0), with_margin(trip, terms.traffic, terms.now_ms)
     spread_trip(roads, trip, work.hubs)
     for vehicle in vehicles:
         block = schedules.blocks[vehicle]

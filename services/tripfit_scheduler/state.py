@@ -9,6 +9,7 @@ import numpy as np
 from tripfit.arrays import Int64s, Rows
 from tripfit.jit import entry
 from tripfit.messages import Message, ScheduleChanged, Visit
+from tripfit.roads.conditions import Conditions, under
 from tripfit.roads.index import Roads, hub_arrays
 from tripfit.roads.traffic import sets_off_at_ms
 from tripfit.schedules.motion import VISIT_COLUMNS, advance
@@ -34,11 +35,20 @@ class Vehicle(NamedTuple):
     seen_ms: int = LONG_AGO_MS  # The time of the latest report that told where it was.
     delayed_ms: int = LONG_AGO_MS  # The same for a delay.
     arrived: tuple[int, int] | None = None  # The stop's node where it stands, and since when.
+    confirm_stops: bool | None = None  # If it differs from the area.
+    silent: bool = False  # It is to confirm its stops, and nothing is heard of it.
+    place: tuple[float, float] | None = None  # On the road, by its latest position.
+    unplaced: tuple[Stop, ...] = ()  # Of its former riders whom no vehicle can take yet.
 
     @property
     def room(self) -> tuple[int, int]:
-        """Seats and wheelchair places on offer. Retired, it has less than none, so nobody fits."""
-        return (-1, -1) if self.retired else (self.seats, self.wheelchair_places)
+        """Seats and wheelchair places on offer: less than none, if nobody is to be given to it."""
+        return (-1, -1) if self.retired or self.silent else self.size
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Its seats and wheelchair places."""
+        return self.seats, self.wheelchair_places
 
 
 class FleetState:
@@ -51,18 +61,23 @@ class FleetState:
         self._vehicles: list[Vehicle] = []
         self._numbers: dict[str, int] = {}
         self._request_ids: dict[int, str] = {}
+        self._bookings: dict[str, int] = {}
         self._sizes: set[tuple[int, int]] = set()
         self._tracked: set[int] = set()
+        self._tracked_numbers: Int64s | None = None
         self._version = 0
 
         self.fleet: Final = SchedulePool()
         self.vehicles: Final[Sequence[Vehicle]] = self._vehicles
         self.numbers: Final[Mapping[str, int]] = self._numbers
         self.request_ids: Final[Mapping[int, str]] = self._request_ids  # By booking.
+        self.bookings: Final[Mapping[str, int]] = self._bookings
         self.sizes: Final[AbstractSet[tuple[int, int]]] = self._sizes  # Of those in service.
-        self.tracked: Final[AbstractSet[int]] = self._tracked  # They may have been seen lately.
+        self.tracked: Final[AbstractSet[int]] = self._tracked  # Their stops wait for reports.
 
-        self._roads, self._live = roads, live
+        self.roads = self.index = roads  # As they are driven now, and as routing gave them.
+        self.conditions: Conditions | None = None
+        self._live = live
         self._changed_at = np.zeros(0, dtype=np.int64)
         self._unstarted: list[int] = []
         self._hubs = hub_arrays(roads, 1)[0]
@@ -78,9 +93,20 @@ class FleetState:
         """The number that `book` gives. Each booking changes the version, so none is repeated."""
         return self._version
 
+    @property
+    def tracked_numbers(self) -> Int64s:
+        """The same as `tracked`, in order."""
+        if self._tracked_numbers is None:
+            self._tracked_numbers = np.array(sorted(self._tracked), np.int64)
+        return self._tracked_numbers
+
     def skip_to(self, version: int) -> None:
         """Count on from a later version."""
         self._version = version
+
+    def plan_under(self, conditions: Conditions | None) -> None:
+        """Time all drives from now on by these conditions. Schedules stay as they are."""
+        self.conditions, self.roads = conditions, under(self.index, conditions)
 
     def add(self, vehicle: Vehicle, node: int, from_ms: int) -> list[Message]:
         """Put a vehicle in service. Before the clock is set, it starts when the clock does."""
@@ -97,11 +123,12 @@ class FleetState:
         number = self._numbers[vehicle.vehicle_id] = self.fleet.size
         self._vehicles.append(vehicle)
         self._request_ids.update(request_ids)
+        self._bookings.update(zip(request_ids.values(), request_ids, strict=True))
         self.fleet.put(number, rows)
         if not vehicle.retired:
-            self._sizes.add(vehicle.room)
+            self._sizes.add(vehicle.size)
         if vehicle.seen_ms > LONG_AGO_MS:
-            self._tracked.add(number)
+            self.track(number)
         if number == len(self._changed_at):
             self._changed_at = np.pad(self._changed_at, (0, number + 1))
         self._changed_at[number] = self._version
@@ -110,25 +137,34 @@ class FleetState:
 
     def book(self, request_id: str, vehicle: int, rows: Rows) -> list[Message]:
         """Take on a rider, whose stops stand in `rows` as `next_booking`."""
-        self._request_ids[self.next_booking] = request_id
+        self.enrol(request_id)
         return self.replace(vehicle, rows)
+
+    def enrol(self, request_id: str) -> int:
+        """Give a rider `next_booking`. A schedule must change before the next rider is enrolled."""
+        booking = self._bookings[request_id] = self._version
+        self._request_ids[booking] = request_id
+        return booking
 
     def release(self, booking: int) -> str:
         """Forget a ride that is over, and return its request's id."""
-        return self._request_ids.pop(booking)
+        self._bookings.pop(request_id := self._request_ids.pop(booking), None)
+        return request_id
 
     def update_vehicle(self, vehicle: Vehicle) -> None:
         """Note what is known of a vehicle. If its room or shift changes, use `refit`."""
         self._vehicles[self._numbers[vehicle.vehicle_id]] = vehicle
 
-    def track(self, vehicle: int, seen_ms: int) -> None:
-        """Note that a vehicle has told where it is."""
-        self.update_vehicle(self._vehicles[vehicle]._replace(seen_ms=seen_ms))
-        self._tracked.add(vehicle)
+    def track(self, vehicle: int) -> None:
+        """Have a vehicle's stops wait for its reports."""
+        if vehicle not in self._tracked:
+            self._tracked.add(vehicle)
+            self._tracked_numbers = None
 
     def untrack(self, vehicle: int) -> None:
-        """Note that a vehicle has fallen silent."""
+        """Have a vehicle follow its plan."""
         self._tracked.discard(vehicle)
+        self._tracked_numbers = None
 
     def refit(self, vehicle: Vehicle, stops: list[Stop]) -> list[Message]:
         """Change what a vehicle offers, with an edited schedule. Retired, it ends a move."""
@@ -136,14 +172,14 @@ class FleetState:
         before = self._vehicles[number].room
         self.update_vehicle(vehicle)
         self._sizes.clear()
-        self._sizes.update(each.room for each in self._vehicles if not each.retired)
+        self._sizes.update(each.size for each in self._vehicles if not each.retired)
         for stop in stops:
             stop.free_seats += vehicle.room[0] - before[0]
             stop.free_wheelchairs += vehicle.room[1] - before[1]
         rows = as_rows(stops)
         if vehicle.retired and any(stop.is_move for stop in stops):
-            from_ms = sets_off_at_ms(self._roads.traffic, stops[1].time_ms, stops[1].leg_ms)
-            rows = without(self._roads, rows, NO_BOOKING, from_ms, self._hubs)
+            from_ms = sets_off_at_ms(self.roads.traffic, stops[1].time_ms, stops[1].leg_ms)
+            rows = without(self.roads, rows, NO_BOOKING, from_ms, self._hubs)
         return self.replace(number, rows)
 
     def replace(self, vehicle: int, rows: Rows) -> list[Message]:
@@ -167,7 +203,7 @@ class FleetState:
         schedules = self.fleet.schedules
         if len(self._visits) < len(schedules.pool):
             self._visits = np.empty((len(schedules.pool), VISIT_COLUMNS), dtype=np.int64)
-        count = advance(self._roads, schedules, now_ms, self._live, self._hubs, self._visits)
+        count = advance(self.roads, schedules, now_ms, self._live, self._hubs, self._visits)
         for vehicle, kind, booking, node, time_ms, overdue in self._visits[:count].tolist():
             rider = (
                 self.release(booking)
@@ -182,13 +218,13 @@ class FleetState:
         self.fleet.put(vehicle, rows)
         self._version += 1
         self._changed_at[vehicle] = self._version
-        return ScheduleChanged(self._version, vehicle, rows)
+        return ScheduleChanged(self._version, vehicle, rows, self.conditions)
 
     def _parked(self, vehicle: Vehicle, node: int, from_ms: int) -> Rows:
         here = parked(node, from_ms, *vehicle.room)
         rows = as_rows(with_shift_end([here], vehicle.shift_end_ms, vehicle.home_node))
         if len(rows) > 1:
-            relink(self._roads, rows, from_ms, self._hubs)
+            relink(self.roads, rows, from_ms, self._hubs)
         return rows
 
     def _start(self, now_ms: int) -> list[Message]:

@@ -25,7 +25,7 @@ class Fitness:
         self.needs_bounds = cost in self.measures.values()
         self.learner = Learner(len(self.measures), learn_weights=settings.learn_weights)
         self.old_paths = pockets.no_old_paths()
-        self._roads = roads
+        self.roads = roads
         self._sample = np.empty(SAMPLE)
         self._cost_row = list(self.measures.values()).index(cost) if self.needs_bounds else None
         self._asked = 0
@@ -49,7 +49,7 @@ class Fitness:
     ) -> Floats:
         """Return a row of values for each measure, with a column for each of `vehicles`."""
         table = np.empty((pockets.TABLE_ROWS, len(vehicles)))
-        pockets.find_pockets(self._roads, schedules, trip, vehicles, self.old_paths, table)
+        pockets.find_pockets(self.roads, schedules, trip, vehicles, self.old_paths, table)
         found = pockets.Pockets(vehicles, bounds_ms, table)
         values = np.empty((len(self.measures), len(vehicles)))
         for row, (name, measure) in enumerate(self.measures.items()):

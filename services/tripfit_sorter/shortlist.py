@@ -16,7 +16,7 @@ from tripfit.schedules.reach import (
     scan_ring,
     start_scan,
 )
-from tripfit.schedules.stops import Trip
+from tripfit.schedules.stops import Trip, with_margin
 
 VEHICLE, BOUND_MS = range(2)
 
@@ -41,6 +41,7 @@ def shortlist(
     roads: Roads, schedules: Schedules, trip: Trip, terms: Terms, wanted: Wanted, work: Workspace
 ) -> tuple[int, bool]:
     """Search in widening rings. Return how many were found, and whether there may be more."""
+    trip = with_margin(trip, terms.traffic, terms.now_ms)
     reach_m = start_scan(roads, schedules, trip, terms.now_ms, work.scan)
     whole_fleet = wanted.vehicles >= len(work.scan.distance_m2)
     inner_m, outer_m, count = -1.0, reach_m if whole_fleet else FIRST_RING_M, 0

@@ -7,6 +7,7 @@ import numpy as np
 from tripfit.arrays import Floats, Int64s
 from tripfit.clock import Clock
 from tripfit.messages import Candidates, Feedback, Message, RoutedRequest, ScheduleChanged
+from tripfit.roads.conditions import Conditions, under
 from tripfit.roads.index import Roads, hub_arrays
 from tripfit.schedules.insertion import terms_at
 from tripfit.schedules.motion import VISIT_COLUMNS, advance
@@ -45,6 +46,8 @@ class Sorter:
         self.fitness = Fitness(roads, settings)
         self.in_flight: dict[str, Ranking | None] = {}
         self._roads, self._settings, self._clock = roads, settings, clock
+        self._index = roads
+        self._conditions: Conditions | None = None
         self._hubs = hub_arrays(roads, 1)[0]
         self._work = self._workspace()
         self._shortlist_size = float(SHORTLIST)
@@ -58,11 +61,12 @@ class Sorter:
         """Advise the scheduler which vehicles to try."""
         now_ms = self._clock.hear(routed.known_ms)
         self.in_flight[routed.request.request_id] = None
-        if not isinstance(routed.trip, Trip) or not self.fleet.size:
+        trip = routed.trip_in(self._roads.traffic)
+        if not isinstance(trip, Trip) or not self.fleet.size:
             return [Candidates(routed, self.version, _NOBODY)]
         live = self._settings.live
         advance(self._roads, self.fleet.schedules, now_ms, live, self._hubs, _NO_VISITS)
-        return [self._rank(routed, routed.trip)]
+        return [self._rank(routed, trip)]
 
     def on_feedback(self, feedback: Feedback) -> None:
         """Learn from the scheduler's answer."""
@@ -88,6 +92,13 @@ class Sorter:
         """Keep the copy of the fleet up to date."""
         self.fleet.put(change.vehicle, change.rows)
         self.version = change.version
+        if change.conditions != self._conditions:
+            self.plan_under(change.conditions)
+
+    def plan_under(self, conditions: Conditions | None) -> None:
+        """Time drives as the scheduler does."""
+        self._conditions = conditions
+        self._roads = self.fitness.roads = under(self._index, conditions)
 
     def learned(self) -> tuple[dict[str, float], int]:
         """Return the weight of each measure, and the cut-off."""

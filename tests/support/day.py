@@ -22,13 +22,14 @@ from tripfit.messages import (
     Topic,
     TripRequest,
 )
-from tripfit.messages.commands import AddVehicle, Report
+from tripfit.messages.commands import AddVehicle, Report, ride_named
 from tripfit.messages.notices import Notice, Outcome, Ride
 from tripfit.messages.record import as_record
 from tripfit.messages.wire import decode
 from tripfit.settings import Settings
 from tripfit.store import areas, batches, fencing, requests, schema, vehicles
 from tripfit.times import to_ms
+from tripfit_routing.commands import with_ends
 from tripfit_scheduler.durable.inbox import Inbox, look_up
 from tripfit_scheduler.durable.unit_of_work import UnitOfWork
 from tripfit_sorter.sorter import Sorter
@@ -117,13 +118,15 @@ class Day:
         """Return "done", or why not."""
         self.send(command)
         outcome = self.of_kind(Outcome)[-1]
-        return outcome.refusal.detail if outcome.refusal else outcome.status
+        return outcome.refusal.detail if outcome.refusal else outcome.unchanged or outcome.status
 
-    def report(self, vehicle, kind, rider=None, node=None, at_s=None, delay_s=None):
+    def report(self, vehicle, kind, rider=None, node=None, at_s=None, delay_s=None, **more):
         position = None if node is None else self.point(node)
         name = f"report {next(self._ids)}"
         return self.tell(
-            Report(vehicle, kind, position, delay_s, rider, time=when(at_s), command_id=name)
+            Report(
+                vehicle, kind, position, delay_s, rider, time=when(at_s), command_id=name, **more
+            )
         )
 
     def send(self, *messages):
@@ -132,10 +135,17 @@ class Day:
         incoming = [
             self._sorter.on_routed(*self.router.on_request(it, now_ms))[0]
             if isinstance(it, TripRequest)
-            else self.router.on_command(it, it.command_id or str(next(self._ids)), depot=0)
+            else self._routed(it)
             for it in messages
         ]
         self.deliver(*incoming)
+
+    def _routed(self, command):
+        routed = self.router.on_command(
+            command, command.command_id or str(next(self._ids)), depot=0
+        )
+        found = requests.find(self._store, [ride_named(command) or ""]).values()
+        return with_ends(self.router, routed, next((it.ride.request for it in found), None))
 
     def deliver(self, *incoming):
         """Handle what has been routed and sorted as one batch."""

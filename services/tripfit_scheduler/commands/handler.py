@@ -6,37 +6,70 @@ from tripfit.messages.commands import (
     Breakdown,
     CancelRequest,
     ChangeVehicle,
+    CorrectRide,
     MoveRider,
     Report,
     RoutedCommand,
 )
 from tripfit.times import LONG_AGO_MS
-from tripfit_scheduler.commands import disruptions, riders, vehicles
-from tripfit_scheduler.commands.planner import Planner, RefusedError, conflict
-from tripfit_scheduler.commands.reports import ReportHandler
+from tripfit_scheduler.commands import riders, vehicles
+from tripfit_scheduler.drivers.reports import ReportHandler
+from tripfit_scheduler.drivers.standing import Standing
+from tripfit_scheduler.planner import Planner, RefusedError, conflict
+from tripfit_scheduler.rescuing.breakdown import break_down
+from tripfit_scheduler.rescuing.rescuer import Rescuer
 
 
-def carry_out(planner: Planner, reports: ReportHandler, routed: RoutedCommand) -> list[Message]:
-    """Change the fleet, or raise a RefusedError."""
-    command, nodes = routed.command, routed.nodes
-    if routed.refusal:
-        raise RefusedError(routed.refusal)
-    if isinstance(command, Report | Breakdown) and planner.now_ms == LONG_AGO_MS:
-        detail = "The replay's clock is not set yet. Send a request first, or give a time."
-        raise conflict(detail)
-    messages: list[Message] = []  # The sorter has seen to its own tuning.
-    match command:
-        case AddVehicle():
-            messages = vehicles.add(planner, command, nodes)
-        case ChangeVehicle():
+class CommandHandler:
+    """It tells the rescuer of each change that may have made room, or trouble."""
+
+    def __init__(self, planner: Planner, rescuer: Rescuer, reports: ReportHandler) -> None:
+        self._planner, self._rescuer, self._reports = planner, rescuer, reports
+
+    def carry_out(self, routed: RoutedCommand, standing: Standing | None) -> list[Message]:
+        """Change the fleet, or raise a RefusedError."""
+        planner, command = self._planner, routed.command
+        self._check(routed)
+        messages: list[Message] = []  # The sorter has seen to its own tuning.
+        match command:
+            case AddVehicle() | ChangeVehicle():
+                messages = self._add_or_change(command, routed.nodes)
+            case Report():
+                messages = self._reports.on_report(command, routed, standing)
+            case Breakdown():
+                vehicle = planner.vehicle(command.vehicle_id)
+                messages = break_down(planner, vehicle, routed.nodes.get("position"))
+                self._rescuer.watch(vehicle, planner.stops(vehicle))
+            case CancelRequest():
+                messages = riders.cancel(planner, command.request_id)
+                self._rescuer.on_room()
+            case MoveRider():
+                messages = riders.move(planner, command.request_id, command.vehicle_id)
+                self._rescuer.on_room()
+            case CorrectRide() if standing:
+                messages = self._reports.taps.restate(standing, planner.now_ms)
+        return messages
+
+    def _check(self, routed: RoutedCommand) -> None:
+        command, has_begun = routed.command, self._planner.now_ms > LONG_AGO_MS
+        if routed.refusal:
+            if isinstance(command, Report) and command.kind == "position" and has_begun:
+                self._reports.on_off_the_map(command)
+            raise RefusedError(routed.refusal)
+        if isinstance(command, Report | Breakdown) and not has_begun:
+            detail = "The replay's clock is not set yet. Send a request first, or give a time."
+            raise conflict(detail)
+
+    def _add_or_change(
+        self, command: AddVehicle | ChangeVehicle, nodes: dict[str, int]
+    ) -> list[Message]:
+        planner, state = self._planner, self._planner.state
+        if isinstance(command, AddVehicle):
+            before, messages = None, vehicles.add(planner, command, nodes)
+        else:
+            before = state.vehicles[planner.vehicle(command.vehicle_id)]
             messages = vehicles.change(planner, command, nodes)
-        case Report():
-            messages = reports.on_report(command, nodes.get("position"))
-        case Breakdown():
-            vehicle = planner.vehicle(command.vehicle_id)
-            messages = disruptions.break_down(planner, vehicle, nodes.get("position"))
-        case CancelRequest():
-            messages = riders.cancel(planner, command.request_id)
-        case MoveRider():
-            messages = riders.move(planner, command.request_id, command.vehicle_id)
-    return messages
+        if state.vehicles[number := state.numbers[command.vehicle_id]] != before:
+            self._reports.silence.expect(number)
+            self._rescuer.on_room()
+        return messages

@@ -1,42 +1,48 @@
 """Commands about one rider."""
 
 from tripfit.messages import Message, RideEnded
-from tripfit_scheduler.commands.planner import Planner, Rider, conflict
+from tripfit.schedules.stops import Stop
+from tripfit_scheduler.drivers.standing import take_out
+from tripfit_scheduler.planner import Planner, Rider, conflict
+from tripfit_scheduler.rescuing.lateness import late_ms
+from tripfit_scheduler.rescuing.placing import MOST_GRACE_MS, behind_ms, delays_ms
 
 
 def cancel(planner: Planner, request_id: str) -> list[Message]:
     """Take a waiting rider's stops out."""
     rider = _waiting(planner, request_id, "cancelled")
-    return take_out(planner, rider, RideEnded(request_id, "cancelled"))
-
-
-def take_out(planner: Planner, rider: Rider, ending: RideEnded) -> list[Message]:
-    """End a ride early."""
     planner.state.release(rider.booking)
-    rest = planner.without(planner.stops(rider.vehicle), rider.booking)
-    return [*planner.replace(rider.vehicle, rest), ending]
+    return [*take_out(planner, rider), RideEnded(request_id, "cancelled")]
 
 
 def move(planner: Planner, request_id: str, vehicle_id: str) -> list[Message]:
     """Give a waiting rider to a vehicle of the operator's choice, and leave them there."""
     rider, target = _waiting(planner, request_id, "moved"), planner.vehicle(vehicle_id)
-    own = planner.stops(rider.vehicle)
-    stops, messages = own, []
-    if target != rider.vehicle:
-        trip = planner.trip_of(own, rider.booking)
-        found = planner.inserted(planner.stops(target), rider.booking, trip)
-        if found is None:
+    stops, messages = planner.stops(target), []
+    if target != rider.vehicle or not rider.is_placed:
+        if (found := _no_later(planner, rider, stops)) is None:
             detail = (
                 f"{vehicle_id!r} cannot take {request_id!r} and keep every promise: it is too far, "
-                "full, off shift or retired. Choose another vehicle."
+                "full, off shift, silent or retired. Choose another vehicle."
             )
             raise conflict(detail)
-        stops = found
-        messages = planner.replace(rider.vehicle, planner.without(own, rider.booking))
+        stops, messages = found, take_out(planner, rider)
     for stop in stops:
         if stop.booking == rider.booking:
             stop.pinned = 1
     return messages + planner.replace(target, stops)
+
+
+def _no_later(planner: Planner, rider: Rider, stops: list[Stop]) -> list[Stop] | None:
+    """Insert a rider in time, or else less late than they are. An operator needs no margin."""
+    own = planner.stops_with(rider)
+    trip, most_ms = planner.trip_of(own, rider.booking), MOST_GRACE_MS
+    if rider.is_placed and not planner.state.vehicles[rider.vehicle].silent:
+        most_ms = max(late_ms(own, rider.booking)) - behind_ms(planner, trip)
+    delays = (0, *(delays_ms(planner, trip, most_ms) if most_ms > 0 else ()))
+    return next(
+        filter(None, (planner.inserted(stops, rider.booking, trip, it) for it in delays)), None
+    )
 
 
 def _waiting(planner: Planner, request_id: str, done: str) -> Rider:

@@ -9,8 +9,8 @@ from tripfit.messages import Message
 from tripfit.messages.commands import AddVehicle, ChangeVehicle, Refusal
 from tripfit.schedules.stops import Stop
 from tripfit.times import LONG_AGO_MS, NEVER_MS, to_datetime, to_ms
-from tripfit_scheduler.commands.planner import Planner, RefusedError, conflict
 from tripfit_scheduler.editing import with_shift_end
+from tripfit_scheduler.planner import Planner, RefusedError, conflict
 from tripfit_scheduler.state import Vehicle
 
 
@@ -19,7 +19,8 @@ def add(planner: Planner, command: AddVehicle, nodes: dict[str, int]) -> list[Me
     if command.vehicle_id in planner.state.numbers:
         detail = f"There is a vehicle {command.vehicle_id!r} already. Change it, or use another id."
         raise conflict(detail)
-    vehicle = Vehicle(command.vehicle_id, command.capacity, command.wheelchair_places)
+    size = command.capacity, command.wheelchair_places
+    vehicle = Vehicle(command.vehicle_id, *size, confirm_stops=command.confirm_stops)
     return planner.state.add(_with_shift(vehicle, command, nodes), nodes["start"], planner.now_ms)
 
 
@@ -33,6 +34,8 @@ def change(planner: Planner, command: ChangeVehicle, nodes: dict[str, int]) -> l
         "retired": command.retired,
     }
     after = before._replace(**{name: it for name, it in given.items() if it is not None})
+    if command.confirm_stops is not UNSET:
+        after = after._replace(confirm_stops=command.confirm_stops)
     after = _with_shift(after, command, nodes)
     seats = min(before.room[0] - min(it.free_seats for it in stops), before.seats)
     places = min(

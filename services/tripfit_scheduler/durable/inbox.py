@@ -10,10 +10,12 @@ from tripfit.messages import Assignment, Candidates, Feedback, Reason, RoutedReq
 from tripfit.messages.commands import (
     AddVehicle,
     CancelRequest,
+    CorrectRide,
     MoveRider,
     Refusal,
     Report,
     RoutedCommand,
+    ride_named,
 )
 from tripfit.messages.notices import FINISHED, Outcome, Ride
 from tripfit.messages.record import Record
@@ -37,7 +39,10 @@ def look_up(connection: Connection, messages: list[Incoming]) -> Known:
     """Read what the store knows."""
     asked = [it.routed.request for it in messages if isinstance(it, Candidates)]
     told = [it for it in messages if isinstance(it, RoutedCommand)]
-    request_ids = [*(it.request_id for it in asked), *filter(None, map(_request_named, told))]
+    request_ids = [
+        *(it.request_id for it in asked),
+        *filter(None, (ride_named(it.command) for it in told)),
+    ]
     command_ids = [it.command_id for it in told] + [it for one in asked for it in _cancel_ids(one)]
     return Known(requests.find(connection, request_ids), commands.outcomes(connection, command_ids))
 
@@ -83,7 +88,7 @@ class Inbox:
             self._remember(self._unit.on_candidates(candidates))
 
     def _on_command(self, record: Record, routed: RoutedCommand) -> None:
-        command, ride = routed.command, self._ride(_request_named(routed))
+        command, ride = routed.command, self._ride(ride_named(routed.command))
         if routed.copy and isinstance(command, CancelRequest):
             self._on_copy(routed, command, ride)
             return
@@ -91,9 +96,9 @@ class Inbox:
             self._unit.note([first])
             return
         # A request may be decided in another area after routing has looked for it.
-        home = (
-            ride.area if ride and not routed.refusal and not isinstance(command, Report) else None
-        )
+        if isinstance(command, Report) and ride and ride.area != self._area.name:
+            ride = None
+        home = ride.area if ride and not routed.refusal else None
         strayed = home not in (None, self._area.name)
         if strayed or routed.snapshot != self._area.snapshot:
             if (cause := self._send_back(record, routed)) is None:
@@ -101,7 +106,7 @@ class Inbox:
             if strayed or _has_places(routed):  # Any other is right on every map.
                 routed = replace(routed, refusal=Refusal("conflict", cause))
         settled = None if routed.refusal else self._settled(routed, ride)
-        self._outcomes[routed.command_id] = self._unit.on_command(routed, settled)
+        self._outcomes[routed.command_id] = self._unit.on_command(routed, ride, settled)
 
     def _on_copy(self, routed: RoutedCommand, command: CancelRequest, ride: Ride | None) -> None:
         """See that a request which raced its cancellation into this area ends cancelled."""
@@ -110,8 +115,7 @@ class Inbox:
             # A batch that sends nothing is not stored.
             self._unit.note([Feedback(routed.command_id)])
         elif ride.area == self._area.name and command.app in (None, ride.app):
-            *messages, _outcome = self._unit.scheduler.on_command(routed)
-            self._unit.note(messages)
+            self._unit.carry_out(routed)
 
     def _settled(self, routed: RoutedCommand, ride: Ride | None) -> Outcome | None:
         """Return the outcome of a command about a ride that the scheduler does not hold."""
@@ -123,7 +127,7 @@ class Inbox:
             refusal = Refusal("not_found", f"There is no request {command.request_id!r}.")
         elif cancels and ride and ride.request and ride.state == "pending":
             self._remember(self._unit.cancel_undecided(ride.request))
-        elif not ride or ride.state not in FINISHED:
+        elif not ride or ride.state not in FINISHED or isinstance(command, Report | CorrectRide):
             return None
         elif isinstance(command, MoveRider) or (cancels and ride.state != "cancelled"):
             refusal = Refusal("conflict", f"The ride {ride.request_id!r} is over: {ride.state}.")
@@ -148,13 +152,6 @@ class Inbox:
     def _remember(self, decision: Assignment) -> None:
         if ride := self._unit.rides.state_of(decision.request_id):
             self._requests[decision.request_id] = StoredRequest(ride, decision, 0)
-
-
-def _request_named(routed: RoutedCommand) -> str | None:
-    command = routed.command
-    if isinstance(command, Report) and command.kind in ("position", "delay"):
-        return None
-    return command.request_id if isinstance(command, CancelRequest | MoveRider | Report) else None
 
 
 def _cancel_ids(request: TripRequest) -> set[str]:

@@ -1,10 +1,12 @@
 """Fleet state to and from its stored form."""
 
+from collections.abc import Iterable
+
 from msgspec.structs import astuple
 
 from tripfit.roads.snapshot import Snapshot
 from tripfit.roads.traffic import Traffic, sets_off_at_ms
-from tripfit.schedules.stops import Stop, as_rows
+from tripfit.schedules.stops import Stop, as_rows, as_stops
 from tripfit.store.batches import StoredArea
 from tripfit.store.vehicles import StoredStop, StoredVehicle
 from tripfit_scheduler.durable.new_map import NewMap
@@ -16,16 +18,7 @@ def as_stored(
 ) -> StoredVehicle:
     """Return a vehicle as it is now."""
     vehicle = state.vehicles[number]
-    stops = [
-        StoredStop(
-            *astuple(stop),
-            lat=snapshot.lat.item(stop.node),
-            lon=snapshot.lon.item(stop.node),
-            request_id=state.request_ids.get(stop.booking),
-            slowed_ms=_slowed_ms(snapshot.roads.traffic, stop),
-        )
-        for stop in state.fleet.stops(number)
-    ]
+    stops = _stored(state, snapshot, state.fleet.stops(number))
     stops[0].request_id = None  # That stop is past.
     home = vehicle.home_node
     return StoredVehicle(
@@ -43,7 +36,24 @@ def as_stored(
         delayed_ms=vehicle.delayed_ms,
         arrived=vehicle.arrived,
         stops=stops,
+        confirm_stops=vehicle.confirm_stops,
+        silent=vehicle.silent,
+        place=vehicle.place,
+        unplaced=_stored(state, snapshot, vehicle.unplaced),
     )
+
+
+def _stored(state: FleetState, snapshot: Snapshot, stops: Iterable[Stop]) -> list[StoredStop]:
+    return [
+        StoredStop(
+            *astuple(stop),
+            lat=snapshot.lat.item(stop.node),
+            lon=snapshot.lon.item(stop.node),
+            request_id=state.request_ids.get(stop.booking),
+            slowed_ms=_slowed_ms(state.roads.traffic, stop),
+        )
+        for stop in stops
+    ]
 
 
 def _slowed_ms(traffic: Traffic, stop: Stop) -> int:
@@ -69,10 +79,16 @@ def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot, now_ms: i
             seen_ms=each.seen_ms,
             delayed_ms=each.delayed_ms,
             arrived=each.arrived,
+            confirm_stops=each.confirm_stops,
+            silent=each.silent,
+            place=each.place,
+            unplaced=tuple(as_stops(as_rows(each.unplaced))),
         )
         if new_map:
             rows = new_map.schedule(each.stops, now_ms)
             home_node = new_map.node(*each.home[1:]) if each.home else None
             vehicle = vehicle._replace(home_node=home_node, arrived=None)
-        riders = {it.booking: it.request_id for it in each.stops if it.request_id}
+            for stop, was in zip(vehicle.unplaced, each.unplaced, strict=True):
+                stop.node = new_map.node(was.lat, was.lon)
+        riders = {it.booking: it.request_id for it in each.stops + each.unplaced if it.request_id}
         state.restore(vehicle, rows, riders)

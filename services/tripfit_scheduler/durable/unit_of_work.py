@@ -1,6 +1,7 @@
 """Collects what an area's scheduler does into batches, each to be stored and then announced."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import cast
 
 from tripfit.areas.area import Area, first_vehicle_id
@@ -16,15 +17,22 @@ from tripfit.messages import (
     TripRequest,
     Visit,
 )
-from tripfit.messages.commands import CancelRequest, Report, RoutedCommand
-from tripfit.messages.notices import Outcome, Quote, Ride
+from tripfit.messages.commands import CancelRequest, CorrectRide, MoveRider, Report, RoutedCommand
+from tripfit.messages.notices import Alert, Outcome, Quote, Ride
 from tripfit.messages.record import Record, as_record
 from tripfit.roads.snapshot import Snapshot
+from tripfit.schedules.stops import Trip
 from tripfit.store import commands
 from tripfit.store.batches import Batch, StoredArea
+from tripfit.store.vehicles import StoredVehicle
+from tripfit.times import datetime_if_set
+from tripfit_scheduler.drivers.standing import Standing
 from tripfit_scheduler.durable.returns import Returns
-from tripfit_scheduler.durable.ride_states import RideStates
 from tripfit_scheduler.durable.stored_fleet import as_stored, restore
+from tripfit_scheduler.planner import RefusedError
+from tripfit_scheduler.records.amending import amendment
+from tripfit_scheduler.records.calm import Calm
+from tripfit_scheduler.records.rides import RideStates
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.state import Vehicle
 
@@ -39,46 +47,84 @@ class UnitOfWork:
         self, area: Area, snapshot: Snapshot, stored: StoredArea, clock: Clock, *, wall_ms: int = 0
     ) -> None:
         """`wall_ms` lifts versions above all that were given out, even if the store is a backup."""
-        self.scheduler = Scheduler(snapshot.roads, area.settings, clock)
+        self._settings = area.settings
+        knows_speeds = area.speeds is not None
+        self.scheduler = Scheduler(snapshot.roads, self._settings, clock, knows_speeds=knows_speeds)
         self.progress = stored.progress
         self.progress.batch = max(self.progress.batch, wall_ms * _VERSIONS_PER_MS)
         self.returns = Returns(area, replay=clock.replay)
         self._area, self._snapshot, self._clock = area, snapshot, clock
-        self.rides = RideStates(area.name, stored.rides, stored.progress.totals)
+        self.rides = RideStates(area.name, self._settings, stored.rides, stored.progress.totals)
+        self._calm = Calm(stored.rides)
         self._begin_batch()
         clock.tick(stored.progress.clock_ms)
         restore(self.scheduler.state, stored, snapshot, clock.now_ms)
-        if stored.progress.snapshot != snapshot.name:
+        if not (same_map := stored.progress.snapshot == snapshot.name):
             self._replanned |= set(range(len(stored.vehicles)))
             # Leave a gap, so that a sorter on the old map takes no change.
             self.scheduler.state.skip_to(stored.progress.version + 1)
-            self.note(self.scheduler.rescue())
         elif stored.memory:
             self.scheduler.recall(stored.memory)
+        self.note(self.scheduler.resume(stored.progress.learned, same_map=same_map))
         if not stored.vehicles:
             self._add_first_fleet()
 
     def on_candidates(self, candidates: Candidates) -> Assignment:
         """Decide a request that has no decision yet."""
+        routed = candidates.routed
         messages = self.scheduler.on_candidates(candidates)
         (decision,) = (message for message in messages if isinstance(message, Assignment))
         self._decisions[decision.request_id] = decision
-        self.rides.on_decision(candidates.routed, decision)
+        trip = routed.trip_in(self.scheduler.state.roads.traffic)
+        wished_ms = trip.wished_ms if isinstance(trip, Trip) else routed.known_ms
+        self.rides.on_decision(routed.request, wished_ms, decision)
         self.note(messages)
         return decision
 
-    def on_command(self, routed: RoutedCommand, outcome: Outcome | None = None) -> Outcome:
-        """Carry out a command that has no outcome yet, or just note the outcome given."""
-        if outcome is None:
-            *messages, last = self.scheduler.on_command(routed)
-            self.note(messages)
-            outcome = cast("Outcome", last)
+    def on_command(
+        self, routed: RoutedCommand, ride: Ride | None, outcome: Outcome | None = None
+    ) -> Outcome:
+        """Carry out a command about a ride or none, or just note the outcome given."""
         command = routed.command
+        if (
+            not outcome
+            and ride
+            and isinstance(command, Report | CorrectRide)
+            and not routed.refusal
+        ):
+            outcome = self._amend(ride, command, routed)
+        outcome = outcome or self.carry_out(routed)
         # Positions come in floods, and a repeat does no harm. So only a named one is kept.
         if command.command_id or not (isinstance(command, Report) and command.kind == "position"):
             self._batch.commands.append((command, outcome))
             self.note([outcome])
         return outcome
+
+    def carry_out(self, routed: RoutedCommand, standing: Standing | None = None) -> Outcome:
+        """Have the scheduler carry out a command. Its outcome is neither stored nor announced."""
+        *messages, last = self.scheduler.on_command(routed, standing)
+        command, outcome = routed.command, cast("Outcome", last)
+        self.note(messages, command.by or "operator")
+        if isinstance(command, MoveRider) and not outcome.refusal:
+            self._movers[command.request_id] = command.by or "operator"
+        return outcome
+
+    def _amend(self, stored: Ride, told: Report | CorrectRide, routed: RoutedCommand) -> Outcome:
+        """Put a tap or a correction on record, and bring the schedules into line."""
+        self.note(self.scheduler.hear(told))
+        self._update_rides()
+        ride = self.rides.state_of(stored.request_id) or stored
+        try:
+            after, standing, unchanged = amendment(ride, told, routed, self._settings, self._now_ms)
+            if standing:
+                self.scheduler.check(standing)
+        except RefusedError as error:
+            return Outcome(routed.command_id, "refused", error.refusal)
+        if after is not ride:
+            self.rides.amend(ride, after)
+        if standing:
+            return self.carry_out(routed, standing)
+        return Outcome(routed.command_id, "done", unchanged=unchanged)
 
     def keep_cancel(self, command: CancelRequest) -> Outcome:
         """Store a cancellation until its request comes. Nothing is announced or counted."""
@@ -97,26 +143,30 @@ class UnitOfWork:
         self.note([decision])
         return decision
 
-    def note(self, messages: Iterable[Message]) -> None:
-        """Take messages into the batch."""
+    def note(self, messages: Iterable[Message], by: str | None = None) -> None:
+        """Take messages into the batch. `by` is whoever has brought them about."""
         area, outgoing = self._area, self._batch.outgoing
         for message in messages:
             match message:
                 case Visit():
                     self._batch.visits.append(message)
                     self._moved.add(self.scheduler.state.numbers[message.vehicle_id])
-                    self.rides.on_visit(message)
+                    self.rides.on_visit(message, self._now_ms)
                 case ScheduleChanged():
                     self._replanned.add(message.vehicle)
+                    self._unread.add(message.vehicle)
                     outgoing.append(as_record(message, area.name, area.slot))
                 case Feedback():
                     self._feedback.append(as_record(message, area.name, area.slot))
                 case RideEnded():
-                    self.rides.on_ending(message)
+                    self.rides.on_ending(message, self._now_ms, by)
                 case Assignment() | Quote():
                     outgoing.append(as_record(message, message.request_id))
                 case Outcome():
                     outgoing.append(as_record(message, message.command_id))
+                case Alert():
+                    self._batch.alerts.append(message)
+                    outgoing.append(as_record(message, message.vehicle_id))
 
     def send(self, record: Record) -> None:
         """Have a record sent once the batch is stored."""
@@ -131,20 +181,45 @@ class UnitOfWork:
         # Feedback follows the changes, so that a sorter that has all feedback is up to date.
         batch.outgoing += self._feedback
         batch.commands += [(command, kept) for kept, command in self._early_cancels.items()]
+        progress.learned = self.scheduler.learned
         for number in sorted(self._moved | self._replanned):
-            vehicle = as_stored(state, number, self._snapshot, self._area.name, progress.batch)
-            batch.vehicles.append(vehicle)
+            batch.vehicles.append(vehicle := self._read_plan(number))
             if number in self._replanned:
-                self.rides.on_stop_list(plan := vehicle.stop_list())
-                self.send(as_record(plan, plan.vehicle_id))
-        for ride in self.rides.take_changed(progress.batch):
+                plan = vehicle.stop_list()
+                if self._calm.tells_of_stops(plan, self._drifting_at(vehicle.vehicle_id)):
+                    self.send(as_record(plan, plan.vehicle_id))
+        for ride, before in self.rides.take_changed(progress.batch):
             if decision := self._decisions.get(ride.request_id):
                 batch.decided.append((ride, decision))
             else:
                 batch.changed.append(ride)
-            self.send(as_record(ride, ride.request_id))
+            if self._calm.tells_of_ride(ride, before, self._drifting_at(ride.vehicle_id)):
+                self.send(as_record(ride, ride.request_id))
         self._begin_batch()
         return batch
+
+    @property
+    def _now_ms(self) -> int:
+        return self._clock.now_ms
+
+    def _update_rides(self) -> None:
+        """Let the rides know their vehicles, which is otherwise left to the end of the batch."""
+        for number in sorted(self._unread):
+            self._read_plan(number)
+        self._unread.clear()
+
+    def _read_plan(self, number: int) -> StoredVehicle:
+        state, version = self.scheduler.state, self.progress.batch
+        vehicle = as_stored(state, number, self._snapshot, self._area.name, version)
+        drifts = self._drifting_at(vehicle.vehicle_id) is not None
+        self.rides.on_plan(vehicle, self._now_ms, self._movers, drifts=drifts)
+        return vehicle
+
+    def _drifting_at(self, vehicle_id: str | None) -> datetime | None:
+        """Return the time, if a vehicle's estimates follow the traffic. Others move only for cause."""
+        state = self.scheduler.state
+        drifts = state.conditions or state.numbers.get(vehicle_id or "") in state.tracked
+        return datetime_if_set(self._now_ms) if drifts else None
 
     def _begin_batch(self) -> None:
         self._batch = Batch()
@@ -153,6 +228,8 @@ class UnitOfWork:
         self._feedback: list[Record] = []
         self._moved: set[int] = set()
         self._replanned: set[int] = set()
+        self._unread: set[int] = set()  # Of those, the ones that their riders have yet to hear of.
+        self._movers: dict[str, str] = {}  # Who has moved a rider by hand.
 
     def _add_first_fleet(self) -> None:
         if fleet := self._area.first_fleet:

@@ -5,7 +5,6 @@ from collections import deque
 import numpy as np
 
 from tripfit.arrays import Floats, Int64s
-from tripfit.roads.index import Roads
 from tripfit.schedules.insertion import Terms
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.editing import with_move
@@ -41,13 +40,11 @@ _REQUESTS_PER_VEHICLE = 1.3  # How far ahead to look: until each free vehicle co
 class Rebalancer:
     """Every few seconds, matches idle vehicles to places by a min-cost assignment."""
 
-    def __init__(
-        self, roads: Roads, state: FleetState, bench: Workbench, demand: Demand, window_ms: int
-    ) -> None:
+    def __init__(self, state: FleetState, bench: Workbench, demand: Demand, window_ms: int) -> None:
         from scipy.optimize import linear_sum_assignment  # Slow to import, and often not needed.
 
         self._match = linear_sum_assignment
-        self._roads, self._state, self._demand = roads, state, demand
+        self._state, self._demand = state, demand
         self._window_ms = max(window_ms, 60_000)  # With no window, bookings still need vehicles.
         self._hubs = bench.fitting(state.fleet).hubs
         self._refused_at: deque[int] = deque(maxlen=_MOST_PLACES)
@@ -66,7 +63,10 @@ class Rebalancer:
         moves, rows_of = self._moves(terms), self._state.fleet.rows
         self._refused_at.clear()
         return [
-            (vehicle, with_move(self._roads, rows_of(vehicle), node, terms.now_ms, self._hubs[0]))
+            (
+                vehicle,
+                with_move(self._state.roads, rows_of(vehicle), node, terms.now_ms, self._hubs[0]),
+            )
             for vehicle, node in moves
         ]
 
@@ -87,7 +87,9 @@ class Rebalancer:
         vehicles = np.concatenate([idle[freest], called])
         loss_ms = np.concatenate([sure_ms * chances[freest], [terms.vehicle_cost_ms] * len(called)])
         gains_ms = places.worth_ms[:, None] - (loss_ms + _LEAST_GAIN * self._window_ms)
-        net_gains(self._roads, schedules, vehicles, places, terms.now_ms, self._hubs, gains_ms)
+        net_gains(
+            self._state.roads, schedules, vehicles, places, terms.now_ms, self._hubs, gains_ms
+        )
         p, v = self._match(gains_ms, maximize=True)
         pays = gains_ms[p, v] > 0
         return list(zip(vehicles[v[pays]].tolist(), places.node[p[pays]].tolist(), strict=True))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tripfit.roads.index import Roads
 from tripfit.schedules.insertion import Terms
 from tripfit.schedules.stops import STOP
 from tripfit.times import LONG_AGO_MS
@@ -22,8 +21,8 @@ _MOST_TRIES = 2000.0
 class Reoptimiser:
     """Takes another look at a vehicle's riders when it has gained one."""
 
-    def __init__(self, roads: Roads, state: FleetState, bench: Workbench, lock_ms: int) -> None:
-        self._roads, self._state, self._bench, self._lock_ms = roads, state, bench, lock_ms
+    def __init__(self, state: FleetState, bench: Workbench, lock_ms: int) -> None:
+        self._state, self._bench, self._lock_ms = state, bench, lock_ms
         self._tries, self._earned_until_ms = 0.0, LONG_AGO_MS
         self._desk = self._new_desk()
 
@@ -42,7 +41,7 @@ class Reoptimiser:
             self._desk = self._new_desk()
         rules = Rules(terms, terms.now_ms + self._lock_ms, _LEAST_GAIN_MS)
         (_, other, own_rows, other_rows), tries = find_change(
-            self._roads, state.fleet.schedules, vehicle, rules, self._desk
+            state.roads, state.fleet.schedules, vehicle, rules, self._desk
         )
         self._tries -= tries
         if not own_rows:

@@ -7,6 +7,9 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from msgspec import Meta, Struct
 
+from tripfit.roads.conditions import Conditions
+from tripfit.roads.traffic import Traffic
+from tripfit.schedules.promises import Leeway, promised_in
 from tripfit.schedules.stops import Trip
 from tripfit.settings import MAX_DURATION_S, MAX_PARTY
 
@@ -89,6 +92,13 @@ class RoutedRequest(Message, frozen=True, tag="request"):
     snapshot: str
     known_ms: int
     trip: Trip | Reason
+    leeway: Leeway | None = None  # Given if the fleet learns its own speeds.
+
+    def trip_in(self, traffic: Traffic) -> Trip | Reason:
+        """Return the trip, with the windows that follow from the traffic as it is now."""
+        if self.leeway and isinstance(self.trip, Trip):
+            return promised_in(traffic, self.trip, self.leeway)
+        return self.trip
 
 
 class Candidates(Message, frozen=True, tag="candidates"):
@@ -133,6 +143,7 @@ class ScheduleChanged(Message, frozen=True, tag="schedule_changed"):
     version: int
     vehicle: int
     rows: np.ndarray
+    conditions: Conditions | None = None  # Under which the whole fleet is planned.
 
 
 class Visit(Message, frozen=True):
@@ -144,6 +155,7 @@ class Visit(Message, frozen=True):
     node: int
     time_ms: int
     overdue: bool = False  # A drop-off after `dropoff_by`, or after more than `max_ride_s`.
+    reported: bool = False  # Otherwise it is assumed.
 
 
 class RideEnded(Message, frozen=True):

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from msgspec import UNSET, Meta, UnsetType
 
-from tripfit.messages import Count, Id, Message, Point, Seconds, Topic
+from tripfit.messages import PRINTABLE, Count, Id, Message, Point, Seconds, Topic
 from tripfit.settings import MAX_PARTY, MAX_VEHICLES
 
 # No slash either, as it stands in the middle of a URL.
@@ -13,13 +13,17 @@ VehicleId = Annotated[str, Meta(min_length=1, max_length=200, pattern=r"^[^\x00-
 Capacity = Annotated[int, Meta(ge=1, le=MAX_PARTY)]
 Weights = dict[Id, Annotated[float, Meta(ge=0, le=1e6)]]
 Cutoff = Annotated[int, Meta(ge=1, le=MAX_VEHICLES)]
-ReportKind = Literal["position", "delay", "arrived", "boarded", "alighted", "no_show"]
+Tap = Literal["arrived", "boarded", "alighted", "no_show"]
+ReportKind = Literal["position", "delay", Tap, "undo"]
+CorrectedState = Literal["scheduled", "on_board", "completed", "cancelled", "no_show", "failed"]
+Note = Annotated[str, Meta(max_length=500, pattern=PRINTABLE)]
 
 
 class _Command(Message, frozen=True, kw_only=True):
     topic = Topic.COMMANDS
     command_id: Id | None = None  # Names the outcome, and makes a repeat harmless.
     time: datetime | None = None  # When it was so. It moves a replay's clock.
+    by: Note | None = None  # Who says so. The API fills it in from the caller's key.
     schema_version: Literal[1] = 1
 
 
@@ -34,6 +38,7 @@ class AddVehicle(_Command, frozen=True, tag="add_vehicle"):
     shift_end: datetime | None = None
     return_to: Point | None = None  # Where it must be at shift_end.
     area: Id | None = None
+    confirm_stops: bool | None = None  # By default as its area has it.
 
 
 class ChangeVehicle(_Command, frozen=True, tag="change_vehicle"):
@@ -46,6 +51,7 @@ class ChangeVehicle(_Command, frozen=True, tag="change_vehicle"):
     shift_start: datetime | UnsetType | None = UNSET  # For these three, null means none.
     shift_end: datetime | UnsetType | None = UNSET
     return_to: Point | UnsetType | None = UNSET
+    confirm_stops: bool | UnsetType | None = UNSET  # Null means as its area has it.
 
 
 class Report(_Command, frozen=True, tag="report"):
@@ -58,6 +64,7 @@ class Report(_Command, frozen=True, tag="report"):
     request_id: Id | None = None
     heading: Annotated[float, Meta(ge=0, le=360)] | None = None  # In degrees, clockwise from north.
     accuracy_m: Annotated[float, Meta(ge=0)] | None = None
+    undoes: Tap | None = None  # What an `undo` takes back; by default, the last word on that rider.
 
 
 class Breakdown(_Command, frozen=True, tag="breakdown"):
@@ -81,6 +88,17 @@ class MoveRider(_Command, frozen=True, tag="move_rider"):
     vehicle_id: VehicleId
 
 
+class CorrectRide(_Command, frozen=True, tag="correct_ride"):
+    """Say what really happened. It outranks all that was reported or assumed before."""
+
+    request_id: Id
+    state: CorrectedState | None = None
+    pickup_time: datetime | None = None
+    dropoff_time: datetime | None = None
+    vehicle_id: VehicleId | None = None  # That carries or carried the rider.
+    note: Note | None = None
+
+
 class TuneSorter(_Command, frozen=True, tag="tune_sorter"):
     """Fix the sorter's weights or its cut-off, or let it learn them again."""
 
@@ -90,8 +108,24 @@ class TuneSorter(_Command, frozen=True, tag="tune_sorter"):
 
 
 Command: TypeAlias = (
-    AddVehicle | ChangeVehicle | Report | Breakdown | CancelRequest | MoveRider | TuneSorter
+    AddVehicle
+    | ChangeVehicle
+    | Report
+    | Breakdown
+    | CancelRequest
+    | MoveRider
+    | CorrectRide
+    | TuneSorter
 )
+
+
+def ride_named(command: Command) -> str | None:
+    """Return the request that a command is about, if any."""
+    if isinstance(command, Report):
+        return None if command.kind in ("position", "delay") else command.request_id
+    return (
+        command.request_id if isinstance(command, CancelRequest | MoveRider | CorrectRide) else None
+    )
 
 
 class Refusal(Message, frozen=True):

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 
 from tripfit.messages import Assignment, Message, Reason, Topic, TripRequest
-from tripfit.messages.commands import Refusal
+from tripfit.messages.commands import Refusal, Tap
 
 State = Literal[
     "pending",
@@ -21,6 +21,23 @@ State = Literal[
 ]
 ACTIVE: tuple[State, ...] = ("scheduled", "on_board", "stranded")
 FINISHED: tuple[State, ...] = ("rejected", "completed", "cancelled", "no_show", "failed")
+
+
+class Entry(Struct, frozen=True, gc=False, omit_defaults=True):
+    """One thing that was said of a ride, or assumed. docs/records.md tells which of them count."""
+
+    kind: Literal[Tap, "undo", "corrected", "moved", "stranded", "cancelled", "failed"]
+    time: datetime  # When it was so.
+    by: str
+    vehicle_id: str | None = None  # After "moved", the one that the rider was taken from.
+    heard: datetime | None = None  # When it was told, if that was later.
+    assumed: bool = False
+    undoes: Tap | None = None
+    # Of a correction.
+    state: State | None = None
+    pickup_time: datetime | None = None
+    dropoff_time: datetime | None = None
+    note: str | None = None
 
 
 class Ride(Message, frozen=True, tag="ride"):
@@ -41,8 +58,15 @@ class Ride(Message, frozen=True, tag="ride"):
     pickup_by: datetime | None = None
     dropoff_by: datetime | None = None
     reason: Reason | None = None
-    at_risk: bool = False  # An estimate is later than its promise.
+    at_risk: bool = False  # An estimate is past its promise, or no vehicle is known to come.
     promise_broken: bool = False  # A stop was late, or the ride failed.
+    pickup_assumed: bool = False  # It has happened as far as is known, but nobody has said so.
+    dropoff_assumed: bool = False
+    history: tuple[Entry, ...] = ()  # In the order of hearing.
+
+    def has_had(self, vehicle_id: str) -> bool:
+        """Tell whether the ride is with a vehicle, or ever was."""
+        return vehicle_id in (self.vehicle_id, *(it.vehicle_id for it in self.history))
 
 
 class Quote(Message, frozen=True, tag="quote"):
@@ -94,6 +118,16 @@ class Outcome(Message, frozen=True, tag="outcome"):
     command_id: str
     status: Literal["pending", "done", "refused"]
     refusal: Refusal | None = None
+    unchanged: str | None = None  # Why a report or a correction was taken, and changed nothing.
 
 
-Notice: TypeAlias = Ride | Quote | StopList | Outcome
+class Alert(Message, frozen=True, tag="alert"):
+    """A vehicle that is to confirm its stops needs an operator's eye, or no longer does."""
+
+    topic = Topic.NOTIFICATIONS
+    vehicle_id: str
+    kind: Literal["silent", "not_started", "heard_again"]
+    time: datetime
+
+
+Notice: TypeAlias = Ride | Quote | StopList | Outcome | Alert

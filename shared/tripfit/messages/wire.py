@@ -11,7 +11,7 @@ from msgspec.structs import asdict
 
 from tripfit.errors import InputError
 from tripfit.messages import Message, TripRequest
-from tripfit.messages.commands import Command, Report
+from tripfit.messages.commands import Command, CorrectRide, Report
 from tripfit.messages.unknown_fields import unknown_fields
 from tripfit.schedules.stops import rows_from_lists
 
@@ -102,6 +102,11 @@ def checked_command(command: Command, *, replay: bool) -> Command:
         if getattr(command, needed) is None:
             msg = f"A report of kind {command.kind} has no {needed}. Add it."
             raise InputError(msg)
+    if isinstance(command, CorrectRide) and not (
+        command.state or command.pickup_time or command.dropoff_time or command.vehicle_id
+    ):
+        msg = "The correction is empty. Give state, pickup_time, dropoff_time or vehicle_id."
+        raise InputError(msg)
     _check_times(command, replay=replay)
     return command
 

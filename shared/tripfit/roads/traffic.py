@@ -28,6 +28,7 @@ class Traffic(NamedTuple):
     week_start: Int32s  # Where each week's slots begin. Empty if speeds never change.
     gone_ms: Int32s  # How far the slow clock goes in each slot: at least 1.
     mean_stretch: float
+    margin: float = 0.0  # See `tripfit.schedules.margin`. It is in square roots of a millisecond.
 
 
 def steady_traffic() -> Traffic:
@@ -66,7 +67,7 @@ def top_speed(traffic: Traffic, from_ms: int, to_ms: int) -> float:
 
 @inlined
 def may_last(drive_ms: int, at_most_ms: int, speed: float) -> bool:
-    """Tell whether a drive might end in time, at `top_speed`. This is far quicker than timing it."""
+    """Tell whether a drive might end in time at `top_speed`, far quicker than by timing it."""
     return drive_ms - 1 < at_most_ms * speed  # 1 for rounding
 
 

@@ -26,6 +26,7 @@ import numpy as np
 from tripfit.arrays import Row, Rows
 from tripfit.jit import inlined, kernel
 from tripfit.roads.traffic import Traffic, arrival_ms, departure_ms
+from tripfit.schedules.margin import safely_by_ms, uncertain_from_ms
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 NO_BOOKING, GOING_HOME = -1, -2
@@ -167,6 +168,38 @@ def wished_at(trip: Trip, wished_ms: int) -> Trip:
 
 
 @inlined
+def with_margin(trip: Trip, traffic: Traffic, now_ms: int) -> Trip:
+    """Return the trip with the deadlines that an insertion must meet."""
+    return _with_margin(trip, traffic, now_ms) if traffic.margin else trip
+
+
+@kernel
+def _with_margin(trip: Trip, traffic: Traffic, now_ms: int) -> Trip:
+    from_ms, off_ms = uncertain_from_ms(trip.wished_ms, now_ms), trip.wished_ms + trip.boarding_ms
+    soonest_ms = arrival_ms(traffic, off_ms, trip.direct_ms)
+    return Trip(
+        trip.pickup_node,
+        trip.dropoff_node,
+        trip.direct_ms,
+        trip.wished_ms,
+        _tightened_ms(trip.pickup_by_ms, from_ms, trip.wished_ms, traffic.margin),
+        _tightened_ms(trip.dropoff_by_ms, from_ms, soonest_ms, traffic.margin),
+        trip.boarding_ms,
+        trip.seats,
+        trip.wheelchairs,
+        _tightened_ms(trip.max_ride_ms, 0, soonest_ms - off_ms, traffic.margin),
+        trip.sliding_window_ms,
+    )
+
+
+@inlined
+def _tightened_ms(by_ms: int, from_ms: int, soonest_ms: int, margin: float) -> int:
+    """Leave a tenth of any window, or no vehicle at all could take a long trip."""
+    least_ms = soonest_ms + (by_ms - soonest_ms) // 10
+    return min(by_ms, max(safely_by_ms(by_ms, from_ms, margin), least_ms))
+
+
+@inlined
 def is_unused(rows: Rows) -> bool:
     """Tell whether a vehicle has yet to be given any work."""
     return bool(rows[0].kind == StopKind.START and (len(rows) == 1 or rows[1].kind == StopKind.END))
@@ -203,8 +236,20 @@ def replan(traffic: Traffic, rows: Rows, now_ms: int) -> None:
     for k in range(len(rows) - 1, 0, -1):
         stop = rows[k]
         by_ms = _follow_pickup(rows, k) if stop.max_ride_ms < NEVER_MS else stop.latest_ms
+        if traffic.margin:
+            # A stop that has used up its margin may stay as it is, but become no later.
+            safe_ms = safely_by_ms(by_ms, _uncertain_from_ms(rows, k, now_ms), traffic.margin)
+            by_ms = min(by_ms, max(safe_ms, stop.time_ms))
         stop.due_ms = min(by_ms, leave_by_ms - stop.dwell_ms)
         leave_by_ms = departure_ms(traffic, stop.due_ms, stop.leg_ms)
+
+
+@inlined
+def _uncertain_from_ms(rows: Rows, k: int, now_ms: int) -> int:
+    for i in range(k, 0, -1):
+        if rows[i].booking == rows[k].booking and rows[i].kind == StopKind.PICKUP:
+            return uncertain_from_ms(rows[i].earliest_ms, now_ms)
+    return now_ms
 
 
 @inlined

@@ -1,5 +1,6 @@
 """The edits that commands are made of. Unlike a decision, they may look at the whole fleet."""
 
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from tripfit.roads.approaches import ANYWHERE, choose_approach, choose_ends
 from tripfit.roads.index import Roads, drive_ms
 from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_at
 from tripfit.schedules.pool import Schedules
-from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops
+from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops, parked
 from tripfit.settings import Settings
+from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler import editing, search
 from tripfit_scheduler.editing import Placing
-from tripfit_scheduler.search import NO_VEHICLE, Workbench
+from tripfit_scheduler.search import NO_VEHICLE, Insertion, Workbench
 from tripfit_scheduler.state import FleetState
 
 _cheapest_among = entry(search.cheapest_among)
@@ -46,16 +48,23 @@ class Rider(NamedTuple):
     booking: int
     vehicle: int
     on_board: bool
+    is_placed: bool = True  # Otherwise `vehicle` has given them up, and no other has taken them.
 
 
 class Planner:
     """Finds vehicles and riders, and drafts schedules at the present time."""
 
     def __init__(
-        self, roads: Roads, state: FleetState, bench: Workbench, settings: Settings, clock: Clock
+        self, state: FleetState, bench: Workbench, settings: Settings, clock: Clock
     ) -> None:
-        self.roads, self.state, self.settings = roads, state, settings
+        self.state, self.settings = state, settings
+        self.overdue: set[int] = set()  # Those given a rider late, until the rescuer takes note.
         self._bench, self._clock = bench, clock
+
+    @property
+    def roads(self) -> Roads:
+        """The roads as they are driven now."""
+        return self.state.roads
 
     @property
     def now_ms(self) -> int:
@@ -75,14 +84,32 @@ class Planner:
         return number
 
     def rider(self, request_id: str) -> Rider:
-        """Find a ride that is not over."""
-        riders, fleet = self.state.request_ids, self.state.fleet
-        booking = next((number for number, name in riders.items() if name == request_id), None)
-        if booking is None:
+        """Return a ride that is not over."""
+        if (rider := self.find(request_id)) is None:
             detail = f"No ride {request_id!r} is booked or under way in this area. Check its id."
             raise RefusedError(Refusal("not_found", detail))
-        vehicle = _carrier(fleet.schedules, booking)
-        return Rider(request_id, booking, vehicle, booking not in waiting(fleet.stops(vehicle)))
+        return rider
+
+    def find(self, request_id: str) -> Rider | None:
+        """Return a ride, unless it is over or unknown."""
+        state = self.state
+        if (booking := state.bookings.get(request_id)) is None:
+            return None
+        if (vehicle := _carrier(state.fleet.schedules, booking)) != NO_VEHICLE:
+            return Rider(request_id, booking, vehicle, booking not in waiting(self.stops(vehicle)))
+        holder = next(
+            number
+            for number, it in enumerate(state.vehicles)
+            if any(stop.booking == booking for stop in it.unplaced)
+        )
+        return Rider(request_id, booking, holder, on_board=False, is_placed=False)
+
+    def stops_with(self, rider: Rider) -> list[Stop]:
+        """Return a schedule that has a rider's stops, though it may not be one to drive."""
+        stops = self.stops(rider.vehicle)
+        return (
+            stops if rider.is_placed else [stops[0], *self.state.vehicles[rider.vehicle].unplaced]
+        )
 
     def stops(self, vehicle: int) -> list[Stop]:
         """Return a copy of a schedule, to edit."""
@@ -127,29 +154,76 @@ class Planner:
         bound_for = stops[1].node if len(stops) > 1 else ANYWHERE
         return choose_approach(self.roads, came_from, node, bound_for, self._bench.hubs)
 
-    def inserted(self, stops: list[Stop], booking: int, trip: Trip) -> list[Stop] | None:
+    def same_place(self, a: int, b: int) -> bool:
+        """Tell whether two nodes differ at most in the way that a vehicle faces."""
+        places = self.roads.map_node
+        return bool(places.item(a) == places.item(b))
+
+    def ends_of(self, trip: Trip, booking: int) -> tuple[Stop, Stop]:
+        """Return a trip's two stops, with its promises."""
+        rows = as_rows([parked(trip.pickup_node, trip.wished_ms, 0, 0)])
+        placing = Placing(booking, 0, 0, LONG_AGO_MS)
+        _, pickup, dropoff = as_stops(
+            editing.with_trip(self.roads, rows, trip, placing, self._bench.hubs)
+        )
+        return pickup, dropoff
+
+    def enlist(self, holder: int, ends: Iterable[Stop]) -> list[Message]:
+        """Keep a rider's stops with the vehicle that gave them up, until another takes them."""
+        vehicle = self.state.vehicles[holder]
+        return self._hold(holder, (*vehicle.unplaced, *ends))
+
+    def unlist(self, holder: int, bookings: Container[int]) -> list[Message]:
+        """Undo `enlist`."""
+        unplaced = self.state.vehicles[holder].unplaced
+        return self._hold(holder, tuple(it for it in unplaced if it.booking not in bookings))
+
+    # In the next three, `late_ms` is how late the rider may be. With None, the margin is kept.
+
+    def inserted(
+        self, stops: list[Stop], booking: int, trip: Trip, late_ms: int | None = None
+    ) -> list[Stop] | None:
         """Return a schedule with the trip in its cheapest place, unless it fits nowhere."""
-        terms, work = self.terms, self._bench.fitting(self.state.fleet)
-        rows = as_rows(stops)
-        cost_ms, i, j = _cheapest_in(self.roads, rows, trip, terms, INFEASIBLE, work)
+        rows, work = as_rows(stops), self._bench.fitting(self.state.fleet)
+        cost_ms, i, j = _cheapest_in(
+            self.roads, rows, *self._sought(trip, late_ms), INFEASIBLE, work
+        )
         return None if cost_ms == INFEASIBLE else as_stops(self._with(rows, trip, booking, i, j))
 
-    def hand_over(
-        self, booking: int, trip: Trip, but: int, sought: Trip | None = None
-    ) -> list[Message]:
-        """Give a trip to the cheapest other vehicle. With none, change and return nothing.
+    def could_hand_over(self, trip: Trip, but: int | None, late_ms: int | None) -> bool:
+        """Tell whether any other vehicle has room for a trip."""
+        return self._cheapest(trip, but, late_ms)[1] != NO_VEHICLE
 
-        `sought` has wider windows to search with, if the trip's own cannot be kept.
-        """
-        fleet, terms = self.state.fleet, self.terms
-        others: Int64s = np.delete(np.arange(fleet.size), but)
-        work = self._bench.fitting(fleet)
-        _, vehicle, i, j = _cheapest_among(
-            self.roads, fleet.schedules, others, sought or trip, terms, INFEASIBLE, work
-        )
+    def hand_over(
+        self, booking: int, trip: Trip, but: int | None, late_ms: int | None = None
+    ) -> list[Message]:
+        """Give a trip to the cheapest other vehicle. With none, change and return nothing."""
+        _, vehicle, i, j = self._cheapest(trip, but, late_ms)
         if vehicle == NO_VEHICLE:
             return []
-        return self.state.replace(vehicle, self._with(fleet.rows(vehicle), trip, booking, i, j))
+        if late_ms:
+            self.overdue.add(vehicle)
+        rows = self.state.fleet.rows(vehicle)
+        return self.state.replace(vehicle, self._with(rows, trip, booking, i, j))
+
+    def _cheapest(self, trip: Trip, but: int | None, late_ms: int | None) -> Insertion:
+        fleet = self.state.fleet
+        others: Int64s = np.delete(np.arange(fleet.size), [] if but is None else [but])
+        sought, terms = self._sought(trip, late_ms)
+        work = self._bench.fitting(fleet)
+        return _cheapest_among(self.roads, fleet.schedules, others, sought, terms, INFEASIBLE, work)
+
+    def _sought(self, trip: Trip, late_ms: int | None) -> tuple[Trip, Terms]:
+        if late_ms is None:
+            return trip, self.terms
+        later = trip._replace(
+            pickup_by_ms=trip.pickup_by_ms + late_ms, dropoff_by_ms=trip.dropoff_by_ms + late_ms
+        )
+        return later, self.terms._replace(traffic=self.roads.traffic._replace(margin=0.0))
+
+    def _hold(self, holder: int, unplaced: tuple[Stop, ...]) -> list[Message]:
+        self.state.update_vehicle(self.state.vehicles[holder]._replace(unplaced=unplaced))
+        return self.replace(holder, self.stops(holder))  # So that it is stored.
 
     def _with(self, rows: Rows, trip: Trip, booking: int, i: int, j: int) -> Rows:
         placing = Placing(booking, i, j, self.now_ms)

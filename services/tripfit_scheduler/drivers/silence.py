@@ -1,0 +1,101 @@
+"""Tells which vehicles are heard from, and so whose stops wait for their reports."""
+
+from tripfit.messages import Message
+from tripfit.messages.notices import Alert
+from tripfit.times import LONG_AGO_MS, MINUTE_MS, NEVER_MS, s_to_ms, to_datetime
+from tripfit_scheduler.planner import Planner
+from tripfit_scheduler.rescuing.rescuer import Rescuer
+from tripfit_scheduler.state import Vehicle
+
+
+class Silence:
+    """A silent vehicle follows its plan, unless it is to confirm its stops. Then it is set aside."""
+
+    def __init__(self, planner: Planner, rescuer: Rescuer) -> None:
+        self._planner, self._state, self._rescuer = planner, planner.state, rescuer
+        self._silence_ms = s_to_ms(planner.settings.silence_s)
+        self._heard_ms: dict[int, int] = {}  # Of those that confirm: any sign, or a fresh start.
+        self._due_ms = LONG_AGO_MS
+
+    def confirms(self, vehicle: int) -> bool:
+        """Tell whether only a report serves this vehicle's stops."""
+        own = self._state.vehicles[vehicle].confirm_stops
+        return self._planner.settings.confirm_stops if own is None else own
+
+    def is_fresh(self, vehicle: int, at_ms: int) -> bool:
+        """Tell whether a report of that time still says where a vehicle is."""
+        seen_ms = self._state.vehicles[vehicle].seen_ms
+        return at_ms >= max(seen_ms, self._planner.now_ms - self._silence_ms)
+
+    def expect(self, vehicle: int) -> None:
+        """Give a vehicle a whole silence from now in which to be heard."""
+        if self.confirms(vehicle):
+            self._state.track(vehicle)
+            self._heard_ms[vehicle] = self._planner.now_ms
+        self._due_ms = LONG_AGO_MS
+
+    def on_seen(self, vehicle: int, at_ms: int) -> list[Message]:
+        """Note a fresh report of where a vehicle is."""
+        self._state.update_vehicle(self._state.vehicles[vehicle]._replace(seen_ms=at_ms))
+        self._state.track(vehicle)
+        self._due_ms = min(self._due_ms, at_ms + self._silence_ms + 1)
+        return self.on_heard(vehicle, at_ms)
+
+    def on_heard(self, vehicle: int, at_ms: int) -> list[Message]:
+        """Note any sign of life."""
+        if not (self.confirms(vehicle) and self.is_fresh(vehicle, at_ms)):
+            return []
+        self._heard_ms[vehicle] = max(at_ms, self._heard_ms.get(vehicle, LONG_AGO_MS))
+        if not (before := self._state.vehicles[vehicle]).silent:
+            return []
+        self._due_ms = LONG_AGO_MS
+        self._rescuer.on_room()
+        alert = Alert(before.vehicle_id, "heard_again", to_datetime(self._planner.now_ms))
+        return [*self._mark(vehicle, silent=False), alert]
+
+    def review(self) -> list[Message]:
+        """Deal with the vehicles that have fallen silent since the last call."""
+        now_ms = self._planner.now_ms
+        if now_ms < self._due_ms or now_ms == LONG_AGO_MS:
+            return []
+        self._due_ms, messages = NEVER_MS, []
+        for number in sorted(self._state.tracked):
+            vehicle = self._state.vehicles[number]
+            until_ms = self._last_sign_ms(number, vehicle) + self._silence_ms
+            self._due_ms = min(
+                self._due_ms, until_ms + 1 if until_ms >= now_ms else now_ms + MINUTE_MS
+            )
+            is_expected = self.confirms(number) and self._is_on_duty(number, vehicle)
+            if vehicle.silent and not is_expected:
+                messages += self._mark(number, silent=False)
+            elif now_ms > until_ms and is_expected and not vehicle.silent:
+                messages += [*self._mark(number, silent=True), self._alert(vehicle)]
+            if now_ms > until_ms and not self.confirms(number):
+                self._state.untrack(number)
+                self._state.update_vehicle(self._state.vehicles[number]._replace(place=None))
+        return messages
+
+    def _last_sign_ms(self, number: int, vehicle: Vehicle) -> int:
+        if not self.confirms(number):
+            return vehicle.seen_ms
+        if self._heard_ms.get(number, LONG_AGO_MS) == LONG_AGO_MS:  # A replay's clock is new.
+            self._heard_ms[number] = self._planner.now_ms
+        return max(vehicle.seen_ms, self._heard_ms[number], vehicle.shift_start_ms)
+
+    def _is_on_duty(self, number: int, vehicle: Vehicle) -> bool:
+        now_ms = self._planner.now_ms
+        if now_ms < vehicle.shift_start_ms:
+            return False
+        is_wanted = now_ms < vehicle.shift_end_ms and not vehicle.retired
+        return is_wanted or any(it.is_for_rider for it in self._planner.stops(number)[1:])
+
+    def _alert(self, vehicle: Vehicle) -> Alert:
+        has_begun = vehicle.seen_ms > max(vehicle.shift_start_ms, LONG_AGO_MS)
+        time = to_datetime(self._planner.now_ms)
+        return Alert(vehicle.vehicle_id, "silent" if has_begun else "not_started", time)
+
+    def _mark(self, number: int, *, silent: bool) -> list[Message]:
+        vehicle = self._state.vehicles[number]._replace(silent=silent)
+        messages = self._state.refit(vehicle, self._planner.stops(number))
+        self._rescuer.watch(number, self._planner.stops(number))
+        return messages

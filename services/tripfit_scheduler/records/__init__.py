@@ -1,0 +1,1 @@
+"""What is known of each ride, and what riders and drivers are told of it."""

@@ -1,0 +1,1 @@
+"""Finds other places for riders whose vehicle is late, silent or broken."""

@@ -1,0 +1,74 @@
+"""Relieves a vehicle that runs late of the waiting riders who would fare better elsewhere."""
+
+from tripfit.messages import Message
+from tripfit.schedules.margin import LEAD_MS
+from tripfit.schedules.stops import Stop
+from tripfit.times import MINUTE_MS
+from tripfit_scheduler.planner import Planner, waiting
+from tripfit_scheduler.rescuing.placing import behind_ms, place_late
+
+_MARGIN_LEFT = 0.5  # A rider with less than this share of the margin is worth a look.
+_WORTH_A_GAMBLE_MS = 30_000  # Less lateness is not worth a place that has no margin either.
+_MUCH_LESS_MS = 2 * MINUTE_MS
+
+
+def late_ms(stops: list[Stop], booking: int | None = None) -> list[int]:
+    """Return by how much each stop, or each of one rider, misses its promise or the shift's end."""
+    end_ms = stops[0].latest_ms
+    return [
+        max(it.time_ms - (min(it.latest_ms, end_ms) if it.is_for_rider else it.latest_ms), 0)
+        for it in stops[1:]
+        if booking in (None, it.booking)
+    ]
+
+
+def risk_ms(planner: Planner, stops: list[Stop]) -> int:
+    """Return how late a schedule is in all, counting stops that are short of margin."""
+    total_ms, conditions = sum(late_ms(stops)), planner.state.conditions
+    if conditions and conditions.margin:
+        wished_ms = {it.booking: it.earliest_ms for it in stops[1:] if it.is_pickup}
+        for stop in (it for it in stops[1:] if it.is_for_rider and it.leg_ms):
+            from_ms = max(planner.now_ms, wished_ms.get(stop.booking, 0) - LEAD_MS)
+            needed_ms = round(_MARGIN_LEFT * conditions.margin_ms(stop.time_ms - from_ms))
+            total_ms += max(needed_ms - max(stop.latest_ms - stop.time_ms, 0), 0)
+    return total_ms
+
+
+def relieve(planner: Planner, vehicle: int) -> list[Message]:
+    """Place a vehicle's waiting riders anew wherever that helps, those who are late first."""
+    before = stops = planner.stops(vehicle)
+    messages: list[Message] = []
+    for booking in sorted(waiting(stops), key=lambda it: not any(late_ms(before, it))):
+        is_at_the_door = stops[1].booking == booking and stops[1].leg_ms == 0
+        if not is_at_the_door and (risk := risk_ms(planner, stops)):
+            rest = planner.without(stops, booking)
+            if risk_ms(planner, rest) < risk:
+                stops = _placed_better(planner, vehicle, (stops, rest), booking, messages)
+    return messages if stops is before else messages + planner.replace(vehicle, stops)
+
+
+def _placed_better(
+    planner: Planner,
+    vehicle: int,
+    schedules: tuple[list[Stop], list[Stop]],
+    booking: int,
+    messages: list[Message],
+) -> list[Stop]:
+    """Return the vehicle's schedule afterwards, given those with the rider and without."""
+    stops, rest = schedules
+    trip, spared_ms = planner.trip_of(stops, booking), sum(late_ms(stops)) - sum(late_ms(rest))
+    if not spared_ms and any(it.pinned for it in stops if it.booking == booking):
+        return stops
+    gambles = planner.roads.traffic.margin and spared_ms >= _WORTH_A_GAMBLE_MS
+    for allowed_ms in (None, 0) if gambles else (None,):
+        reordered = planner.inserted(rest, booking, trip, allowed_ms)
+        if reordered and risk_ms(planner, reordered) < risk_ms(planner, stops):
+            return reordered
+        if handed := planner.hand_over(booking, trip, vehicle, allowed_ms):
+            messages += handed
+            return rest
+    avoidable_ms = max(late_ms(stops, booking)) - behind_ms(planner, trip)
+    if (most_ms := min(avoidable_ms // 2, avoidable_ms - _MUCH_LESS_MS)) < 0:
+        return stops
+    messages += (handed := place_late(planner, booking, trip, vehicle, most_ms))
+    return rest if handed else stops

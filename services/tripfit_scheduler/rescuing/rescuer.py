@@ -1,0 +1,100 @@
+"""Keeps the list of vehicles whose riders are at risk, and looks at each again in its turn."""
+
+from enum import Enum, auto
+
+from tripfit.messages import Message
+from tripfit.schedules.stops import Stop
+from tripfit.times import MINUTE_MS, NEVER_MS
+from tripfit_scheduler.planner import Planner
+from tripfit_scheduler.rescuing.abandoned import place_unplaced, relieve_silent
+from tripfit_scheduler.rescuing.lateness import relieve, risk_ms
+
+_SOONEST_AGAIN_MS, _LATEST_AGAIN_MS = 15_000, 10 * MINUTE_MS
+_LOOKS_BEFORE_PICKUP = 10
+_DOUBT_MS = 30_000
+
+
+class Cause(Enum):
+    """Why a schedule has changed, which tells how soon to act on it."""
+
+    NEWS = auto()  # At once.
+    DRIFT = auto()  # At once, unless the vehicle has its turn already.
+    LONE_FIX = auto()  # Not before another fix has had time to disagree.
+
+
+class Rescuer:
+    """It acts only in `look`, so that all that a command says is known by then."""
+
+    def __init__(self, planner: Planner) -> None:
+        self._planner, self._state = planner, planner.state
+        self._turns_ms: dict[int, int] = {}
+        self._due_ms = NEVER_MS  # No turn is earlier.
+
+    def replan(self, vehicle: int, edited: list[Stop], cause: Cause = Cause.NEWS) -> list[Message]:
+        """Time an edited schedule and put it in force."""
+        stops = self._planner.relinked(edited)
+        if _move_holds_up(stops):
+            stops = self._planner.without_move(stops)
+        self.watch(vehicle, stops, cause)
+        return self._planner.replace(vehicle, stops)
+
+    def watch(self, vehicle: int, stops: list[Stop], cause: Cause = Cause.NEWS) -> None:
+        """Give a vehicle a turn, if it has riders to be rescued."""
+        now_ms = self._planner.now_ms
+        if not self._is_troubled(vehicle, stops):
+            self._turns_ms.pop(vehicle, None)
+        elif cause is not Cause.DRIFT or vehicle not in self._turns_ms:
+            self._give_turn(vehicle, now_ms + _DOUBT_MS * (cause is Cause.LONE_FIX))
+
+    def on_room(self) -> None:
+        """Have all looked at again, since a vehicle has been added or freed."""
+        for vehicle in self._turns_ms:
+            self._give_turn(vehicle, self._planner.now_ms)
+
+    def look(self) -> list[Message]:
+        """Try to rescue the riders of each vehicle whose turn has come."""
+        planner, now_ms = self._planner, self._planner.now_ms
+        messages: list[Message] = []
+        if now_ms < self._due_ms and not planner.overdue:
+            return messages
+        for vehicle in sorted(it for it, at_ms in self._turns_ms.items() if at_ms <= now_ms):
+            del self._turns_ms[vehicle]
+            is_silent = self._state.vehicles[vehicle].silent
+            messages += (relieve_silent if is_silent else relieve)(planner, vehicle)
+            messages += place_unplaced(planner, vehicle)
+            self._come_back_to(vehicle)
+        # Whoever was placed late may yet be placed better.
+        for vehicle in sorted(planner.overdue):
+            self._come_back_to(vehicle)
+        planner.overdue.clear()
+        self._due_ms = min(self._turns_ms.values(), default=NEVER_MS)
+        return messages
+
+    def _come_back_to(self, vehicle: int) -> None:
+        stops, now_ms = self._planner.stops(vehicle), self._planner.now_ms
+        if self._is_troubled(vehicle, stops):
+            pickups = (*stops[1:], *self._state.vehicles[vehicle].unplaced)
+            ahead_ms = min(it.earliest_ms for it in pickups if it.is_pickup) - now_ms
+            wait_ms = max(
+                min(ahead_ms // _LOOKS_BEFORE_PICKUP, _LATEST_AGAIN_MS), _SOONEST_AGAIN_MS
+            )
+            self._give_turn(vehicle, now_ms + wait_ms)
+
+    def _give_turn(self, vehicle: int, at_ms: int) -> None:
+        self._turns_ms[vehicle] = at_ms
+        self._due_ms = min(self._due_ms, at_ms)
+
+    def _is_troubled(self, number: int, stops: list[Stop]) -> bool:
+        vehicle = self._state.vehicles[number]
+        if any(it.is_pickup for it in stops[1:]) and (
+            vehicle.silent or risk_ms(self._planner, stops)
+        ):
+            return True
+        return bool(vehicle.unplaced)
+
+
+def _move_holds_up(stops: list[Stop]) -> bool:
+    match stops:
+        case [_, first, second, *_]:
+            return first.is_move and second.time_ms > second.earliest_ms
+    return False

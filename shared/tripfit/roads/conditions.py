@@ -1,0 +1,81 @@
+"""What a fleet has learned of its roads, laid over the index's traffic."""
+
+import math
+
+import numpy as np
+from msgspec import Struct
+
+from tripfit.arrays import Floats, Int32s
+from tripfit.roads.index import Roads
+from tripfit.roads.traffic import MOST_SPEED, SLOT_MS, SLOTS_PER_WEEK, Traffic
+from tripfit.times import HOUR_MS, LONG_AGO_MS, MS_PER_S
+
+LEAST_PACE, MOST_PACE = 1 / MOST_SPEED, 20.0
+
+_FADING_MS = 2 * HOUR_MS  # By then, half of today's jam is expected to be gone.
+
+
+class Conditions(Struct, frozen=True, gc=False):
+    """A pace multiplies the time of every drive, as the map and its speeds file give it."""
+
+    pace: float  # At `at_ms`. From there it fades into the usual one.
+    usual_pace: float
+    at_ms: int
+    margin: float  # In seconds, for each square root of a second until a stop.
+
+    def margin_ms(self, ahead_ms: int) -> int:
+        """Return the time to keep in hand for a stop that is so far ahead."""
+        return round(self.margin * math.sqrt(MS_PER_S * max(ahead_ms, 0)))
+
+
+class Learned(Struct):
+    """All that an area's fleet has taught it. Its sums fade with time."""
+
+    conditions: Conditions  # Those in force, which follow the rest in steps.
+    usual_ms: tuple[float, float]  # What drives took, and what the map expected.
+    spread: float  # Of errors, in the margin's unit, before those that are summed below.
+    recent_ms: tuple[float, float] = (0.0, 0.0)
+    errors: tuple[float, float] = (0.0, 0.0)  # Their squares, and their number.
+    faded_ms: int = LONG_AGO_MS
+    correction: float = 0.0  # How far outcomes have moved the margin, in spreads.
+    kept: tuple[float, float] = (0.0, 0.0)  # Recent promises: those kept, and all.
+
+
+def under(roads: Roads, conditions: Conditions | None) -> Roads:
+    """Return an index's roads as they are driven under some conditions."""
+    if conditions is None:
+        return roads
+    week_start, gone_ms = _weeks(roads.traffic, conditions.at_ms)
+    first = conditions.at_ms // SLOT_MS // SLOTS_PER_WEEK
+    parts = [gone_ms / conditions.usual_pace]
+    for week in range(max(first, 0), min(first + 2, len(week_start) - 1)):
+        own_ms = gone_ms[week_start[week] :][:SLOTS_PER_WEEK]
+        week_start[week] = sum(map(len, parts))
+        parts.append(own_ms / _paces(conditions, week))
+    traffic = Traffic(
+        _like_the_index(week_start),
+        _like_the_index(np.rint(np.concatenate(parts)).clip(min=1)),
+        roads.traffic.mean_stretch * conditions.pace,
+        conditions.margin * math.sqrt(MS_PER_S),
+    )
+    return roads._replace(traffic=traffic)
+
+
+def _weeks(traffic: Traffic, at_ms: int) -> tuple[Int32s, Int32s]:
+    if len(traffic.week_start):
+        return traffic.week_start.copy(), traffic.gone_ms
+    weeks = max(at_ms // SLOT_MS // SLOTS_PER_WEEK, 0) + 3  # The last stands for all later ones.
+    return np.zeros(weeks, np.int32), np.full(SLOTS_PER_WEEK, SLOT_MS, np.int32)
+
+
+def _paces(conditions: Conditions, week: int) -> Floats:
+    ahead_ms = (week * SLOTS_PER_WEEK + np.arange(SLOTS_PER_WEEK)) * SLOT_MS - conditions.at_ms
+    lasting = 1 / (1 + (ahead_ms.clip(min=0) / _FADING_MS) ** 2)
+    return np.asarray(conditions.usual_pace + lasting * (conditions.pace - conditions.usual_pace))
+
+
+def _like_the_index(values: Floats | Int32s) -> Int32s:
+    """Kernels are compiled for read-only arrays, as the index's file gives them."""
+    array = values.astype(np.int32)
+    array.flags.writeable = False
+    return array
