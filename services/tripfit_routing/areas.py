@@ -58,6 +58,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
             msg = f"The fleet of area {plan.name}, vehicle {vehicle.vehicle_id!r}: {refusal.detail}"
             raise InputError(msg)
     router.load_kernels()
+    router.load_position_kernels()
     router.routes.between(depot, depot)  # Only a running service draws routes.
     source, outlined = plan.map_source, plan.gofs and not plan.coverage
     week = router.network.week

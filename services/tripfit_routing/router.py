@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 from datetime import datetime
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -11,12 +12,13 @@ from msgspec import structs
 
 from tripfit.errors import InputError, InputWarning
 from tripfit.messages import Message, Point, Reason, RoutedRequest, TripRequest
-from tripfit.messages.commands import Command, Refusal, RoutedCommand
+from tripfit.messages.commands import Command, Refusal, Report, RoutedCommand
 from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS, to_ms
 from tripfit_routing.indexing import snapshot_of
+from tripfit_routing.locating import Locator
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.route_cache import RouteCache
 from tripfit_routing.snapping import NO_NODE, Snapper
@@ -63,6 +65,14 @@ class Router:
         for kernel in (arrives_at_ms, sets_off_at_ms):
             kernel(self.snapshot.roads.traffic, 0, 0)
 
+    def load_position_kernels(self) -> None:
+        """Build and compile what a first reported position would."""
+        self._locator.locate(0.0, 0.0, None, 0.0)
+
+    @cached_property
+    def _locator(self) -> Locator:
+        return Locator(self.network, self.snapshot.roads)
+
     def snap(self, lat: float, lon: float) -> int:
         """Return the map's node that serves a rider, or NO_NODE if every road is too far."""
         return self._snapper.snap_rider(lat, lon, self._settings.max_snap_m)
@@ -105,11 +115,17 @@ class Router:
 
     def on_command(self, command: Command, command_id: str, depot: int) -> RoutedCommand:
         """Snap the places that a command names. A vehicle with no start begins at `depot`."""
-        nodes, refusal = {"start": depot}, None
+        nodes, refusal, spots = {"start": depot}, None, b""
         command = self._zoned(command) if self._zone else command
         for name, place in structs.asdict(command).items():
             if isinstance(place, Point):
-                if (node := self._snap_vehicle(place.lat, place.lon)) != NO_NODE:
+                if isinstance(command, Report) and command.kind == "position":
+                    node, spots = self._locator.locate(
+                        place.lat, place.lon, command.accuracy_m, self._settings.max_snap_m
+                    )
+                else:
+                    node = self._snap_vehicle(place.lat, place.lon)
+                if node != NO_NODE:
                     nodes[name] = self.routes.easiest_approach(node)
                 else:
                     detail = (
@@ -117,7 +133,7 @@ class Router:
                         "Give a place on the map."
                     )
                     refusal = Refusal("invalid", detail)
-        return RoutedCommand(command_id, command, self.snapshot.name, nodes, refusal)
+        return RoutedCommand(command_id, command, self.snapshot.name, nodes, refusal, spots=spots)
 
     def _zoned(self, message: M) -> M:
         """Read a time with no zone, which a replay may send, by the clock that speeds go by."""

@@ -5,17 +5,22 @@ import math
 import numpy as np
 
 from tripfit.arrays import Bools, Floats, Int64s, Row, Rows
-from tripfit.geo import EARTH_RADIUS_M, MAX_LAT, MAX_LON, to_xyz_m
+from tripfit.geo import MAX_LAT, MAX_LON, to_xyz_m
 from tripfit.jit import inlined, kernel
-from tripfit_routing.maps.lines import edge_lines, places_in_runs
+from tripfit_routing.cells import (
+    CELLS_ACROSS,
+    axes_at,
+    cell_of,
+    file_by_cell,
+    first_at_least,
+    turned,
+)
+from tripfit_routing.maps.lines import edge_lines
 from tripfit_routing.network import RoadNetwork
 
 NO_NODE = -1
 
-_CELL_M = 80.0
 _FIRST_REACH_M = 30.0
-# Cells are counted from a corner of the Earth's outline, so that none is negative.
-_CELLS_ACROSS = int(2 * EARTH_RADIUS_M / _CELL_M) + 1
 
 # A straight piece of an edge, from (x, y, z) to (x + dx, y + dy, z + dz). A spot on it belongs to
 # node `first` up to the fraction `halfway`, and to node `last` beyond. A lone node has no length.
@@ -30,19 +35,15 @@ class Snapper:
 
     The nearest node would not do: it may lie on another street, or across a river. Only a network
     with no boarding edges snaps to its nearest node.
-
-    Space is turned so that z points up from the map, and pieces are filed under the (x, y) cells
-    that they touch. Flattening brings no two points further apart, so the cells around a point
-    miss nothing, anywhere on the globe. Only cells that hold something are stored.
     """
 
     def __init__(self, network: RoadNetwork) -> None:
         places = list(zip(network.lat.tolist(), network.lon.tolist(), strict=True))
         self._node_at = {places[node]: node for node in reversed(range(len(places)))}
         self._is_stop = _is_stop(network)
-        self._axes = _axes_at(float(network.lat[0]), float(network.lon[0]))
+        self._axes = axes_at(float(network.lat[0]), float(network.lon[0]))
         make_pieces = _road_pieces if len(network.boarding_edges) else _node_pieces
-        self._cells, self._pieces = _file_by_cell(make_pieces(network, self._axes))
+        self._cells, self._pieces = file_by_cell(make_pieces(network, self._axes))
 
     def snap(self, lat: float, lon: float, within_m: float) -> int:
         """Return a node's number, or -1 if no usable road is within `within_m` of the point."""
@@ -68,12 +69,6 @@ def _is_stop(network: RoadNetwork) -> Bools:
     is_stop = np.full(len(network.lat), not len(edges))
     is_stop[network.edge_from[edges]] = is_stop[network.edge_to[edges]] = True
     return is_stop
-
-
-def _axes_at(lat: float, lon: float) -> Floats:
-    up = to_xyz_m(lat, lon) / EARTH_RADIUS_M
-    east = to_xyz_m(0, lon + 90) / EARTH_RADIUS_M
-    return np.array([east, np.cross(up, east), up])
 
 
 def _node_pieces(network: RoadNetwork, axes: Floats) -> Rows:
@@ -107,29 +102,13 @@ def _one_direction(network: RoadNetwork) -> Int64s:
     return edges[np.sort(first)]
 
 
-def _file_by_cell(pieces: Rows) -> tuple[Int64s, Rows]:
-    """Return sorted cell numbers and their pieces, with a piece in each cell of its box."""
-    left, width = _cells_spanned(pieces["x"], pieces["dx"])
-    bottom, height = _cells_spanned(pieces["y"], pieces["dy"])
-    piece, place = places_in_runs(width * height)
-    up, across = np.divmod(place, width[piece])
-    cells = (bottom[piece] + up) * _CELLS_ACROSS + left[piece] + across
-    order = np.argsort(cells, kind="stable")
-    return cells[order], pieces.take(piece[order])
-
-
-def _cells_spanned(start_m: Floats, step_m: Floats) -> tuple[Int64s, Int64s]:
-    ends = ((np.array([start_m, start_m + step_m]) + EARTH_RADIUS_M) / _CELL_M).astype(np.int64)
-    return ends.min(axis=0), np.abs(ends[1] - ends[0]) + 1
-
-
 @kernel
 def _snap(
     cells: Int64s, pieces: Rows, axes: Floats, lat: float, lon: float, within_m: float
 ) -> int:
     if not (abs(lat) <= MAX_LAT and abs(lon) <= MAX_LON and within_m >= 0):  # Refuses NaN too.
         return NO_NODE
-    point = _turned(axes, math.radians(lat), math.radians(lon))
+    point = turned(axes, math.radians(lat), math.radians(lon))
     reach_m = min(_FIRST_REACH_M, within_m)
     while True:
         node, distance_m = _nearest_around(cells, pieces, point, reach_m)
@@ -141,27 +120,15 @@ def _snap(
 
 
 @inlined
-def _turned(axes: Floats, phi: float, lam: float) -> tuple[float, float, float]:
-    x = EARTH_RADIUS_M * math.cos(phi) * math.cos(lam)
-    y = EARTH_RADIUS_M * math.cos(phi) * math.sin(lam)
-    z = EARTH_RADIUS_M * math.sin(phi)
-    return (
-        axes[0, 0] * x + axes[0, 1] * y + axes[0, 2] * z,
-        axes[1, 0] * x + axes[1, 1] * y + axes[1, 2] * z,
-        axes[2, 0] * x + axes[2, 1] * y + axes[2, 2] * z,
-    )
-
-
-@inlined
 def _nearest_around(
     cells: Int64s, pieces: Rows, point: tuple[float, float, float], reach_m: float
 ) -> tuple[int, float]:
     """Return the best node in the cells within reach, and the distance to its piece of road."""
     best_node, best_m2 = NO_NODE, math.inf
-    left, right = _cell(point[0] - reach_m), _cell(point[0] + reach_m)
-    for row in range(_cell(point[1] - reach_m), _cell(point[1] + reach_m) + 1):
-        i = _first_at_least(cells, row * _CELLS_ACROSS + left)
-        while i < len(cells) and cells[i] <= row * _CELLS_ACROSS + right:
+    left, right = cell_of(point[0] - reach_m), cell_of(point[0] + reach_m)
+    for row in range(cell_of(point[1] - reach_m), cell_of(point[1] + reach_m) + 1):
+        i = first_at_least(cells, row * CELLS_ACROSS + left)
+        while i < len(cells) and cells[i] <= row * CELLS_ACROSS + right:
             node, m2 = _nearest_on(pieces[i], point)
             if m2 < best_m2 or (m2 == best_m2 and node < best_node):
                 best_node, best_m2 = node, m2
@@ -176,18 +143,3 @@ def _nearest_on(piece: Row, point: tuple[float, float, float]) -> tuple[int, flo
     fraction = min(along / (piece.dx**2 + piece.dy**2 + piece.dz**2), 1.0) if along > 0 else 0.0
     x, y, z = x - fraction * piece.dx, y - fraction * piece.dy, z - fraction * piece.dz
     return piece.first if fraction <= piece.halfway else piece.last, x * x + y * y + z * z
-
-
-@inlined
-def _cell(metres: float) -> int:
-    return int(min(max((metres + EARTH_RADIUS_M) / _CELL_M, 0.0), _CELLS_ACROSS - 1.0))
-
-
-@inlined
-def _first_at_least(cells: Int64s, cell: int) -> int:
-    low, count = 0, len(cells)
-    while count > 1:  # Written to compile without a branch, which would be mispredicted.
-        half = count // 2
-        low += half * (cells[low + half - 1] < cell)
-        count -= half
-    return low + int(cells[low] < cell)

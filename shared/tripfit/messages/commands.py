@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Literal, TypeAlias
 
+import numpy as np
 from msgspec import UNSET, Meta, UnsetType
 
 from tripfit.messages import Count, Id, Message, Point, Seconds, Topic
@@ -101,6 +102,16 @@ class Refusal(Message, frozen=True):
     detail: str
 
 
+# A directed edge that a fix could be on, from index node `behind` to `node`, with its time and length.
+# The fix lies `along_m` from its start, which may be beyond either end, and `aside_m` to one side.
+# The bearing, in degrees, and the place are those of the edge's nearest point.
+SPOT = np.dtype(
+    [(name, "<i4") for name in ("behind", "node", "ms")]
+    + [(name, "<f4") for name in ("m", "along_m", "aside_m", "bearing")]
+    + [("lat", "<f8"), ("lon", "<f8")]
+)
+
+
 class RoutedCommand(Message, frozen=True, tag="command"):
     """A command on its way to the scheduler, in line with its area's requests."""
 
@@ -111,3 +122,4 @@ class RoutedCommand(Message, frozen=True, tag="command"):
     nodes: dict[str, int] = {}  # Where its places lie on the map, by field.  # noqa: RUF012
     refusal: Refusal | None = None
     copy: bool = False  # Of a cancellation whose request may be on its way to any area.
+    spots: bytes = b""  # Of a reported position: rows of SPOT, the nearest first.
