@@ -1,0 +1,1 @@
+"""Places each vehicle on the roads, from its noisy positions."""
