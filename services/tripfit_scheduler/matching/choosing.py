@@ -8,7 +8,7 @@ from tripfit.roads.index import Roads
 from tripfit_scheduler.matching.belief import share_below
 
 _NEAR_M = 45.0  # A place this close to the vehicle is as good as right.
-_LAG_DISCOUNT = 0.97
+_LAG_DISCOUNT, _LEAD_DISCOUNT = 0.98, 0.9
 
 
 @entry
@@ -41,16 +41,19 @@ def choose(
 def _support(
     roads: Roads, guesses: Rows, spots: Rows, behind: int, node: int, left_m: float
 ) -> float:
-    """Return the chance that the vehicle is near a place on an edge, and has driven that edge.
+    """Return the chance that the vehicle is near a place on an edge, and drives that edge.
 
     It may just have left the edge, by any turn. So the place shown waits at a junction until the
-    turn is clear.
+    turn is clear. Or it may be about to enter it.
     """
     start, end, chance = roads.map_node[behind], roads.map_node[node], 0.0
     for it in guesses:
         if it.back1 == start and roads.map_node[it.node] == end:
             chance += it.weight * _near(it, it.past_m + left_m)
             continue
+        if roads.map_node[it.node] == start and it.onto == end:
+            gone_m = _length_m(roads, spots, start, end) - left_m
+            chance += _LEAD_DISCOUNT * it.weight * it.onto_chance * _near(it, gone_m - it.past_m)
         if it.back2 == start and it.back1 == end:
             between_m = 0.0
         elif it.back3 == start and it.back2 == end:

@@ -19,7 +19,7 @@ from tripfit_scheduler.matching.belief import (
     share_below,
     speed_of,
 )
-from tripfit_scheduler.matching.ways import explore
+from tripfit_scheduler.matching.ways import explore, start_from
 
 _PACE_MEMORY_S = 15.0
 _DRIVES_S, _STANDS_S = 60.0, 20.0  # Between halts, and at one.
@@ -32,10 +32,7 @@ _FAR_DEVIATIONS2 = 30.0
 def follow(roads: Roads, guess: Row, spots: Rows, fix: Fix, work: Work) -> None:
     """Add to the sums every way in which this guess explains the fix."""
     start = work.visits[0]
-    start.node, start.behind, start.past_m = guess.node, guess.behind, 0.0
-    start.back1, start.back2 = guess.back1, guess.back2
-    start.back3, start.back4 = guess.back3, guess.back4
-    start.chance = guess.weight
+    start_from(guess, start, guess.weight)
     curve = Curve(guess.past_m, guess.pace, guess.past_m2, guess.past_pace, guess.pace2)
     if guess.stands:
         # The longer that it has stood, the likelier that it is parked.

@@ -24,7 +24,7 @@ _FIRST_PACE, _LEAST_PACE, _PACE_LEARNING = 0.7, 0.2, 0.04
 _TAP_M2, _TAP_SPEED = 15.0**2, 10.0
 # The chance of not having moved at which a vehicle is taken to stand, and to have set off again.
 _HALTED, _SET_OFF = 0.6, 0.1
-_STILL_GOOD, _STILL_GOOD_PARKED, _PARKED_MS = 0.7, 0.1, 45_000
+_STILL_GOOD, _STILL_GOOD_PARKED, _PARKED_MS = 0.97, 0.1, 45_000
 
 
 class Place(NamedTuple):

@@ -15,6 +15,7 @@ from tripfit_scheduler.matching.belief import (
 )
 from tripfit_scheduler.matching.following import follow
 from tripfit_scheduler.matching.leaping import begin, favour_route, score_reachable
+from tripfit_scheduler.matching.ways import foresee
 
 SURPRISING, REACHABLE, EXPECTED = 0, 1, 2
 
@@ -40,9 +41,12 @@ def update(
     if fix.bound_for != ANYWHERE:
         spread(roads, fix.bound_for, IN, work.hubs)
     verdict = _weigh(roads, old, spots, fix, work)
+    count = keep_likeliest(work.sums, 2 * len(spots), new)
+    for k in range(count):
+        foresee(roads, new[k], work.visits, fix.bound_for, work.hubs)
     if fix.bound_for != ANYWHERE:
         unspread(roads, fix.bound_for, IN, work.hubs)
-    return keep_likeliest(work.sums, 2 * len(spots), new), verdict
+    return count, verdict
 
 
 @inlined

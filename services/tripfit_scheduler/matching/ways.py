@@ -8,7 +8,7 @@ from tripfit.arrays import Int32s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.approaches import ANYWHERE, same_place
 from tripfit.roads.index import IN, OUT, Roads, next_edge, spread, through_hubs_ms, unspread
-from tripfit_scheduler.matching.belief import TRAIL
+from tripfit_scheduler.matching.belief import NO_PLACE, TRAIL
 
 MAX_VISITS = 96
 
@@ -75,6 +75,26 @@ def explore(
             visits[count].chance *= here.chance / whole
             count += 1
     return count
+
+
+@inlined
+def start_from(guess: Row, visit: Row, chance: float) -> None:
+    """Make a guess's edge the first of a search."""
+    visit.node, visit.behind, visit.past_m, visit.chance = guess.node, guess.behind, 0.0, chance
+    visit.back1, visit.back2 = guess.back1, guess.back2
+    visit.back3, visit.back4 = guess.back3, guess.back4
+
+
+@kernel
+def foresee(roads: Roads, guess: Row, visits: Rows, bound_for: int, hubs: Int32s) -> None:
+    """Note the node of the map that the guess's likeliest next edge leads to."""
+    start_from(guess, visits[0], 1.0)
+    guess.onto, guess.onto_chance = NO_PLACE, 0.0
+    if bound_for != ANYWHERE and same_place(roads, guess.node, bound_for):
+        return
+    for k in range(1, explore(roads, visits, 0.0, 0.0, bound_for, hubs)):
+        if visits[k].chance > guess.onto_chance:
+            guess.onto, guess.onto_chance = roads.map_node[visits[k].node], visits[k].chance
 
 
 @inlined
