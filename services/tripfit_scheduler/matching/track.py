@@ -18,7 +18,7 @@ from tripfit_scheduler.matching.ways import MAX_VISITS, VISIT, first_node_after
 LONG_GAP_MS = 150_000  # After this, so much is in reach that a fix confirms nothing.
 
 _MAX_SPOTS = 32
-_USUAL_NOISE_M, _LEAST_NOISE_M, _MOST_NOISE_M = 15.0, 10.0, 1000.0
+_FIRST_NOISE_M, _LEAST_NOISE_M, _MOST_NOISE_M, _NOISE_LEARNING = 16.0, 10.0, 1000.0, 0.02
 _VAGUE_M, _STALE_M_PER_MS = 50.0, 0.002  # A vaguer fix is of use only once the last is stale.
 _FIRST_PACE, _LEAST_PACE, _PACE_LEARNING = 0.7, 0.2, 0.04
 _TAP_M2, _TAP_SPEED = 15.0**2, 10.0
@@ -57,6 +57,15 @@ class _Track:
     place: Place | None = None
     stands_since_ms: int | None = None
     usual_pace: float = _FIRST_PACE
+    noise_m: float = _FIRST_NOISE_M  # For fixes that give no accuracy.
+
+    def learn(self, pace: float, aside_m: float) -> None:
+        """Shift the usual pace and noise a little towards those of a fix on the move."""
+        pace = self.usual_pace + _PACE_LEARNING * (pace - self.usual_pace)
+        self.usual_pace = max(pace, _LEAST_PACE)
+        variance_m2 = self.noise_m**2
+        variance_m2 += _NOISE_LEARNING * (min(aside_m**2, 9 * variance_m2) - variance_m2)
+        self.noise_m = max(math.sqrt(variance_m2), _LEAST_NOISE_M)
 
 
 class Matcher:
@@ -142,7 +151,7 @@ class Matcher:
     ) -> tuple[_Belief, int]:
         _, _, _, length_m, along_m, aside_m, *_ = spots.item(0)
         off_road_m = math.hypot(aside_m, max(-along_m, along_m - length_m, 0.0))
-        noise_m = min(max(report.accuracy_m or _USUAL_NOISE_M, _LEAST_NOISE_M), _MOST_NOISE_M)
+        noise_m = min(max(report.accuracy_m or track.noise_m, _LEAST_NOISE_M), _MOST_NOISE_M)
         since_ms = track.stands_since_ms
         circumstances = (
             (at_ms - old.at_ms) / 1000,
@@ -162,15 +171,14 @@ class Matcher:
         shown = (last.behind, last.node, last.left_m) if last else (0, 0, 0.0)
         guesses = np.frombuffer(track.belief.guesses, GUESS)
         best, behind, node, stayed, pace, still_good = choose(self._roads, guesses, spots, shown)
+        _, _, time_ms, length_m, along_m, aside_m, _, lat, lon = spots.item(best)
         if not is_first and not math.isnan(pace):
-            pace = track.usual_pace + _PACE_LEARNING * (pace - track.usual_pace)
-            track.usual_pace = max(pace, _LEAST_PACE)
+            track.learn(pace, aside_m)
 
         was_standing = since_ms is not None
         stands = is_first or stayed > (_SET_OFF if was_standing else _HALTED)
         track.stands_since_ms = (at_ms if since_ms is None else since_ms) if stands else None
         is_parked = since_ms is not None and at_ms - since_ms >= _PARKED_MS
-        _, _, time_ms, length_m, along_m, aside_m, _, lat, lon = spots.item(best)
         is_at_node = along_m == length_m and aside_m == 0
         is_good = still_good > (_STILL_GOOD_PARKED if is_parked else _STILL_GOOD)
         if last and stands and is_good and not is_at_node:

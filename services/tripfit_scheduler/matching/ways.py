@@ -16,7 +16,7 @@ MAX_VISITS = 96
 VISIT = np.dtype([*TRAIL, ("behind", np.int32), ("past_m", np.float64), ("chance", np.float64)])
 
 # Odds, against 1 for going straight on along the route.
-_TURN, _U_TURN, _OFF_ROUTE = 0.3, 0.005, 0.04
+_TURN, _U_TURN, _OFF_ROUTE, _LOCAL = 0.3, 0.003, 0.05, 0.12
 _SHRUGGED_OFF_MS = 10_000.0  # A driver often takes a way that is about this much slower.
 
 
@@ -106,12 +106,32 @@ def _extend(roads: Roads, here: Row, edge: Row, visit: Row) -> None:
 
 @kernel
 def _odds(roads: Roads, here: Row, edge: Row) -> float:
-    """Drivers keep straight on, and to the faster road."""
+    """Drivers keep straight on, to the faster road, and to one that leads far."""
     if roads.map_node[edge.to] == here.back1:
         return _U_TURN
     straight = max(_straightness(roads, here.behind, here.node, edge.to), 0.0)
     speed = edge.m / edge.ms / 0.014  # Over a town's main road's.
-    return float((_TURN + (1 - _TURN) * straight**4) * min(max(speed, 0.2), 1.0) ** 2)
+    odds = (_TURN + (1 - _TURN) * straight**4) * min(max(speed, 0.2), 1.0)
+    return float(odds * (_LOCAL + _through_traffic(roads, here, edge)))
+
+
+@inlined
+def _through_traffic(roads: Roads, here: Row, edge: Row) -> float:
+    """Return about the share of far destinations whose quickest route goes on by this edge.
+
+    The landmarks stand for them. Every second potential is minus the time to one.
+    """
+    before, at = roads.potentials[here.behind], roads.potentials[here.node]
+    after, most = roads.potentials[edge.to], 0
+    for k in range(len(at)):
+        most = max(most, int(at[k]) - before[k])
+    came = went_on = 0.0
+    for k in range(1, len(at), 2):
+        weight = 1.0 if int(at[k]) - before[k] >= most - 2 else 0.1  # 2 for rounding.
+        came += weight
+        if (int(after[k]) - at[k] + 2) * roads.potential_unit_ms >= edge.ms:
+            went_on += weight
+    return went_on / came
 
 
 @entry
