@@ -15,6 +15,15 @@ _LINES = {
     "Vehicles": "{used_vehicles:,} of {vehicles:,} used, {driven_km:,.0f} km driven, "
     "{empty_km:,.0f} km of it empty",
 }
+_TRAFFIC_LINES = {  # Each is printed if the summary has its figure.
+    "served_on_time_pct": ("On time", "{served_on_time_pct:.1f}% of all requests"),
+    "late_mean_s": ("Late", "by {late_mean_s:.0f} s on average, and {late_max_s:.0f} s at most"),
+    "traffic": ("Traffic", "drives take {traffic:g} times the map's time"),
+    "learned_pace": (
+        "Learned",
+        "{learned_pace:.2f} times the map's time, and a margin of {margin_s:.0f} s in ten minutes",
+    ),
+}
 
 
 def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
@@ -27,6 +36,7 @@ def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
         for reason, count in summary[key].items():
             _line(title, f"{count:,} {reason}")
     _print_disruptions(summary)
+    _print_traffic(summary)
     if summary["served"]:
         for title, template in _LINES.items():
             _line(title, template.format(**summary))
@@ -45,9 +55,16 @@ def _print_disruptions(summary: dict[str, Any]) -> None:
             _line(title, f"{summary[state]:,}")
     if summary["delays"] or summary["breakdowns"]:
         _line("Trouble", "delays: {delays:,}, breakdowns: {breakdowns:,}".format(**summary))
-        if summary["promises"]:  # Without disruptions, all are kept.
-            kept = "{promises_kept:,} of {promises:,} kept: {promises_kept_pct:.1f}%"
-            _line("Promises", kept.format(**summary))
+    # Without disruptions or traffic, all are kept.
+    if summary["promises"] and any(map(summary.get, ("delays", "breakdowns", "traffic"))):
+        kept = "{promises_kept:,} of {promises:,} kept: {promises_kept_pct:.1f}%"
+        _line("Promises", kept.format(**summary))
+
+
+def _print_traffic(summary: dict[str, Any]) -> None:
+    for key, (title, template) in _TRAFFIC_LINES.items():
+        if summary.get(key) is not None:
+            _line(title, template.format(**summary))
 
 
 def print_sweep(series: Sequence["Series"], target_pct: float, folder: Path | None) -> None:

@@ -16,6 +16,7 @@ from tripfit.messages import (
 from tripfit.messages.commands import Command, Refusal
 from tripfit.messages.notices import Outcome
 from tripfit.settings import Settings, UniformFleet
+from tripfit.times import MINUTE_MS, MS_PER_S
 from tripfit_routing.router import Router
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.state import Vehicle
@@ -75,6 +76,13 @@ class Dispatcher:
         messages = self.scheduler.on_command(self._router.on_command(command, "", depot))
         self.bus.publish(*messages)
         return cast("Outcome", messages[-1]).refusal
+
+    def learned(self) -> dict[str, float]:
+        """Return the learned factor on drive times, and the margin of a stop ten minutes ahead."""
+        if (conditions := getattr(self.scheduler, "conditions", None)) is None:
+            return {}
+        margin_s = conditions.margin_ms(10 * MINUTE_MS) / MS_PER_S
+        return {"learned_pace": round(conditions.pace, 3), "margin_s": round(margin_s, 1)}
 
     def finish(self) -> None:
         """Let every vehicle drive to the end of its schedule."""

@@ -29,6 +29,9 @@ from tripfit_simulator.dispatcher import Dispatcher
 from tripfit_simulator.results.data import Effort, Lesson, Setup
 from tripfit_simulator.results.outcomes import History
 from tripfit_simulator.run import Run
+from tripfit_simulator.street.playing import Street
+from tripfit_simulator.street.terms import in_traffic
+from tripfit_simulator.street.world import World
 from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
 from tripfit_simulator.trips.requests import as_requests
 from tripfit_sorter.warmup import load_kernels as load_sorter_kernels
@@ -49,11 +52,13 @@ def simulate(  # noqa: PLR0913
     service_area: str | Path | Coverage | None = None,
     events: str | Path | None = None,
     noise: float = 0.0,
+    traffic: float | None = None,
     seed: int = 0,
     progress: bool = False,
 ) -> Run:
     """Dispatch `requests`, a file or what `read_trips` made of one, on a map."""
     settings, chance = settings or Settings(), Noise(noise, seed)
+    settings, traffic = in_traffic(settings, traffic, noise)
     trips = requests if isinstance(requests, Trips) else read_trips(requests)
     if not settings.live:
         _refuse_what_needs_live(trips, events=bool(events), noise=bool(noise))
@@ -73,8 +78,9 @@ def simulate(  # noqa: PLR0913
     history = History()
     indices: list[int | None] = []
     dispatcher.bus.subscribe(Assignment, history.on_decision)
-    dispatcher.bus.subscribe(RideEnded, history.on_ending)
-    dispatcher.bus.subscribe(Visit, history.visits.append)
+    if traffic is None:  # In traffic, the dispatcher's account is not the truth.
+        dispatcher.bus.subscribe(RideEnded, history.on_ending)
+        dispatcher.bus.subscribe(Visit, history.visits.append)
     dispatcher.bus.subscribe(Feedback, lambda it: indices.append(it.index))
     if isinstance(fleet, UniformFleet):
         dispatcher.start(fleet, depot := router.depot(fleet.depot))
@@ -84,12 +90,17 @@ def simulate(  # noqa: PLR0913
     ids = [vehicle.vehicle_id for vehicle in vehicles]
     with noting_unread(unread):
         disruptions = read_events(events, ids, Zoning.like(trips)) if events else []
-    script = Script(trips, ids, disruptions, chance)
-    player = None if script.is_empty else Player(script, dispatcher)
+    player: Player | Street | None
+    if traffic is None:
+        script = Script(trips, ids, disruptions, chance)
+        history.events, history.displaced = script.reported, script.displaced
+        player = None if script.is_empty else Player(script, dispatcher)
+    else:
+        world = World(network, router.snapshot.roads, traffic, seed)
+        player = Street(world, dispatcher, settings, trips, disruptions, history)
     effort = _replay(dispatcher, trips, dispatch_order(trips, settings), player, progress=progress)
     effort.indices.extend(index for index in indices if index is not None)
-    history.events, history.displaced = script.reported, script.displaced
-    setup = Setup(router, vehicles, depot, settings, speed_factor, chance, unread, turns)
+    setup = Setup(router, vehicles, depot, settings, speed_factor, chance, unread, turns, traffic)
     return Run(setup, trips, history, effort)
 
 
@@ -122,7 +133,12 @@ def _start_listed(
 
 
 def _replay(
-    dispatcher: Dispatcher, trips: Trips, order: Int64s, player: Player | None, *, progress: bool
+    dispatcher: Dispatcher,
+    trips: Trips,
+    order: Int64s,
+    player: Player | Street | None,
+    *,
+    progress: bool,
 ) -> Effort:
     effort = Effort()
     stride = min(len(order) // _LESSONS + 1, _MAX_STRIDE)
@@ -141,6 +157,7 @@ def _replay(
             bar.update(len(took_s) - bar.n)
         if player:
             player.play()
+        effort.learned = dispatcher.learned()
         dispatcher.finish()
         effort.loop_s = clock_s() - began_s
     return effort

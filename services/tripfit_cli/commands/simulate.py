@@ -9,6 +9,7 @@ from tripfit.areas.coverage import Coverage
 from tripfit.settings import Settings, UniformFleet
 from tripfit_cli.options.dispatch import disruption_options, fleet_options, settings_options
 from tripfit_cli.options.maps import MapChoice, coverage_option, map_options
+from tripfit_cli.options.traffic import traffic_option
 from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_summary
 from tripfit_simulator.trips import TripOptions, read_trips
@@ -20,6 +21,7 @@ from tripfit_simulator.trips import TripOptions, read_trips
 @fleet_options(or_file=True)
 @coverage_option
 @disruption_options
+@traffic_option
 @click.option("--out", type=Path, metavar="DIR", help="Where to write the run's files.")
 @settings_options
 @reading_options
@@ -32,6 +34,7 @@ def command(  # noqa: PLR0913
     events: Path | None,
     noise: float,
     seed: int,
+    traffic: float | None,
     out: Path | None,
     settings: Settings,
     trip_options: TripOptions,
@@ -54,6 +57,7 @@ def command(  # noqa: PLR0913
         service_area=coverage,
         events=events,
         noise=noise,
+        traffic=traffic,
         seed=seed,
         progress=sys.stderr.isatty(),
     )

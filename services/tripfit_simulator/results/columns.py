@@ -37,8 +37,16 @@ def trip_columns(run: Results) -> Columns:
         "pickup_by": _times(trips, outcomes.pickup_by_ms),
         "dropoff_by": _times(trips, outcomes.dropoff_by_ms),
         "promise_kept": np.select([outcomes.kept, outcomes.owed], ["true", "false"], ""),
+        **_first_estimates(run),
         **_rarer_columns(run),
     }
+
+
+def _first_estimates(run: Results) -> Columns:
+    if not run.setup.traffic:
+        return {}
+    pickup, dropoff = (_times(run.trips, ms) for ms in run.outcomes.estimates_ms.T)
+    return {"pickup_estimate": pickup, "dropoff_estimate": dropoff}
 
 
 def _rarer_columns(run: Results) -> Columns:

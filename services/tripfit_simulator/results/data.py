@@ -11,7 +11,7 @@ from tripfit.tables.unread import Unread, merged
 from tripfit_routing.router import Router
 from tripfit_scheduler.state import Vehicle
 from tripfit_simulator.day.events import Noise
-from tripfit_simulator.results import metrics
+from tripfit_simulator.results import metrics, punctuality
 from tripfit_simulator.results.direct import with_direct_drives
 from tripfit_simulator.results.driven import Driven, as_driven
 from tripfit_simulator.results.outcomes import History, outcomes_of
@@ -30,6 +30,7 @@ class Setup(NamedTuple):
     noise: Noise
     unread: Sequence[Unread] = ()  # Of the other files than the trips.
     turns: bool = True
+    traffic: float | None = None
 
     @property
     def fleet(self) -> UniformFleet:
@@ -57,6 +58,7 @@ class Effort:
     request_s: "array[float]" = field(default_factory=lambda: array("d"))
     indices: list[int] = field(default_factory=list)
     lessons: list[Lesson] = field(default_factory=list)
+    learned: dict[str, float] = field(default_factory=dict)  # Of the roads, by the end.
 
 
 class Results:
@@ -64,9 +66,12 @@ class Results:
 
     def __init__(self, setup: Setup, trips: Trips, history: History, effort: Effort) -> None:
         self.setup, self.history, self.effort = setup, history, effort
-        self.trips, direct = with_direct_drives(trips, setup.router, setup.settings)
-        self.driven: Driven = as_driven(trips, history.as_it_was(), setup.router, direct)
-        self.outcomes = outcomes_of(trips, self.driven, history)
+        self.trips, direct = with_direct_drives(
+            trips, setup.router, setup.settings, history.windows_open_ms
+        )
+        visits = history.as_it_was()
+        self.driven: Driven = as_driven(trips, visits, setup.router, direct, history.legs)
+        self.outcomes = outcomes_of(trips, self.driven, history, setup.settings)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -80,6 +85,8 @@ class Results:
             **metrics.vehicles(self.trips, self.driven, seats),
             "route_cache_hit_pct": round(100 * self.setup.router.routes.hit_rate, 3),
         }
+        if self.setup.traffic:
+            figures |= punctuality.figures(self.driven, self.outcomes) | effort.learned
         if effort.lessons and self.setup.settings.strategy == "fitness":
             last = effort.lessons[-1]
             figures["weights"] = {name: round(share, 4) for name, share in last.weights.items()}
@@ -87,7 +94,7 @@ class Results:
         return self._settings() | figures
 
     def _settings(self) -> dict[str, Any]:
-        router, _, depot, settings, speed_factor, noise, unread, turns = self.setup
+        router, _, depot, settings, speed_factor, noise, unread, turns, traffic = self.setup
         week = router.network.week
         fitness = settings.strategy == "fitness"
         names = list(named_measures(settings.measures)) if fitness else None
@@ -100,6 +107,7 @@ class Results:
             "speeds_hash": week and week.digest,
             "turns": turns,
             "noise": noise.share,
+            **({"traffic": traffic} if traffic else {}),
             "seed": noise.seed,
             "map_hash": router.snapshot.name,
             "unread_columns": merged(self.trips.unread, *unread),

@@ -1,5 +1,6 @@
 """Each trip's direct drive, which rides are measured against."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,8 +26,13 @@ class Direct(NamedTuple):
     time_ms: Int64s  # For a party that boards at its wished time; 0 off the map.
 
 
-def with_direct_drives(trips: Trips, router: Router, settings: Settings) -> tuple[Trips, Direct]:
-    """Return the trips, with the start of its pick-up window for each arrive_by, and the drives."""
+def with_direct_drives(
+    trips: Trips, router: Router, settings: Settings, opens_ms: Mapping[str, int]
+) -> tuple[Trips, Direct]:
+    """Return the trips, with the start of its pick-up window for each arrive_by, and the drives.
+
+    `opens_ms` has promised windows. On learned speeds, one may open before the map's would.
+    """
     ends = np.array(
         [
             list(map(router.snap, trips.pickup_lat.tolist(), trips.pickup_lon.tolist())),
@@ -40,7 +46,8 @@ def with_direct_drives(trips: Trips, router: Router, settings: Settings) -> tupl
     rows, pickup_ms = np.flatnonzero(trips.arrive_ms < NEVER_MS), trips.pickup_ms.copy()
     for row, request in zip(rows.tolist(), as_requests(trips, rows), strict=True):
         if by := request.arrive_by:
-            pickup_ms[row], _ = router.windows.pickup_ms(request, by, time_ms.item(row))
+            first_ms, _ = router.windows.pickup_ms(request, by, time_ms.item(row))
+            pickup_ms[row] = min(first_ms, opens_ms.get(request.request_id, NEVER_MS))
     boarding_ms = np.where(trips.wheelchairs, settings.boarding_ms(1), settings.boarding_ms(0))
     _stretch(roads, pickup_ms + boarding_ms, time_ms)
     return replace(trips, pickup_ms=pickup_ms), Direct(on_map, time_ms)

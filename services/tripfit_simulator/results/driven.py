@@ -70,8 +70,14 @@ class Driven:
         return np.cumsum(change)  # Every vehicle ends empty, so one sum runs through them all.
 
 
-def as_driven(trips: Trips, visits: list[Visit], router: Router, direct: Direct) -> Driven:
-    """Arrange the visits of a finished run."""
+def as_driven(
+    trips: Trips,
+    visits: list[Visit],
+    router: Router,
+    direct: Direct,
+    legs: list[tuple[float, int]] | None = None,
+) -> Driven:
+    """Arrange the visits of a finished run. Without `legs`, each was by the quickest route."""
 
     def column(values: Iterable[int]) -> Int64s:
         return np.fromiter(values, dtype=np.int64, count=len(visits))
@@ -93,7 +99,10 @@ def as_driven(trips: Trips, visits: list[Visit], router: Router, direct: Direct)
     leg_m, leg_ms = np.zeros(len(node)), np.zeros(len(node), dtype=np.int64)
     edges = np.empty(len(roads.xyz_m), dtype=np.int32)
     time_ms = column(visit.time_ms for visit in visits)[order]
-    _measure_legs(roads, (node, kind, time_ms), hub_arrays(roads, 1)[0], edges, leg_ms, leg_m)
+    if legs is None:
+        _measure_legs(roads, (node, kind, time_ms), hub_arrays(roads, 1)[0], edges, leg_ms, leg_m)
+    else:
+        leg_m[:], leg_ms[:] = np.reshape(legs, (-1, 2))[order].T
     return Driven(
         names=list(numbers),
         vehicle=vehicle[order],

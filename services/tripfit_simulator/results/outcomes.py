@@ -9,7 +9,8 @@ import numpy as np
 from tripfit.arrays import Bools, Int64s
 from tripfit.messages import Assignment, RideEnded, Visit
 from tripfit.schedules.promises import ending_breaks_promise, is_late
-from tripfit.times import NEVER_MS, to_ms
+from tripfit.settings import Settings
+from tripfit.times import MS_PER_S, NEVER_MS, to_ms
 from tripfit_simulator.day.events import Event
 from tripfit_simulator.results.driven import Driven
 from tripfit_simulator.trips import Trips
@@ -26,6 +27,9 @@ class History:
     endings: dict[str, str] = field(default_factory=dict)  # Of the rides that ended early.
     accepted: list[str] = field(default_factory=list)
     promises_ms: "array[int]" = field(default_factory=lambda: array("q"))  # Two for each of those.
+    estimates_ms: "array[int]" = field(default_factory=lambda: array("q"))  # The same, in traffic.
+    legs: list[tuple[float, int]] | None = None  # In traffic: the metres and ms to each visit.
+    windows_open_ms: dict[str, int] = field(default_factory=dict)  # In traffic, with arrive_by.
     events: list[Event] = field(default_factory=list)
     displaced: dict[str, str] = field(default_factory=dict)  # As in a `Script`.
 
@@ -36,6 +40,8 @@ class History:
         elif it.pickup_by and it.dropoff_by:
             self.accepted.append(it.request_id)
             self.promises_ms.extend((to_ms(it.pickup_by), to_ms(it.dropoff_by)))
+            if self.legs is not None and it.pickup_time and it.dropoff_time:
+                self.estimates_ms.extend((to_ms(it.pickup_time), to_ms(it.dropoff_time)))
 
     def on_ending(self, it: RideEnded) -> None:
         """Note how a ride ended early."""
@@ -44,7 +50,7 @@ class History:
     def as_it_was(self) -> list[Visit]:
         """Return the visits. The scheduler took each no-show to have boarded, until it was told."""
         absent = {name for name, state in self.endings.items() if state == "no_show"}
-        if not absent:
+        if not absent or self.legs is not None:
             return self.visits
         return [
             Visit(it.vehicle_id, "no_show", it.request_id, it.node, it.time_ms)
@@ -63,6 +69,7 @@ class Outcomes(NamedTuple):
     dropoff_by_ms: Int64s
     owed: Bools  # It was accepted, and the rider did not drop out.
     kept: Bools
+    estimates_ms: Int64s  # Of the pick-up and the drop-off, as first told. Only in traffic.
 
     @property
     def rejected(self) -> Bools:
@@ -70,7 +77,7 @@ class Outcomes(NamedTuple):
         return self.pickup_by_ms >= NEVER_MS
 
 
-def outcomes_of(trips: Trips, driven: Driven, history: History) -> Outcomes:
+def outcomes_of(trips: Trips, driven: Driven, history: History, settings: Settings) -> Outcomes:
     """Give each request its one final state."""
     states = dict.fromkeys(history.reasons, "rejected") | history.endings
     served = driven.served
@@ -79,11 +86,22 @@ def outcomes_of(trips: Trips, driven: Driven, history: History) -> Outcomes:
         for name, yes in zip(trips.request_id, served.tolist(), strict=True)
     ]
     rows = {name: row for row, name in enumerate(trips.request_id)}
-    by_ms = np.full((len(trips), 2), NEVER_MS)
-    by_ms[[rows[name] for name in history.accepted]] = np.reshape(history.promises_ms, (-1, 2))
+    by_ms, estimates_ms = np.full((2, len(trips), 2), NEVER_MS)
+    accepted = [rows[name] for name in history.accepted]
+    by_ms[accepted] = np.reshape(history.promises_ms, (-1, 2))
     done_ms = driven.time_ms[np.column_stack([driven.pickup_row, driven.dropoff_row])]
     kept = served.copy()
     kept[served] = ~is_late(done_ms, by_ms[served]).any(axis=1)
     kept[[rows[it.request_id] for it in history.visits if it.overdue and it.request_id]] = False
+    if history.legs is not None:
+        estimates_ms[accepted] = np.reshape(history.estimates_ms, (-1, 2))
+        kept[served] &= ~_over_the_ride_limit(trips.take(served), done_ms, settings)
     failed = np.array([ending_breaks_promise(it) for it in status], dtype=np.bool_)
-    return Outcomes(status, by_ms[:, 0], by_ms[:, 1], served | failed, kept)
+    return Outcomes(status, by_ms[:, 0], by_ms[:, 1], served | failed, kept, estimates_ms)
+
+
+def _over_the_ride_limit(trips: Trips, done_ms: Int64s, settings: Settings) -> Bools:
+    boarding_ms = np.where(trips.wheelchairs, settings.boarding_ms(1), settings.boarding_ms(0))
+    limit_ms = np.round(MS_PER_S * trips.limits.get("max_ride_s", np.nan))
+    over: Bools = done_ms[:, 1] - done_ms[:, 0] - boarding_ms > limit_ms
+    return over
