@@ -71,6 +71,8 @@ def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
         pickup_by_ms=times.optional(row, "pickup_by"),
         dropoff_by_ms=times.optional(row, "dropoff_by"),
         promise_kept=intern(row.text("promise_kept")),
+        pickup_estimate_ms=times.optional(row, "pickup_estimate"),
+        dropoff_estimate_ms=times.optional(row, "dropoff_estimate"),
         broken_vehicle_id=row.text("broken_vehicle_id"),
     )
 

@@ -56,6 +56,8 @@ class Ride(Trip):
     pickup_by_ms: int | None
     dropoff_by_ms: int | None
     promise_kept: str
+    pickup_estimate_ms: int | None
+    dropoff_estimate_ms: int | None
     broken_vehicle_id: str  # The vehicle that they were waiting for when it broke down.
 
     @property

@@ -12,6 +12,8 @@ from tripfit_simulator.check.records import Rejection, Ride, Stop
 from tripfit_simulator.check.summary import Summary
 from tripfit_simulator.check.traffic import Traffic
 
+_LUCKIEST = 0.333_333  # A third of the average time, rounded down.
+
 
 class Run:
     """Holds the evidence and judges nothing. The first row with a `request_id` owns that id."""
@@ -71,6 +73,10 @@ class Run:
                 case [first, second] if first.kind != second.kind:
                     in_order = first.kind == "pickup"
                     yield (ride, first, second) if in_order else (ride, second, first)
+
+    def quickest_ms(self, map_ms: float) -> float:
+        """Return the least that a drive can take. In traffic, luck may beat the map."""
+        return map_ms * self.summary.traffic * _LUCKIEST if self.summary.traffic else map_ms
 
     def held_ms(self, vehicle_id: str, from_ms: float, to_ms: int) -> float:
         """Return how far the delays reported between two times can have set a vehicle back."""

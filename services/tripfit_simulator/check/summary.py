@@ -26,6 +26,8 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     speeds: str | None = None
     speeds_hash: str | None = None
     turns: bool = False  # A run from before there were turn rules has no such key.
+    traffic: Annotated[float, Meta(gt=0)] | None = None  # If given, drivers had times of their own.
+    on_time_pct: float | None = None
     max_snap_m: _Amount | None = None
     # Unless the file denies these, a vehicle may have had a reason to move without a rider.
     rebalance: bool = True
@@ -43,6 +45,16 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     used_vehicles: Figure = UNSET
     wait_mean_s: Figure = UNSET
     delay_mean_s: Figure = UNSET
+
+    # These are checked only in traffic.
+    promises_kept_pct: Figure = UNSET
+    served_on_time_pct: Figure = UNSET
+    late_pickups: Figure = UNSET
+    late_dropoffs: Figure = UNSET
+    late_mean_s: Figure = UNSET
+    late_max_s: Figure = UNSET
+    pickup_error_median_s: Figure = UNSET
+    dropoff_error_median_s: Figure = UNSET
 
 
 def read_summary(folder: Path) -> Summary:

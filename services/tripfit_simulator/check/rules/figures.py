@@ -7,6 +7,7 @@ from statistics import fmean
 from msgspec import UNSET
 
 from tripfit_simulator.check.records import Ride
+from tripfit_simulator.check.rules.punctuality import figures_in_traffic
 from tripfit_simulator.check.run import Run
 from tripfit_simulator.check.violation import Kind, Violation
 
@@ -43,6 +44,8 @@ def _figures(run: Run) -> Iterator[tuple[str, _Bounds]]:
         yield "served_pct", _exactly(100 * len(served) / len(run.trips))
         yield "vehicles", _exactly(len(run.routes))
     yield from _means(run, len(served))
+    for name, value in figures_in_traffic(run) if run.summary.traffic else ():
+        yield name, None if value is None else _exactly(value)
 
 
 def _means(run: Run, served: int) -> Iterator[tuple[str, _Bounds]]:

@@ -57,7 +57,7 @@ def _leave_ms(run: Run, before: Stop, stop: Stop) -> int:
 
 
 def _in_time(run: Run, stop: Stop, leave_ms: int, map_ms: float) -> bool:
-    return stop.time_ms >= run.traffic.soonest_arrival_ms(leave_ms, map_ms)
+    return stop.time_ms >= run.traffic.soonest_arrival_ms(leave_ms, run.quickest_ms(map_ms))
 
 
 def _shortfall(run: Run, leg: _Leg) -> str:
@@ -65,17 +65,21 @@ def _shortfall(run: Run, leg: _Leg) -> str:
     reached = f"reached {seconds(took_ms)} after line {leg.before.line}"
     if math.isinf(leg.map_ms):
         return f"{reached}; there is no route"
-    drive_ms = run.traffic.drive_ms(leg.leave_ms, leg.map_ms)
+    drive_ms = run.traffic.drive_ms(leg.leave_ms, run.quickest_ms(leg.map_ms))
     boarding_ms = leg.leave_ms - leg.before.time_ms
     boarding = f", after {seconds(boarding_ms)} of boarding" if boarding_ms else ""
-    return f"{reached}; the quickest route takes {seconds(drive_ms)}{boarding}"
+    luck = " with the best of luck" if run.summary.traffic else ""
+    return f"{reached}; the quickest route takes {seconds(drive_ms)}{luck}{boarding}"
 
 
 def _cause(run: Run, leg: _Leg, unruled_ms: int) -> str:
     """Name what the leg would have been possible without, if anything."""
     had_ms = leg.stop.time_ms - leg.leave_ms
     if _in_time(run, leg.stop, leg.leave_ms, unruled_ms):
-        cause, drive_ms = "the turn rules", run.traffic.drive_ms(leg.leave_ms, unruled_ms)
+        cause = "the turn rules"
+        drive_ms = run.traffic.drive_ms(leg.leave_ms, run.quickest_ms(unruled_ms))
+    elif run.summary.traffic:
+        return ""
     elif leg.map_ms <= had_ms:
         cause, drive_ms = "the hour's traffic", leg.map_ms
     elif unruled_ms <= had_ms:

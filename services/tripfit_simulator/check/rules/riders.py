@@ -108,6 +108,8 @@ def promises_are_told_truly(run: Run) -> Iterator[Violation]:
 def _loosest_promise_ms(run: Run, ride: Ride, least_ms: int, most_ms: float) -> tuple[float, float]:
     """Return the latest `pickup_by` and `dropoff_by`, given the bounds on the direct drive."""
     pickup_by_ms = ride.requested_ms + ride.window_ms
+    if run.summary.traffic and run.summary.on_time_pct:
+        return _loosest_learned_promise_ms(ride)
     dropoff_by_ms = _dropoff_limit_ms(run, ride, most_ms)
     if ride.arrive_by_ms is None:
         return pickup_by_ms, dropoff_by_ms
@@ -115,9 +117,18 @@ def _loosest_promise_ms(run: Run, ride: Ride, least_ms: int, most_ms: float) -> 
     return max(pickup_by_ms, last_pickup_ms), min(dropoff_by_ms, ride.arrive_by_ms)
 
 
+def _loosest_learned_promise_ms(ride: Ride) -> tuple[float, float]:
+    """Return what can be said without the direct drive, which only the dispatcher knew."""
+    pickup_by_ms, arrive_by_ms = ride.requested_ms + ride.window_ms, math.inf
+    if ride.arrive_by_ms is not None:
+        arrive_by_ms = ride.arrive_by_ms
+        pickup_by_ms = max(pickup_by_ms, arrive_by_ms - ride.boarding_ms)
+    return pickup_by_ms, min(arrive_by_ms, pickup_by_ms + ride.boarding_ms + ride.max_ride_ms)
+
+
 def _too_late(run: Run, ride: Ride, time_ms: int, by_ms: float) -> bool:
     """Tell whether a stop is later than disruptions since the booking can account for."""
-    if time_ms <= by_ms:
+    if time_ms <= by_ms or run.summary.traffic:  # Traffic can make any stop late.
         return False
     since = ride.known_ms, time_ms
     names = {stop.vehicle_id for stop in run.rides[ride]}

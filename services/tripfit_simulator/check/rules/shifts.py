@@ -18,6 +18,8 @@ def work_is_within_shifts(run: Run) -> Iterator[Violation]:
         if vehicle.shift_start_ms is not None and first.time_ms < vehicle.shift_start_ms:
             message = f"starts {seconds(vehicle.shift_start_ms - first.time_ms)} before its shift"
             yield first.violation(Kind.OFF_SHIFT, message)
+        if run.summary.traffic:
+            continue  # It may keep a driver out late.
         # A shift may be too short for the way home, whatever the dispatcher does.
         if vehicle.shift_end_ms is None or not any(stop.has_rider for stop in route):
             continue

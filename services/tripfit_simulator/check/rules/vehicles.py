@@ -66,7 +66,7 @@ def none_heads_for_an_unknown_pickup(run: Run) -> Iterator[Violation]:
 def none_moves_without_cause(run: Run) -> Iterator[Violation]:
     """Require a known rider behind each leg to a turn, unless vehicles may move for other ends."""
     summary = run.summary
-    if summary.booking != "live" or summary.rebalance or summary.reoptimise:
+    if summary.booking != "live" or summary.rebalance or summary.reoptimise or summary.traffic:
         return
     # The rows do not tell where a rider who dropped out, or was handed over, had drawn a vehicle.
     if run.day.listed or run.day.first_report_ms < math.inf or not all(r.served for r in run.rides):
@@ -92,7 +92,7 @@ def _set_off_before(
 ) -> Iterator[Violation]:
     if before.time_ms >= known_ms:
         return  # Such a leg can only be too quick, which another rule reports.
-    map_ms, _ = run.drives.bounds_ms(before, stop)
+    map_ms = run.quickest_ms(run.drives.bounds_ms(before, stop)[0])
     if stop.time_ms < run.traffic.soonest_arrival_ms(known_ms, map_ms):
         left_ms = run.traffic.departure_ms(stop.time_ms, map_ms)
         yield stop.violation(
