@@ -69,15 +69,20 @@ def _print_traffic(summary: dict[str, Any]) -> None:
 
 def print_sweep(series: Sequence["Series"], target_pct: float, folder: Path | None) -> None:
     """Print each run, then the smallest fleets that reach the target."""
+    in_traffic = series[0].in_traffic
     for each in series:
         click.secho(each.name, bold=True)
-        click.echo("  Vehicles  Served  Wait, s  Delay, s  Km driven")
+        titles = "  Vehicles  Served  Wait, s  Delay, s  Km driven"
+        click.echo(titles + "  Promises kept  Served on time" * in_traffic)
         for run in each.runs:
             row = "  {vehicles:8,} {served_pct:6.1f}%"
             if run["served"]:
                 row += " {wait_mean_s:8.0f} {delay_mean_s:9.0f} {driven_km:10,.0f}"
+                row += " {promises_kept_pct:13.1f}% {served_on_time_pct:14.1f}%" * in_traffic
             click.echo(row.format(**run))
-    click.secho(f"The smallest fleet that serves {target_pct:g}%", bold=True)
+    click.secho(
+        f"The smallest fleet that serves {target_pct:g}%{' on time' * in_traffic}", bold=True
+    )
     for each in series:
         click.echo(f"  {each.name}: {each.answer(target_pct)}")
     first = series[0].runs[0]

@@ -35,6 +35,7 @@ class Case(NamedTuple):
     settings: Settings
     coverage: Coverage | None = None
     noise: Noise = Noise()
+    traffic: float | None = None
 
 
 def run_cases(
@@ -92,9 +93,16 @@ def _warm_up(network: RoadNetwork, case: Case) -> None:
 def _simulate(network: RoadNetwork, case: Case) -> "Run":
     from tripfit_simulator.simulation import simulate
 
-    trips, fleet, settings, coverage, noise = case
+    trips, fleet, settings, coverage, noise, traffic = case
     return simulate(
-        network, trips, fleet, settings, service_area=coverage, noise=noise.share, seed=noise.seed
+        network,
+        trips,
+        fleet,
+        settings,
+        service_area=coverage,
+        noise=noise.share,
+        traffic=traffic,
+        seed=noise.seed,
     )
 
 

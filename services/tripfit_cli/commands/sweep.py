@@ -15,10 +15,12 @@ from tripfit.tables.unread import merged, noting_unread
 from tripfit_cli.options.batch import Several, jobs_option
 from tripfit_cli.options.dispatch import fleet_options, noise_options, settings_options
 from tripfit_cli.options.maps import MapChoice, coverage_option, map_options
+from tripfit_cli.options.traffic import traffic_option
 from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_sweep
 from tripfit_simulator.day.events import Noise
 from tripfit_simulator.day.fleet_size import require_room
+from tripfit_simulator.street.terms import in_traffic
 from tripfit_simulator.sweep.grid import MAX_RUNS, Grid, series_of
 from tripfit_simulator.trips import TripOptions, read_trips
 
@@ -46,8 +48,13 @@ def _with_grid(command: Callable[..., None]) -> Callable[..., None]:
 @fleet_options()
 @coverage_option
 @noise_options
+@traffic_option
 @click.option(
-    "--target", default=95.0, show_default=True, metavar="PCT", help="The share to serve."
+    "--target",
+    default=95.0,
+    show_default=True,
+    metavar="PCT",
+    help="The share to serve; in traffic, on time.",
 )
 @click.option("--out", type=Path, metavar="DIR", help="Where to write the table and the plot.")
 @jobs_option
@@ -62,6 +69,7 @@ def command(  # noqa: PLR0913
     coverage: Coverage | None,
     noise: float,
     seed: int,
+    traffic: float | None,
     target: float,
     out: Path | None,
     jobs: int | None,
@@ -77,9 +85,10 @@ def command(  # noqa: PLR0913
     from tripfit_simulator.sweep.files import write_sweep
 
     require_range("--target", target, 0, 100)
+    settings, traffic = in_traffic(settings, traffic, noise)
     require_room(max(grid.vehicles))
     trips = read_trips(requests, trip_options)
-    cases = grid.cases(Case(trips, fleet, settings, coverage, Noise(noise, seed)))
+    cases = grid.cases(Case(trips, fleet, settings, coverage, Noise(noise, seed), traffic))
     if out:
         out.mkdir(parents=True, exist_ok=True)  # Better to fail before the runs than after.
     with noting_unread() as unread:

@@ -34,7 +34,7 @@ def demand(
     figure: Figure, timeline: Timeline, wished_ms: Int64s, driven: Driven, rejected: Bools
 ) -> None:
     """Stack the other requests on the served ones."""
-    axes = _over_time(figure, timeline)
+    axes = over_time(figure, timeline)
     usual = [("Served", BLUE, driven.served), ("Rejected", ORANGE, rejected & driven.on_map)]
     rarer = [
         ("Cancelled, no-show or failed", YELLOW, ~rejected & ~driven.served),
@@ -64,7 +64,7 @@ def spread(figure: Figure, seconds: Floats, label: str, window_s: float) -> None
 @chart(WIDE_IN, 3.1)
 def occupancy(figure: Figure, timeline: Timeline, by_load: Floats, fleet_size: int) -> None:
     """Stack the vehicles at work, the fullest lowest."""
-    axes = _over_time(figure, timeline)
+    axes = over_time(figure, timeline)
     labels = ["Driving empty", "1 rider", *(f"{n} riders" for n in range(2, MOST_LOAD + 1))]
     labels[-1] = f"{MOST_LOAD} or more"
     blues = colormaps["Blues"](np.linspace(0.3, 1, max(len(by_load) - 1, 2)))
@@ -80,7 +80,7 @@ def occupancy(figure: Figure, timeline: Timeline, by_load: Floats, fleet_size: i
 @chart(HALF_IN, 2.5)
 def weights(figure: Figure, timeline: Timeline, lessons: Sequence[Lesson]) -> None:
     """Draw each measure's weight."""
-    axes = _over_time(figure, timeline)
+    axes = over_time(figure, timeline)
     times = timeline.shown(np.array([lesson.time_ms for lesson in lessons]))
     for name in lessons[0].weights:
         shares = [lesson.weights[name] for lesson in lessons]
@@ -92,7 +92,7 @@ def weights(figure: Figure, timeline: Timeline, lessons: Sequence[Lesson]) -> No
 @chart(HALF_IN, 2.5)
 def cutoff(figure: Figure, timeline: Timeline, lessons: Sequence[Lesson], size: int) -> None:
     """Draw how many vehicles the scheduler was allowed to try."""
-    axes = _over_time(figure, timeline)
+    axes = over_time(figure, timeline)
     times = timeline.shown(np.array([lesson.time_ms for lesson in lessons]))
     axes.plot(times, [lesson.cutoff for lesson in lessons], label="Cut-off", linewidth=1.2)
     _mark_fleet(axes, size)
@@ -105,7 +105,8 @@ def _mark_fleet(axes: Axes, size: int) -> None:
     axes.set_ylim(0, 1.04 * size)
 
 
-def _over_time(figure: Figure, timeline: Timeline) -> Axes:
+def over_time(figure: Figure, timeline: Timeline) -> Axes:
+    """Add axes that span the run."""
     axes = figure.add_subplot()
     axes.set_xlim(*timeline.shown(timeline.edges_ms[[0, -1]]))
     locator = AutoDateLocator(minticks=3, maxticks=round(1.3 * figure.get_figwidth()) + 1)  # type: ignore[no-untyped-call]

@@ -20,6 +20,7 @@ _COLUMNS = (
     *("wait_mean_s", "delay_mean_s", "shared_pct"),
     *("used_vehicles", "driven_km", "empty_km"),
 )
+_TRAFFIC_COLUMNS = ("promises_kept", "promises_kept_pct", "served_on_time_pct", "late_mean_s")
 _COSTS = {"vehicles": "Vehicles in the fleet", "driven_km": "Kilometres driven"}
 _LEGEND_COLUMNS = 4
 
@@ -29,7 +30,8 @@ def write_sweep(
 ) -> None:
     """Write sweep.csv, sweep.svg and sweep.html."""
     runs = [run for each in series for run in each.runs]
-    write_csv(folder / "sweep.csv", {name: [run[name] for run in runs] for name in _COLUMNS})
+    names = _COLUMNS + (_TRAFFIC_COLUMNS if series[0].in_traffic else ())
+    write_csv(folder / "sweep.csv", {name: [run[name] for run in runs] for name in names})
     plot = _service_against_cost(series, target_pct)
     (folder / "sweep.svg").write_bytes(plot)
     write_page(
@@ -51,10 +53,10 @@ def _service_against_cost(figure: Figure, series: Sequence[Series], target_pct: 
         for each, (marker, colour) in zip(series, cycle(product("os^D", COLOURS))):
             costs = [run[cost] for run in each.runs]
             look = {"marker": marker, "markersize": 4.5, "color": colour}
-            above.plot(costs, [run["served_pct"] for run in each.runs], label=each.name, **look)
+            above.plot(costs, [run[each.share] for run in each.runs], label=each.name, **look)
             below.plot(costs, [_lost_min(run) for run in each.runs], **look)
             if found := each.smallest(target_pct):
-                above.plot(found[cost], found["served_pct"], "o", ms=12, mfc="none", mec=colour)
+                above.plot(found[cost], found[each.share], "o", ms=12, mfc="none", mec=colour)
         above.axhline(target_pct, color=INK, linewidth=1, linestyle=(0, (4, 3)))
         below.set_xlabel(words)
         below.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
@@ -62,7 +64,7 @@ def _service_against_cost(figure: Figure, series: Sequence[Series], target_pct: 
     shares[0].annotate(
         "Target", (0, target_pct), (4, -12), ("axes fraction", "data"), "offset points"
     )
-    shares[0].set_ylabel("Requests served")
+    shares[0].set_ylabel("Requests served" + " on time" * series[0].in_traffic)
     shares[0].yaxis.set_major_formatter("{x:g}%")
     times[0].set(ylabel="Wait plus delay, minutes", ylim=(0, 1.1 * max(times[0].get_ylim())))
     figure.align_ylabels()

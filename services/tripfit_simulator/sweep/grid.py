@@ -55,20 +55,39 @@ class Series(NamedTuple):
     name: str
     runs: list[Summary]
 
+    @property
+    def in_traffic(self) -> bool:
+        """Whether only riders served on time count."""
+        return "traffic" in self.runs[0]
+
+    @property
+    def share(self) -> str:
+        """The name of the figure that is held against the target."""
+        return "served_on_time_pct" if self.in_traffic else "served_pct"
+
     def smallest(self, target_pct: float) -> Summary | None:
         """Return the first run that serves this share. The counts decide, not a rounded figure."""
-        enough = (run for run in self.runs if 100 * run["served"] >= target_pct * run["requests"])
+        enough = (
+            run for run in self.runs if 100 * self._count(run) >= target_pct * run["requests"]
+        )
         return next(enough, None)
 
     def answer(self, target_pct: float) -> str:
         """Say which fleet reaches a share, and how much is known of smaller ones."""
         found = self.smallest(target_pct)
         if found is None:
-            best = max(self.runs, key=lambda run: run["served"])
-            return f"none of those tried; the best is {_outcome(best)}"
+            best = max(self.runs, key=self._count)
+            return f"none of those tried; the best is {self._outcome(best)}"
         if found is self.runs[0]:
-            return f"{_outcome(found)}; no smaller fleet was tried"
-        return f"{_outcome(found)}; {_outcome(self.runs[self.runs.index(found) - 1])} falls short"
+            return f"{self._outcome(found)}; no smaller fleet was tried"
+        smaller = self.runs[self.runs.index(found) - 1]
+        return f"{self._outcome(found)}; {self._outcome(smaller)} falls short"
+
+    def _count(self, run: Summary) -> int:
+        return int(run["promises_kept" if self.in_traffic else "served"])
+
+    def _outcome(self, run: Summary) -> str:
+        return f"a fleet of {run['vehicles']:,} ({run[self.share]:.1f}%)"
 
 
 def series_of(summaries: Sequence[Summary]) -> list[Series]:
@@ -78,7 +97,3 @@ def series_of(summaries: Sequence[Summary]) -> list[Series]:
     for run in summaries:
         groups[", ".join(_WORDS[key](run[key]) for key in varied)].append(run)
     return [Series(*group) for group in groups.items()]
-
-
-def _outcome(run: Summary) -> str:
-    return f"a fleet of {run['vehicles']:,} ({run['served_pct']:.1f}%)"
