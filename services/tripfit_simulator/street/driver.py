@@ -79,14 +79,18 @@ class Driver:
             self._busy_ms = max(self._busy_ms, now_ms) + s_to_ms(delay_s)
         self._step_ms = max(self._step_ms, self._busy_ms)
 
-    def break_down(self, now_ms: int) -> list[Report | Breakdown]:
-        """End the day at the next junction. Return the taps still owed, and the call for help."""
+    def break_down(self, now_ms: int) -> int:
+        """Drive no further than the next junction. Return when it is reached."""
+        self._step_ms = self._busy_ms = NEVER_MS
+        return max(now_ms, self.car.arrives_ms)
+
+    def call_for_help(self, now_ms: int) -> list[Report | Breakdown]:
+        """Let the riders out after a breakdown. Return the taps still owed, and the call."""
         self._tap_if_owed(now_ms)
-        at_ms = max(now_ms, self.errands.duty.start_ms, self.car.arrives_ms)
+        at_ms = max(now_ms, self.errands.duty.start_ms)
         self._note("breakdown", at_ms)
         for request_id in self.errands.on_board:
             self._note("stranded", at_ms, request_id)
-        self._step_ms = self._busy_ms = NEVER_MS
         place, time = Point(*self.car.position(at_ms)), to_datetime(now_ms)
         return [*self.phone.switch_off(), Breakdown(self.vehicle_id, place, time=time)]
 

@@ -60,6 +60,11 @@ class Errands:
         """Note that a listed party has got on."""
         self.on_board[request_id] = self._dropoffs()[request_id]
 
+    def take_over(self) -> None:
+        """Take those to be on board whom the list only sets down, as after a restart."""
+        waiting = {it.request_id for it in self.listed if it.kind == StopKind.PICKUP}
+        self.on_board = {name: it for name, it in self._dropoffs().items() if name not in waiting}
+
     def first(self) -> Errand | None:
         """Return the first errand that can be done. Riders whom the list has lost come first."""
         if self.on_board and (lost := self.on_board.keys() - self._dropoffs()):

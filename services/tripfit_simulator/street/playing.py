@@ -168,21 +168,29 @@ class Street:
             self._dispatcher.tell(CancelRequest(request_id, time=to_datetime(self._now_ms)))
 
     def _disrupt(self, event: Event) -> None:
-        self._events_left -= 1
         driver = self._drivers[number := self._state.numbers[event.vehicle_id]]
-        self._history.events.append(event)
-        if driver.busy_until_ms >= NEVER_MS:
-            return  # It has broken down already.
-        if event.delay_s is None:
-            self._note_displaced(number)
-            self._tell(driver.break_down(self._now_ms))
-        else:
+        is_broken = driver.busy_until_ms >= NEVER_MS
+        if event.delay_s is None and not is_broken:
+            self._at(driver.break_down(self._now_ms), partial(self._call_for_help, number))
+            return
+        self._note_event(event)
+        if event.delay_s is not None and not is_broken:
             driver.hold_up(event.delay_s, self._now_ms)
             self._owed_until_ms = max(self._owed_until_ms, driver.busy_until_ms)
-        self._set_alarm(number)
+            self._set_alarm(number)
 
-    def _note_displaced(self, number: int) -> None:
+    def _call_for_help(self, number: int) -> None:
+        driver = self._drivers[number]
+        self._note_event(Event(self._now_ms, driver.vehicle_id))
+        self._owed_until_ms = max(self._owed_until_ms, self._now_ms + _PATIENCE_MS)
         for stop in self._state.fleet.stops(number)[1:]:
-            if stop.kind == StopKind.PICKUP:
-                name = self._state.request_ids[stop.booking]
-                self._history.displaced[name] = self._drivers[number].vehicle_id
+            if (
+                stop.is_pickup
+                and (name := self._state.request_ids[stop.booking]) in self._kerb.waiting
+            ):
+                self._history.displaced[name] = driver.vehicle_id
+        self._tell(driver.call_for_help(self._now_ms))
+
+    def _note_event(self, event: Event) -> None:
+        self._events_left -= 1
+        self._history.events.append(event)
