@@ -42,7 +42,7 @@ class Scheduler:
     def __init__(
         self, roads: Roads, settings: Settings, clock: Clock, *, knows_speeds: bool = False
     ) -> None:
-        """`knows_speeds` says that the roads have a speeds file's times, which need less caution."""
+        """`knows_speeds` says that the times are a speeds file's, which need less caution."""
         self.state = FleetState(roads, live=settings.live)
         self._settings, self._clock, self._learner = settings, clock, None
         if settings.on_time_pct:
@@ -71,7 +71,7 @@ class Scheduler:
     @property
     def learned(self) -> Learned | None:
         """All that they are learned from, to be stored with the schedules."""
-        return self._learner and self._learner.learned
+        return self._learner.learned if self._learner else None
 
     def remember(self) -> bytes:
         """Return what is worth keeping over a restart, beside the schedules."""
@@ -85,7 +85,7 @@ class Scheduler:
         """Carry on with a restored fleet. A new map or other settings may have made riders late."""
         if self._learner and stored:
             self._learner.resume(stored, same_map=same_map)
-        conditions, messages = self.learned and self.learned.conditions, []
+        conditions, messages = self.learned.conditions if self.learned else None, []
         self.state.plan_under(conditions)
         if conditions != (stored.conditions if stored and same_map else None):
             messages = self._retime()

@@ -11,11 +11,14 @@ from tripfit.messages.commands import Breakdown, MoveRider, RoutedCommand
 from tripfit.messages.warmup import warmup_request
 from tripfit.roads.approaches import ANYWHERE, choose_approach
 from tripfit.roads.index import Roads, hub_arrays
-from tripfit.roads.traffic import sets_off_at_ms
+from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms
 from tripfit.schedules.stops import NO_BOOKING, Trip
 from tripfit.settings import Settings
 from tripfit_scheduler.editing import with_move, without
+from tripfit_scheduler.matching import track
+from tripfit_scheduler.planner import Planner
 from tripfit_scheduler.scheduler import Scheduler
+from tripfit_scheduler.search import Workbench
 from tripfit_scheduler.state import Vehicle
 
 
@@ -36,7 +39,7 @@ def load_kernels(roads: Roads, settings: Settings) -> None:
 
 def load_command_kernels(roads: Roads, settings: Settings) -> None:
     """Run the kernels that only commands need."""
-    scheduler = Scheduler(roads, settings, Clock(replay=True, now_ms=0))
+    scheduler = Scheduler(roads, settings, clock := Clock(replay=True, now_ms=0))
     for name in ("a", "b", "c"):
         scheduler.add_vehicle(Vehicle(name, 1, 0, shift_end_ms=2000, home_node=0), node=0)
     routed = warmup_request()
@@ -49,4 +52,7 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     for command in (MoveRider("warm-up", "b"), Breakdown("b")):
         scheduler.on_command(RoutedCommand("", command, ""))
     choose_approach(roads, ANYWHERE, 0, ANYWHERE, hub_arrays(roads, 1)[0])
-    sets_off_at_ms(roads.traffic, 0, 0)
+    for timing in (arrives_at_ms, sets_off_at_ms):
+        timing(roads.traffic, 0, 0)
+    Planner(scheduler.state, Workbench(roads), settings, clock).drive_ms(0, 0)
+    track.load_kernels(roads)

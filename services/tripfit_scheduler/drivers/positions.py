@@ -44,7 +44,7 @@ class Positions:
         place = self._matcher.on_fix(vehicle, report, routed.spots, at_ms, _bound_for(stops))
         if place is None:
             return messages
-        cause = self._believe(vehicle, place, at_ms)
+        place, cause = self._believe(vehicle, place, at_ms)
         if arrived := self._state.vehicles[vehicle].arrived:
             if not self._has_left(vehicle, place, arrived[0]):
                 return messages + self._plan(vehicle, stops, (arrived[0], at_ms), cause)
@@ -88,14 +88,16 @@ class Positions:
                 messages += self._plan(vehicle, stops, (due[0].node, now_ms), Cause.DRIFT)
         return messages
 
-    def _believe(self, vehicle: int, place: Place, at_ms: int) -> Cause:
-        before, _ = self._latest.get(vehicle, (None, 0))
+    def _believe(self, vehicle: int, place: Place, at_ms: int) -> tuple[Place, Cause]:
+        before, before_ms = self._latest.get(vehicle, (None, at_ms))
+        if at_ms - before_ms > _RECENT_FIX_MS:  # It may have halted long since.
+            place = place._replace(is_moving=False)
         self._latest[vehicle] = place, at_ms
         driver = self._state.vehicles[vehicle]
         self._state.update_vehicle(driver._replace(place=(place.lat, place.lon)))
         if not place.is_confirmed:
-            return Cause.LONE_FIX
-        return Cause.DRIFT if before and before.is_confirmed else Cause.NEWS
+            return place, Cause.LONE_FIX
+        return place, Cause.DRIFT if before and before.is_confirmed else Cause.NEWS
 
     def _put(self, vehicle: int, node: int, at_ms: int) -> None:
         self._matcher.put(vehicle, node, at_ms)

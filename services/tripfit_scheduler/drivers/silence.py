@@ -9,7 +9,7 @@ from tripfit_scheduler.state import Vehicle
 
 
 class Silence:
-    """A silent vehicle follows its plan, unless it is to confirm its stops. Then it is set aside."""
+    """A silent vehicle follows its plan, or is set aside if it is to confirm its stops."""
 
     def __init__(self, planner: Planner, rescuer: Rescuer) -> None:
         self._planner, self._state, self._rescuer = planner, planner.state, rescuer

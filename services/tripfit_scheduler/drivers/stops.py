@@ -48,7 +48,7 @@ def plan_from(
     there: tuple[int, int],
     cause: Cause,
 ) -> list[Message]:
-    """Plan from a node and a time. A stop there is due any moment, and not late if it came in time."""
+    """Plan from a node and time. A stop there is due any moment, and not late if it was in time."""
     state, here, now_ms = planner.state, stops[0], planner.now_ms
     driver, (node, at_ms) = state.vehicles[vehicle], there
     if driver.arrived and not next_is_at(stops, driver.arrived[0]):

@@ -4,7 +4,7 @@ from typing import TypeGuard
 
 from tripfit.messages import Message, RideEnded
 from tripfit.messages.commands import Report
-from tripfit.messages.notices import ACTIVE
+from tripfit.messages.notices import ACTIVE, State
 from tripfit.schedules.stops import Stop
 from tripfit_scheduler.drivers.positions import Positions
 from tripfit_scheduler.drivers.silence import Silence
@@ -62,7 +62,7 @@ class Taps:
         vehicle = planner.vehicle(standing.vehicle_id)
         is_inside = standing.state in ("on_board", "completed")
         if rider and _is_with(rider, vehicle) and (is_inside or not rider.on_board):
-            messages, stops, booking = [], planner.stops(vehicle), rider.booking
+            messages, stops, booking = list[Message](), planner.stops(vehicle), rider.booking
         else:
             messages, stops, booking = put_in(planner, rider, standing, vehicle)
             self._rescuer.on_room()
@@ -100,7 +100,7 @@ class Taps:
         if report.kind == "no_show":
             return Standing(rider.request_id, "no_show", report.vehicle_id)
         is_inside = rider.on_board or report.kind == "boarded"
-        state = (
+        state: State = (
             "completed" if report.kind == "alighted" else "on_board" if is_inside else "scheduled"
         )
         return Standing(rider.request_id, state, report.vehicle_id)

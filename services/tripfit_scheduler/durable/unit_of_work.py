@@ -216,7 +216,7 @@ class UnitOfWork:
         return vehicle
 
     def _drifting_at(self, vehicle_id: str | None) -> datetime | None:
-        """Return the time, if a vehicle's estimates follow the traffic. Others move only for cause."""
+        """Return the time, if a vehicle's estimates drift with the traffic."""
         state = self.scheduler.state
         drifts = state.conditions or state.numbers.get(vehicle_id or "") in state.tracked
         return datetime_if_set(self._now_ms) if drifts else None

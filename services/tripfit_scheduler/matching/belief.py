@@ -22,7 +22,10 @@ TRAIL = [(name, np.int32) for name in ("node", "back1", "back2", "back3", "back4
 _CURVE = ("past_m", "pace", "past_m2", "past_pace", "pace2")
 GUESS = np.dtype(
     [*TRAIL, ("behind", np.int32), ("spot", np.int32), ("stands", np.int32), ("onto", np.int32)]
-    + [(name, np.float64) for name in ("weight", "heaviest", "stayed", "onto_chance", "m", "speed", *_CURVE)]
+    + [
+        (name, np.float64)
+        for name in ("weight", "heaviest", "stayed", "onto_chance", "m", "speed", *_CURVE)
+    ]
 )
 
 

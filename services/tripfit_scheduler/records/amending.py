@@ -45,7 +45,7 @@ def amendment(
 
 
 def _is_repeat(entry: Entry, history: tuple[Entry, ...]) -> bool:
-    """Tell a repeat from a tap that is made, taken back and made again while a replay stands still."""
+    """Tell a repeat from a tap that is undone and made again while a replay's clock stands."""
     same = [
         k for k, it in enumerate(history) if replace(it, by=entry.by, heard=entry.heard) == entry
     ]
@@ -71,7 +71,7 @@ def _why_not(ride: Ride, entry: Entry) -> str:
     if entry.kind == "corrected":
         return "The record says so already."
     return (
-        f"{ride.request_id!r} is {ride.state} with {ride.vehicle_id!r}, which this does not change. "
+        f"{ride.request_id!r} is {ride.state} with {ride.vehicle_id!r}, and stays so. "
         "If that is wrong, undo the tap that said so, or have the operator correct the ride."
     )
 
