@@ -1,6 +1,6 @@
 """How many noisy positions are placed on the route driven, and what each costs.
 
-python -m benchmarks.matching [--seed N] [--drives N] [MAP ...]
+python -m benchmarks.matching [--seed N] [--drives N] [--slow-town] [MAP ...]
 """
 
 import argparse
@@ -46,6 +46,9 @@ class Street:
     paces: tuple[float, float] = (0.5, 1.1)  # A drive's speed over the map's.
     own_way_share: float = 0.3  # Of drivers, who go by their own idea of each road's time.
     halts_per_km: float = 1.0  # Of 5 to 45 s, just before a junction.
+
+
+SLOW_TOWN = Street(noise_m=10, every_s=10, wild_share=0.003, paces=(0.25, 0.6), own_way_share=1)
 
 
 class Fix(NamedTuple):
@@ -189,14 +192,16 @@ def main() -> None:
     parser.add_argument("maps", nargs="*", default=MAPS, help="paths under TRIPFIT_DATA")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--drives", type=int, default=100)
+    parser.add_argument("--slow-town", action="store_true", help=f"drive in {SLOW_TOWN}")
     options = parser.parse_args()
+    street = SLOW_TOWN if options.slow_town else Street()
     print("| Map | Route | Heading | Fixes | Right | Held | Routing, µs | Matching, µs |")
     print("|---|---|---|---|---|---|---|---|")
     for name in options.maps:
         router = Router(load_map(data_dir() / name), Settings())
         router.load_position_kernels()
         load_kernels(router.snapshot.roads)
-        driven = drives(router, Street(), options.drives, options.seed)
+        driven = drives(router, street, options.drives, options.seed)
         for route, heading in product((True, False), (False, True)):
             it = score(router, driven, heading=heading, route=route)
             print(

@@ -52,11 +52,12 @@ class _Grid(NamedTuple):
 class Locator:
     """Offers edges by distance alone. The scheduler, which knows the vehicle, chooses."""
 
-    def __init__(self, network: RoadNetwork, roads: Roads) -> None:
-        places = list(zip(network.lat.tolist(), network.lon.tolist(), strict=True))
-        self._node_at = {places[node]: node for node in reversed(range(len(places)))}
-        self._map_node = roads.map_node
-        axes, edges = axes_at(*places[0]), _index_edges(network, roads)
+    def __init__(
+        self, network: RoadNetwork, roads: Roads, node_at: dict[tuple[float, float], int]
+    ) -> None:
+        self._node_at, self._map_node = node_at, roads.map_node
+        axes = axes_at(network.lat.item(0), network.lon.item(0))
+        edges = _index_edges(network, roads)
         pieces = _pieces(network, np.flatnonzero(edges["ms"]), axes)
         self._grid = _Grid(*file_by_cell(pieces), axes, edges)
         self._near, self._spots = np.empty(MAX_SPOTS, _NEAR), np.empty(MAX_SPOTS, SPOT)
@@ -81,8 +82,6 @@ class Locator:
         return (self._map_node.item(end), spots[:count].tobytes()) if count else (NO_NODE, b"")
 
     def _ways_in(self, node: int, lat: float, lon: float) -> bytes:
-        if not len(self._grid.cells):
-            return b""
         count, _ = _locate(self._grid, float(lat), float(lon), 1.0, 1.0, self._near, self._spots)
         spots = self._spots[:count]
         spots = spots[self._map_node[spots["node"]] == node]

@@ -71,7 +71,7 @@ class Router:
 
     @cached_property
     def _locator(self) -> Locator:
-        return Locator(self.network, self.snapshot.roads)
+        return Locator(self.network, self.snapshot.roads, self._snapper.node_at)
 
     def snap(self, lat: float, lon: float) -> int:
         """Return the map's node that serves a rider, or NO_NODE if every road is too far."""

@@ -39,7 +39,7 @@ class Snapper:
 
     def __init__(self, network: RoadNetwork) -> None:
         places = list(zip(network.lat.tolist(), network.lon.tolist(), strict=True))
-        self._node_at = {places[node]: node for node in reversed(range(len(places)))}
+        self.node_at = {places[node]: node for node in reversed(range(len(places)))}
         self._is_stop = _is_stop(network)
         self._axes = axes_at(float(network.lat[0]), float(network.lon[0]))
         make_pieces = _road_pieces if len(network.boarding_edges) else _node_pieces
@@ -47,7 +47,7 @@ class Snapper:
 
     def snap(self, lat: float, lon: float, within_m: float) -> int:
         """Return a node's number, or -1 if no usable road is within `within_m` of the point."""
-        node = self._node_at.get((lat, lon))
+        node = self.node_at.get((lat, lon))
         return self._nearest(lat, lon, within_m) if node is None else node
 
     def snap_rider(self, lat: float, lon: float, within_m: float) -> int:
@@ -55,7 +55,7 @@ class Snapper:
 
         A vehicle at the place of a node on a bridge is on the bridge. A rider is beneath it.
         """
-        node = self._node_at.get((lat, lon))
+        node = self.node_at.get((lat, lon))
         return (
             node if node is not None and self._is_stop[node] else self._nearest(lat, lon, within_m)
         )

@@ -110,3 +110,9 @@ def test_the_edges_offered_are_those_that_a_plain_search_finds():
 def test_spots_survive_the_wire():
     command = routed(Router(line(), Settings()), 20, 800)
     assert decode(encode(command), RoutedCommand) == command
+
+
+def test_a_map_of_one_node_has_no_spots():
+    router = Router(network([(0, 0)], {}), Settings())
+    router.load_position_kernels()
+    assert (routed(router, 0, 0).nodes["position"], routed(router, 0, 0).spots) == (0, b"")

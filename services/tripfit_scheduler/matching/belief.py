@@ -1,4 +1,4 @@
-"""What is believed of a vehicle: a few guesses, each an edge with a bell curve of places along it."""
+"""What is believed of a vehicle: a few guesses, each an edge with a bell curve of places on it."""
 
 import math
 from typing import NamedTuple
@@ -13,6 +13,7 @@ MAX_GUESSES = 14
 PACE_SPREAD = 0.35  # A pace is a speed over the map's.
 
 _LEAST_WEIGHT = 1e-5
+_TAP_M2, _TAP_SPEED = 15.0**2, 10.0
 
 # How a vehicle came to an index node: the last four nodes of the map, the latest first.
 TRAIL = [(name, np.int32) for name in ("node", "back1", "back2", "back3", "back4")]
@@ -22,7 +23,10 @@ TRAIL = [(name, np.int32) for name in ("node", "back1", "back2", "back3", "back4
 _CURVE = ("past_m", "pace", "past_m2", "past_pace", "pace2")
 GUESS = np.dtype(
     [*TRAIL, ("behind", np.int32), ("spot", np.int32), ("stands", np.int32), ("onto", np.int32)]
-    + [(name, np.float64) for name in ("weight", "heaviest", "stayed", "onto_chance", "m", "speed", *_CURVE)]
+    + [
+        (name, np.float64)
+        for name in ("weight", "heaviest", "stayed", "onto_chance", "m", "speed", *_CURVE)
+    ]
 )
 
 
@@ -52,10 +56,19 @@ class Work(NamedTuple):
 
     sums: Rows  # Two guesses for each spot: moving, then standing.
     visits: Rows
-    fits: Floats  # For each spot, the density of the fix's distance aside, and its heading's fit.
+    fits: Floats  # By spot: how well the distance aside fits, how well the heading, and a drive.
     scores: Floats
     hubs: Int32s  # Holds the next stop's label.
     more_hubs: Int32s
+
+
+def standing_at(node: int) -> Rows:
+    """Return the one guess that a vehicle stands at an index node, by whichever edge it came."""
+    guesses: Rows = np.zeros(1, GUESS).view(np.recarray)
+    guesses.node = guesses.behind = node
+    guesses.back1 = guesses.back2 = guesses.back3 = guesses.back4 = NO_PLACE
+    guesses.weight, guesses.stands, guesses.past_m2, guesses.speed = 1, True, _TAP_M2, _TAP_SPEED
+    return guesses
 
 
 @inlined

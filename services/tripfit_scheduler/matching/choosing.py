@@ -7,7 +7,9 @@ from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.index import Roads
 from tripfit_scheduler.matching.belief import share_below
 
-_NEAR_M = 45.0  # A place this close to the vehicle is as good as right.
+_NEAR_M = 46.0  # A place this close to the vehicle is as good as right.
+_KEPT_M = 25.0  # One that is kept must be closer, or it would trail far behind a crawl.
+# Other things equal, the edge that the vehicle is on wins.
 _LAG_DISCOUNT, _LEAD_DISCOUNT = 0.98, 0.9
 
 
@@ -20,11 +22,11 @@ def choose(
     Then come the pace, and the support for the place last shown as a share of the best spot's.
     That place is given by its two nodes and the metres left.
     """
-    best, most, stayed, pace = guesses[0].spot, 0.0, 0.0, 0.0
+    best, most, stayed = guesses[0].spot, 0.0, 0.0
     for k in range(len(spots)):
         spot = spots[k]
         left_m = min(max(spot.m - spot.along_m, 0.0), spot.m)
-        chance = _support(roads, guesses, spots, spot.behind, spot.node, left_m)
+        chance = _support(roads, guesses, spots, spot.behind, spot.node, left_m, _NEAR_M)
         if chance > most:
             best, most = k, chance
     behind, node, weight = spots[best].behind, spots[best].node, 0.0
@@ -33,13 +35,13 @@ def choose(
         if guess.spot == best and guess.weight > weight:
             behind, node, weight = guess.behind, guess.node, guess.weight
     pace = math.nan if guesses[0].stands else guesses[0].pace
-    still_good = _support(roads, guesses, spots, *shown) / max(most, 1e-9)
+    still_good = _support(roads, guesses, spots, *shown, _KEPT_M) / max(most, 1e-9)
     return best, behind, node, stayed, pace, still_good
 
 
 @kernel
 def _support(
-    roads: Roads, guesses: Rows, spots: Rows, behind: int, node: int, left_m: float
+    roads: Roads, guesses: Rows, spots: Rows, behind: int, node: int, left_m: float, near_m: float
 ) -> float:
     """Return the chance that the vehicle is near a place on an edge, and drives that edge.
 
@@ -49,11 +51,13 @@ def _support(
     start, end, chance = roads.map_node[behind], roads.map_node[node], 0.0
     for it in guesses:
         if it.back1 == start and roads.map_node[it.node] == end:
-            chance += it.weight * _near(it, it.past_m + left_m)
+            chance += it.weight * _near(it, near_m, it.past_m + left_m)
             continue
         if roads.map_node[it.node] == start and it.onto == end:
             gone_m = _length_m(roads, spots, start, end) - left_m
-            chance += _LEAD_DISCOUNT * it.weight * it.onto_chance * _near(it, gone_m - it.past_m)
+            chance += (
+                _LEAD_DISCOUNT * it.weight * it.onto_chance * _near(it, near_m, gone_m - it.past_m)
+            )
         if it.back2 == start and it.back1 == end:
             between_m = 0.0
         elif it.back3 == start and it.back2 == end:
@@ -63,13 +67,15 @@ def _support(
             between_m += _length_m(roads, spots, it.back3, it.back2)
         else:
             continue
-        chance += _LAG_DISCOUNT * it.weight * _near(it, left_m + between_m + it.m + it.past_m)
+        chance += (
+            _LAG_DISCOUNT * it.weight * _near(it, near_m, left_m + between_m + it.m + it.past_m)
+        )
     return chance
 
 
 @inlined
-def _near(guess: Row, ahead_m: float) -> float:
-    return share_below((_NEAR_M - abs(ahead_m)) / math.sqrt(guess.past_m2))
+def _near(guess: Row, near_m: float, ahead_m: float) -> float:
+    return share_below((near_m - abs(ahead_m)) / math.sqrt(guess.past_m2))
 
 
 @kernel

@@ -43,7 +43,7 @@ def follow(roads: Roads, guess: Row, spots: Rows, fix: Fix, work: Work) -> None:
     _drive(roads, curve, guess.speed, np.bool_(guess.stands), spots, fix, work)
 
     start.chance = chance * min(max(fix.gap_s, 5.0) / _TURNS_ROUND_S, 0.05)
-    if start.chance > _LEAST_CHANCE and _turn_round(roads, start):
+    if start.chance > _LEAST_CHANCE * (1 + fix.gap_s) / 6 and _turn_round(roads, start):
         curve = Curve(-guess.m - guess.past_m, 0.0, guess.past_m2, 0.0, 0.0)
         _drive(roads, curve, guess.speed, np.True_, spots, fix, work)
 
@@ -70,7 +70,7 @@ def is_on(roads: Roads, visit: Row, spot: Row) -> bool:
 
 @kernel
 def _stay(roads: Roads, guess: Row, spots: Rows, fix: Fix, work: Work, chance: float) -> None:
-    """A heading is passed over, as one taken at rest means nothing."""
+    """Add the chance that it has not moved. A heading taken at rest means nothing."""
     for k in range(len(spots)):
         spot = spots[k]
         if is_on(roads, guess, spot):
@@ -92,7 +92,8 @@ def _drive(
     """Go on from the first visit, to be still moving at the fix or to have halted."""
     pace = max(curve.pace, fix.usual_pace) + 2 * PACE_SPREAD
     reach_m = curve.past_m + pace * max(speed, 10.0) * fix.gap_s + 3 * math.sqrt(curve.past_m2)
-    count = explore(roads, work.visits, reach_m, _LEAST_CHANCE, fix.bound_for, work.hubs)
+    least_chance = min(_LEAST_CHANCE * (1 + (fix.gap_s / 6) ** 3), 3e-3)  # Leaps cover the rest.
+    count = explore(roads, work.visits, reach_m, least_chance, fix.bound_for, work.hubs)
     halts = min(fix.gap_s / (_DRIVES_S + fix.gap_s), 0.4) * (0.5 if from_rest else 1.0)
     for number in range(count):
         visit = work.visits[number]
@@ -109,7 +110,7 @@ def _drive(
 
 @inlined
 def _on(curve: Curve, speed: float, fix: Fix) -> Curve:
-    """The pace drifts back to the vehicle's usual one: an Ornstein-Uhlenbeck process."""
+    """Drive on, as the pace drifts back to the usual one: an Ornstein-Uhlenbeck process."""
     spans = fix.gap_s / _PACE_MEMORY_S
     kept = math.exp(-spans)
     span_m, extra, spread2 = speed * _PACE_MEMORY_S, curve.pace - fix.usual_pace, PACE_SPREAD**2
@@ -133,7 +134,7 @@ def _set_off(curve: Curve, speed: float, fix: Fix) -> Curve:
 
 @inlined
 def _halted(before: Curve, after: Curve) -> Curve:
-    """It halted anywhere on the way."""
+    """Halt anywhere on the way."""
     gone_m = after.past_m - before.past_m
     past_m2 = (before.past_m2 + after.past_m2) / 2 + gone_m**2 / 12
     return Curve(before.past_m + gone_m / 2, 0.0, past_m2, 0.0, 0.0)

@@ -10,6 +10,8 @@ from tripfit_scheduler.matching.belief import PACE_SPREAD, Curve, Fix, Work, add
 from tripfit_scheduler.matching.following import is_on
 from tripfit_scheduler.matching.ways import route_odds, time_left_ms
 
+SHORT_GAP_S = 20.0
+
 _TOP_PACE = 2.5
 _SLACK_DEVIATIONS = 4.0
 _ORIGINS = 4  # Only the likeliest guesses are leapt from.
@@ -17,14 +19,18 @@ _DETOUR_MS = 15_000.0
 
 
 @inlined
-def left_ms_of(spot: Row) -> float:
+def _left_ms(spot: Row) -> float:
     """Return the map's time from a spot to the end of its edge."""
     return float(spot.ms * min(max(1 - spot.along_m / spot.m, 0.0), 1.0))
 
 
 @kernel
 def score_reachable(roads: Roads, guesses: Rows, spots: Rows, fix: Fix, work: Work) -> None:
-    """Score each spot by how directly it is reached, or 0 if it cannot have been in the time."""
+    """Score each spot by how directly it is reached, or 0 if it cannot have been in the time.
+
+    In a short gap, a leap off the route is far more often a wild fix, and scores 0 too.
+    """
+    is_strict = fix.gap_s <= SHORT_GAP_S and fix.bound_for != ANYWHERE
     for k in range(len(spots)):
         work.scores[k] = 0.0
     for number in range(min(len(guesses), _ORIGINS)):
@@ -37,15 +43,27 @@ def score_reachable(roads: Roads, guesses: Rows, spots: Rows, fix: Fix, work: Wo
             quickest_ms = min(quickest_ms, work.fits[k, 2])
         unspread(roads, guess.node, OUT, work.more_hubs)
         for k in range(len(spots)):
-            if work.fits[k, 2] <= 1000 * _TOP_PACE * fix.gap_s + slack_ms:
-                directness = 0.01 + math.exp((quickest_ms - work.fits[k, 2]) / _DETOUR_MS)
-                work.scores[k] += guess.weight * directness
+            drive_ms = work.fits[k, 2]
+            if drive_ms > 1000 * _TOP_PACE * fix.gap_s + slack_ms:
+                continue
+            if is_strict and drive_ms - _gain_ms(roads, guess, spots[k], work) > _DETOUR_MS / 3:
+                continue
+            work.scores[k] += guess.weight * (
+                0.01 + math.exp((quickest_ms - drive_ms) / _DETOUR_MS)
+            )
+
+
+@inlined
+def _gain_ms(roads: Roads, guess: Row, spot: Row, work: Work) -> float:
+    """Return how much nearer to the next stop a spot is than a guess."""
+    before_ms = time_left_ms(roads, guess.node, work.hubs) - 1000 * guess.past_m / guess.speed
+    return float(before_ms - time_left_ms(roads, spot.node, work.hubs) - _left_ms(spot))
 
 
 @inlined
 def _drive_ms(roads: Roads, guess: Row, spot: Row, work: Work) -> float:
     """Noise may also put a fix a little behind the guess."""
-    left_ms, spot_left_ms = -1000 * guess.past_m / guess.speed, left_ms_of(spot)
+    left_ms, spot_left_ms = -1000 * guess.past_m / guess.speed, _left_ms(spot)
     if is_on(roads, guess, spot):
         return float(abs(left_ms - spot_left_ms) * (1 if spot_left_ms <= left_ms else _TOP_PACE))
     best_ms = left_ms + _to_any_approach_ms(roads, spot.behind, work) + spot.ms - spot_left_ms
@@ -80,9 +98,8 @@ def favour_route(roads: Roads, spots: Rows, fix: Fix, work: Work) -> None:
 
 
 @kernel
-def begin(spots: Rows, fix: Fix, work: Work, chance_per_m: float, stands: float) -> float:
-    """Add a guess at each spot by its score, a share `stands` of it at rest. Return their weight."""
-    whole = 0.0
+def begin(spots: Rows, fix: Fix, work: Work, chance_per_m: float, stands: float) -> None:
+    """Add a guess at each spot by its score, a share `stands` of it at rest."""
     for k in range(len(spots)):
         spot, noise_m = spots[k], fix.noise_m
         share = share_below((spot.m - spot.along_m) / noise_m) - share_below(
@@ -95,5 +112,3 @@ def begin(spots: Rows, fix: Fix, work: Work, chance_per_m: float, stands: float)
         add(moving, weight * (1 - stands), curve, moving, spot.node, spot.behind)
         curve = Curve(past_m, 0.0, noise_m**2, 0.0, 0.0)
         add(standing, weight * stands, curve, standing, spot.node, spot.behind)
-        whole += weight
-    return whole

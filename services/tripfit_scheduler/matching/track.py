@@ -10,7 +10,7 @@ from tripfit.arrays import Rows
 from tripfit.messages.commands import SPOT, Report
 from tripfit.roads.approaches import ANYWHERE
 from tripfit.roads.index import Roads, hub_arrays
-from tripfit_scheduler.matching.belief import GUESS, MAX_GUESSES, NO_PLACE, Work
+from tripfit_scheduler.matching.belief import GUESS, MAX_GUESSES, Work, standing_at
 from tripfit_scheduler.matching.choosing import choose
 from tripfit_scheduler.matching.updating import EXPECTED, SURPRISING, update
 from tripfit_scheduler.matching.ways import MAX_VISITS, VISIT, first_node_after
@@ -21,10 +21,10 @@ _MAX_SPOTS = 32
 _FIRST_NOISE_M, _LEAST_NOISE_M, _MOST_NOISE_M, _NOISE_LEARNING = 16.0, 10.0, 1000.0, 0.02
 _VAGUE_M, _STALE_M_PER_MS = 50.0, 0.002  # A vaguer fix is of use only once the last is stale.
 _FIRST_PACE, _LEAST_PACE, _PACE_LEARNING = 0.7, 0.2, 0.04
-_TAP_M2, _TAP_SPEED = 15.0**2, 10.0
-# The chance of not having moved at which a vehicle is taken to stand, and to have set off again.
-_HALTED, _SET_OFF = 0.6, 0.1
-_STILL_GOOD, _STILL_GOOD_PARKED, _PARKED_MS = 0.97, 0.1, 45_000
+# The chance of not having moved at which a vehicle is taken to stand, and a parked one to set off.
+_HALTED, _SET_OFF = 0.5, 0.05
+# While it stands, its place is kept down to this share of the best one's support.
+_STILL_GOOD, _STILL_GOOD_PARKED, _PARKED_MS = 0.8, 0.1, 45_000
 
 
 class Place(NamedTuple):
@@ -126,18 +126,13 @@ class Matcher:
         track = self._tracks.setdefault(vehicle, _Track(_NO_BELIEF))
         if track.belief.guesses and at_ms < track.belief.at_ms:
             return
-        guess: Rows = np.zeros(1, GUESS)
-        guess["node"] = guess["behind"] = node
-        guess["back1"] = guess["back2"] = guess["back3"] = guess["back4"] = NO_PLACE
-        guess["weight"], guess["stands"] = 1, True
-        guess["past_m2"], guess["speed"] = _TAP_M2, _TAP_SPEED
-        track.belief, track.rival = _Belief(guess.tobytes(), at_ms, 0.0), None
+        track.belief, track.rival = _Belief(standing_at(node).tobytes(), at_ms, 0.0), None
         track.place, track.stands_since_ms = None, at_ms
 
     def ahead(self, place: Place, bound_for: int, lead_ms: int) -> tuple[int, int]:
         """Return the first index node at least `lead_ms` ahead, and the index time to it.
 
-        The way is the quickest to `bound_for`, and ends at its place. To ANYWHERE it is straight on.
+        The way is the quickest to `bound_for`, and ends at its place. ANYWHERE is straight on.
         """
         if place.left_ms >= lead_ms:
             return place.node, place.left_ms
@@ -175,10 +170,9 @@ class Matcher:
         if not is_first and not math.isnan(pace):
             track.learn(pace, aside_m)
 
-        was_standing = since_ms is not None
-        stands = is_first or stayed > (_SET_OFF if was_standing else _HALTED)
-        track.stands_since_ms = (at_ms if since_ms is None else since_ms) if stands else None
         is_parked = since_ms is not None and at_ms - since_ms >= _PARKED_MS
+        stands = is_first or stayed > (_SET_OFF if is_parked else _HALTED)
+        track.stands_since_ms = (at_ms if since_ms is None else since_ms) if stands else None
         is_at_node = along_m == length_m and aside_m == 0
         is_good = still_good > (_STILL_GOOD_PARKED if is_parked else _STILL_GOOD)
         if last and stands and is_good and not is_at_node:

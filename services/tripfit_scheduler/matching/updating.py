@@ -14,7 +14,7 @@ from tripfit_scheduler.matching.belief import (
     keep_likeliest,
 )
 from tripfit_scheduler.matching.following import follow
-from tripfit_scheduler.matching.leaping import begin, favour_route, score_reachable
+from tripfit_scheduler.matching.leaping import SHORT_GAP_S, begin, favour_route, score_reachable
 from tripfit_scheduler.matching.ways import foresee
 
 SURPRISING, REACHABLE, EXPECTED = 0, 1, 2
@@ -23,9 +23,9 @@ SURPRISING, REACHABLE, EXPECTED = 0, 1, 2
 _WILD, _WEAK = 1e-8, 1e-6
 _STRAY_PER_M = 1e-6  # That the vehicle is on a nearby road which no guess leads to.
 _LEAST_SCORE = 0.005
-_SHORT_GAP_S = 20.0
 _OFF_ROAD_DEVIATIONS = 4.5
 _HEADING_SHARPNESS, _WRONG_HEADING = 6.0, 0.02
+_USUAL_FIT = 0.85  # Of a true heading, which must not count against being on the move.
 
 
 @entry
@@ -60,11 +60,11 @@ def _weigh(roads: Roads, old: Rows, spots: Rows, fix: Fix, work: Work) -> int:
         for k in range(2 * len(spots)):
             evidence += work.sums[k].weight
         is_reachable = False
-        if evidence < _WEAK or fix.gap_s > _SHORT_GAP_S:
+        if evidence < _WEAK or fix.gap_s > SHORT_GAP_S:
             is_reachable = _leap(roads, old, spots, fix, work)
         if evidence > _WILD or is_reachable:
             _score_alike(spots, work)
-            begin(spots, fix, work, _STRAY_PER_M / (1 + fix.gap_s / _SHORT_GAP_S) ** 3, 0.0)
+            begin(spots, fix, work, _STRAY_PER_M / (1 + fix.gap_s / SHORT_GAP_S) ** 3, 0.0)
             return EXPECTED if evidence > _WEAK else REACHABLE
     clear(work.sums, spots, roads.map_node)
     noise_m = max(fix.noise_m, _distance_m(spots[0]) / 2)
@@ -102,7 +102,8 @@ def _fit(spots: Rows, fix: Fix, work: Work) -> None:
         work.fits[k, 0], work.fits[k, 1] = density(spots[k].aside_m, fix.noise_m**2), 1.0
         if not math.isnan(fix.heading):
             cosine = math.cos(math.radians(fix.heading - spots[k].bearing))
-            work.fits[k, 1] = _WRONG_HEADING + math.exp(_HEADING_SHARPNESS * (cosine - 1))
+            fit = _WRONG_HEADING + math.exp(_HEADING_SHARPNESS * (cosine - 1))
+            work.fits[k, 1] = fit / _USUAL_FIT
 
 
 @inlined

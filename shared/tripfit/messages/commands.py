@@ -102,9 +102,9 @@ class Refusal(Message, frozen=True):
     detail: str
 
 
-# A directed edge that a fix could be on, from index node `behind` to `node`, with its time and length.
-# The fix lies `along_m` from its start, which may be beyond either end, and `aside_m` to one side.
-# The bearing, in degrees, and the place are those of the edge's nearest point.
+# A directed edge that a fix could be on, from index node `behind` to `node`, with its time and
+# length. The fix lies `along_m` from its start, which may be beyond either end, and `aside_m` to
+# one side. The bearing, in degrees, and the place are those of the edge's nearest point.
 SPOT = np.dtype(
     [(name, "<i4") for name in ("behind", "node", "ms")]
     + [(name, "<f4") for name in ("m", "along_m", "aside_m", "bearing")]
