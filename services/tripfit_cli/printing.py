@@ -18,7 +18,7 @@ _LINES = {
 _TRAFFIC_LINES = {  # Each is printed if the summary has its figure.
     "served_on_time_pct": ("On time", "{served_on_time_pct:.1f}% of all requests"),
     "late_mean_s": ("Late", "by {late_mean_s:.0f} s on average, and {late_max_s:.0f} s at most"),
-    "traffic": ("Traffic", "drives take {traffic:g} times the map's time"),
+    "traffic": ("Traffic", "drives take {traffic:.2f} times the map's time, on average"),
     "learned_pace": (
         "Learned",
         "{learned_pace:.2f} times the map's time, and a margin of {margin_s:.0f} s in ten minutes",

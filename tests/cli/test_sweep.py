@@ -107,3 +107,16 @@ def test_a_bad_option_gets_one_line(sweep, arguments, message):
     assert status == 2
     assert message in text
     assert len(text.splitlines()) == 1
+
+
+def test_in_traffic_only_riders_served_on_time_count(sweep, tmp_path):
+    # The nine minutes on the map become about 45, and the window is five.
+    status, text = sweep("--vehicles 1,2 --capacity 4 --traffic 5 --out out")
+    assert status == 0
+    assert "Promises kept" in text
+    assert "serves 95% on time\n  4 seats: none of those tried" in text
+    rows = read_rows(tmp_path / "out" / "sweep.csv")
+    assert [(it["served"], it["promises_kept"]) for it in rows] == [("4", "0")] * 2
+    assert "of requests on time?" in (tmp_path / "out" / "sweep.html").read_text(encoding="utf-8")
+    _, text = sweep("--vehicles 1,2 --capacity 4 --traffic 1 --window 3600")
+    assert "a fleet of 1 (100.0%)" in text

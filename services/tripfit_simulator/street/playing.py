@@ -65,10 +65,11 @@ class Street:
     def between(
         self, requests: Iterable[TripRequest], known_ms: Iterable[int]
     ) -> Iterator[TripRequest]:
-        """Yield each request once all up to its time has happened."""
+        """Yield each request once all up to its time has happened. Those of one time go together."""
         for request, at_ms in zip(requests, known_ms, strict=True):
             self._hand_out_lists()
-            while self._agenda and self._agenda[0][0] <= at_ms:
+            is_later = at_ms > self._now_ms
+            while is_later and self._agenda and self._agenda[0][0] <= at_ms:
                 self._take_next(quiet_until_ms=at_ms)
             self._now_ms = at_ms
             yield request
