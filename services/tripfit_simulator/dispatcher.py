@@ -79,7 +79,7 @@ class Dispatcher:
 
     def learned(self) -> dict[str, float]:
         """Return the learned factor on drive times, and the margin of a stop ten minutes ahead."""
-        if (conditions := getattr(self.scheduler, "conditions", None)) is None:
+        if (conditions := self.scheduler.conditions) is None:
             return {}
         margin_s = conditions.margin_ms(10 * MINUTE_MS) / MS_PER_S
         return {"learned_pace": round(conditions.pace, 3), "margin_s": round(margin_s, 1)}
