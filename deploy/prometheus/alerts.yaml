@@ -64,3 +64,10 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Rebalancing or re-optimisation fails in area {{ $labels.area }}. See the scheduler's log.
+
+      - alert: TripfitVehicleSilent
+        expr: max by (area) (tripfit_vehicles{activity="silent"}) > 0
+        for: 3m
+        labels: {severity: warning}
+        annotations:
+          summary: A vehicle of area {{ $labels.area }} is not heard from. GET /v1/statistics names it.

@@ -2,9 +2,10 @@
 
 from typing import Any, Generic, TypeVar
 
-from msgspec import NODEFAULT, defstruct
+from msgspec import NODEFAULT, Raw, defstruct
 from msgspec.structs import asdict, fields
 
+from tripfit.errors import InputError
 from tripfit.messages import Message
 from tripfit.messages.wire import decode_input
 from tripfit_api.limits import Sent
@@ -17,7 +18,7 @@ class BodyOf(Generic[M]):
 
     def __init__(self, kind: type[M], name: str, *left_out: str, strict: bool = False) -> None:
         self._kind = kind
-        kept = [it for it in fields(kind) if it.name not in (*left_out, "command_id")]
+        kept = [it for it in fields(kind) if it.name not in (*left_out, "command_id", "by")]
         self.schema = defstruct(
             name,
             [(it.name, it.type, NODEFAULT if it.required else it.default) for it in kept],
@@ -28,3 +29,15 @@ class BodyOf(Generic[M]):
     def read(self, body: Sent, **others: Any) -> M:  # noqa: ANN401
         """Return the message that a body and the other fields make."""
         return self._kind(**asdict(decode_input(body.data, self.schema, body.unread)), **others)
+
+    def read_list(self, body: Sent, **others: Any) -> list[M]:  # noqa: ANN401
+        """Return the messages of a body that is a list. One that is malformed refuses them all."""
+        messages = []
+        for number, item in enumerate(decode_input(body.data, list[Raw]), start=1):
+            try:
+                messages.append(self.read(body._replace(data=bytes(item)), **others))
+            except InputError as error:
+                msg = f"Item {number} of the list: {error}"
+                raise InputError(msg) from error
+        body.unread[:] = dict.fromkeys(body.unread)
+        return messages

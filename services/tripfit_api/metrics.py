@@ -15,11 +15,13 @@ from prometheus_client.core import (
 from sqlalchemy import Connection
 
 from tripfit.store import areas, batches, deployment
-from tripfit.store.batches import Progress
+from tripfit.store.batches import Progress, Totals
 from tripfit.store.delays import BOUNDS_MS
 from tripfit.store.deployment import DISPATCHERS, Worker
 from tripfit.times import MS_PER_S
-from tripfit_api.statistics import Statistics, gather
+from tripfit_api.statistics import OnTime, Statistics, gather
+
+_RIDES = ("accepted", "completed", "cancelled", "no_shows", "failed", "promises_broken")
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +34,9 @@ class Metrics:
 
     def collect(self) -> Iterator[Metric]:
         """Yield every metric."""
+        yield from _of_the_rides({name: it.totals for name, it in self.progress.items()})
         yield from _of_the_service(self.figures)
+        yield from _of_the_margins({it.area: it.on_time for it in self.figures.areas if it.on_time})
         yield from _of_the_queues(self.figures)
         yield from _of_the_workers(self.workers, list(self.progress))
         yield from _of_the_schedulers(self.progress)
@@ -44,12 +48,33 @@ def read_metrics(connection: Connection, now_ms: int) -> Metrics:
     return Metrics(gather(connection, now_ms), deployment.alive(connection, now_ms), progress)
 
 
+def _of_the_rides(totals: dict[str, Totals]) -> Iterator[Metric]:
+    """Count what corrections take back apart, as Prometheus reads a fall as a restart."""
+    taken_back = {
+        (area, name): it.taken_back.get(name, 0) for area, it in totals.items() for name in _RIDES
+    }
+    for name in _RIDES:
+        counts = {
+            (area,): getattr(it, name) + taken_back[area, name] for area, it in totals.items()
+        }
+        yield _counter(name, f"Rides: {name.replace('_', ' ')}.", "area", counts)
+    yield _counter(
+        "taken_back", "Of those, by later reports and corrections.", "area count", taken_back
+    )
+
+
+def _of_the_margins(learned: dict[str, OnTime]) -> Iterator[Metric]:
+    paces = {(area,): it.pace for area, it in learned.items()}
+    yield _gauge("pace", "Drive times now, over those of the map.", "area", paces)
+    margins_s = {(area,): it.margin_s for area, it in learned.items()}
+    yield _gauge("margin_seconds", "For a stop that is ten minutes ahead.", "area", margins_s)
+    kept = {(area,): it.kept_pct / 100 for area, it in learned.items() if it.kept_pct is not None}
+    yield _gauge("promises_kept_ratio", "Of recent promises.", "area", kept)
+
+
 def _of_the_service(figures: Statistics) -> Iterator[Metric]:
     areas = figures.areas
     sorters = [it.sorter for it in areas if it.sorter]
-    for name in ("accepted", "completed", "cancelled", "no_shows", "failed", "promises_broken"):
-        counts = {(it.area,): getattr(it, name) for it in areas}
-        yield _counter(name, f"Rides: {name.replace('_', ' ')}.", "area", counts)
     rejected = {(it.area, why): n for it in areas for why, n in it.rejected_by_reason.items()}
     yield _counter("rejected", "Rejected requests.", "area reason", rejected)
     fleet = {(it.area, doing): n for it in areas for doing, n in it.vehicles.items()}

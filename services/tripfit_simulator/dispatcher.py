@@ -52,7 +52,8 @@ class Dispatcher:
         self._clock, self._router = Clock(replay=True), router
         roads = router.snapshot.roads
         self.sorter = Sorter(roads, settings, Clock(replay=True))
-        self.scheduler = Scheduler(roads, settings, self._clock)
+        knows_speeds = router.network.week is not None
+        self.scheduler = Scheduler(roads, settings, self._clock, knows_speeds=knows_speeds)
         self.bus = MemoryBus()
         self.bus.subscribe(TripRequest, router.on_request)
         self.bus.subscribe(RoutedRequest, self.sorter.on_routed)

@@ -160,6 +160,10 @@ class Day:
         decision = Assignment(ride.request_id, ride.status, reason=ride.reason)
         self._store.execute(*requests.deciding(self._store, [(ride, decision)], 0))
 
+    def rewrite(self, ride):
+        """Replace a finished ride in the store."""
+        self._store.execute(*requests.changing(self._store, [ride], 0))
+
     def of_kind(self, kind):
         return [message for message in self.heard if isinstance(message, kind)]
 

@@ -8,6 +8,7 @@ from tripfit.messages.commands import (
     ChangeVehicle,
     CorrectRide,
     MoveRider,
+    Refusal,
     Report,
     RoutedCommand,
 )
@@ -46,7 +47,10 @@ class CommandHandler:
             case MoveRider():
                 messages = riders.move(planner, command.request_id, command.vehicle_id)
                 self._rescuer.on_room()
-            case CorrectRide() if standing:
+            case CorrectRide():
+                if standing is None:  # The records have found no such ride.
+                    detail = f"There is no request {command.request_id!r}. Check its id."
+                    raise RefusedError(Refusal("not_found", detail))
                 messages = self._reports.taps.restate(standing, planner.now_ms)
         return messages
 

@@ -26,10 +26,13 @@ def with_entry(ride: Ride, entry: Entry, settings: Settings) -> Ride:
     history = (*(ride.history or _told_before(ride)), entry)
     facts = facts_of(history, ride.wished_time or entry.time)
     is_active, pickup, dropoff = facts.state in ACTIVE, facts.pickup, facts.dropoff
+    vehicle_id = facts.vehicle_id or _vehicle(ride, entry)
+    if ride.vehicle_id not in (None, vehicle_id) and entry.kind != "moved":
+        history += (Entry("moved", entry.time, entry.by, ride.vehicle_id),)
     return replace(
         ride,
         state=facts.state,
-        vehicle_id=facts.vehicle_id or _vehicle(ride, entry),
+        vehicle_id=vehicle_id,
         pickup_time=pickup.time if pickup else ride.pickup_time if is_active else None,
         dropoff_time=dropoff.time if dropoff else ride.dropoff_time if is_active else None,
         pickup_assumed=bool(pickup and pickup.assumed),

@@ -1,7 +1,7 @@
 """Writing CSV that a spreadsheet can open safely."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
@@ -33,7 +33,7 @@ def write_csv(path: Path, columns: Mapping[str, Values]) -> None:
         msg = f"columns must have one length, not {sorted(lengths)}"
         raise ValueError(msg)
     with Path(path).open("wb") as file:
-        file.write(f"{','.join(map(_escaped, columns))}\n".encode())
+        file.write(csv_line(columns).encode())
         for start in range(0, lengths.pop(), _BATCH_ROWS):
             cells = [_cells(values[start : start + _BATCH_ROWS]) for values in columns.values()]
             rows = Texts.join(",", cells) if len(cells) > 1 else cells[0].sub("^$", '""')
@@ -58,6 +58,11 @@ def _cells(values: Values) -> "Texts":
 def _spelled(value: object) -> str:
     is_nan = isinstance(value, float | np.floating) and np.isnan(value)
     return "" if value is None or is_nan else str(value)
+
+
+def csv_line(texts: Iterable[str]) -> str:
+    """Return one row of texts, as `write_csv` would write it."""
+    return f"{','.join(map(_escaped, texts))}\n"
 
 
 def _escaped(text: str) -> str:

@@ -41,8 +41,11 @@ class ServiceDay(RuleBasedStateMachine):
         strategy=st.sampled_from(["fitness", "exact"]),
     )
     def open(self, town, boarding_s, strategy):
-        rules = {"rebalance": True, "reoptimise": True, "lock_s": 10}
-        self.day = day = Day(town, boarding_s=boarding_s, strategy=strategy, **rules)
+        self.open_with(town, boarding_s, strategy=strategy)
+
+    def open_with(self, town, boarding_s, **rules):
+        rules |= {"rebalance": True, "reoptimise": True, "lock_s": 10}
+        self.day = day = Day(town, boarding_s=boarding_s, **rules)
         day.add("a", 0, seats=2, wheelchair_places=1)
         day.add("b", 5, seats=3, shift=(None, 900), home=0)
         day.add("c", 11, seats=2, shift=(200, 1500))
@@ -100,7 +103,7 @@ class ServiceDay(RuleBasedStateMachine):
 
     @rule(pick=PICKS)
     def no_show(self, pick):
-        if ride := self.some(pick):
+        if (ride := self.some(pick)) and ride.vehicle_id:
             self.tell(Report, ride.vehicle_id, "no_show", None, None, ride.request_id)
 
     @rule(vehicle=NAMES, delay_s=st.sampled_from([30, 200, 600]))
@@ -161,12 +164,16 @@ class ServiceDay(RuleBasedStateMachine):
         planned.pop(None, None)
         rides = {ride.request_id: ride for ride in self.day.rides()}
         assert set(rides) >= set(self.asked)
+        unplaced = {it.request_id for each in self.day.vehicles().values() for it in each.unplaced}
+        assert unplaced == {
+            k for k, it in rides.items() if it.state in ACTIVE and not it.vehicle_id
+        }
         assert planned == {
             name: [(ride.vehicle_id, kind) for kind in ("pickup", "dropoff")][
                 ride.state == "on_board" :
             ]
             for name, ride in rides.items()
-            if ride.state not in FINISHED
+            if ride.state not in FINISHED and ride.vehicle_id
         }
 
     @invariant()
@@ -186,7 +193,14 @@ class ServiceDay(RuleBasedStateMachine):
     def a_promise_is_at_risk_only_after_trouble_and_with_a_notice(self):
         told = {notice.request_id: notice for notice in self.day.of_kind(Ride)}
         for ride in self.day.rides():
-            assert told[ride.request_id] == ride
+            it = told[ride.request_id]
+            assert (it.state, it.vehicle_id, it.at_risk) == (
+                ride.state,
+                ride.vehicle_id,
+                ride.at_risk,
+            )
+            if ride.vehicle_id not in self.reporting:
+                assert (it.pickup_time, it.dropoff_time) == (ride.pickup_time, ride.dropoff_time)
             if ride.at_risk or ride.promise_broken:
                 assert ride.request_id in self.disrupted
             if ride.state in ACTIVE and ride.vehicle_id not in self.reporting:

@@ -1,14 +1,37 @@
-// The left panel: today's figures, promises at risk, rejections, and the sorter.
+// The left panel: today's figures, silent vehicles, promises at risk, traffic, rejections, and the sorter.
 
 import { el } from "../dom.js";
-import { facts, note, rideList, section } from "./parts.js";
+import { facts, note, rideList, section, vehicleLink } from "./parts.js";
 import { duration, number, percent, words } from "./words.js";
 
 const RISKS_SHOWN = 20;
 
 export function figuresView(area) {
   if (!area?.figures) return section("Today", note("No figures yet."));
-  return [today(area.figures), risks(area), rejections(area.figures), sorter(area.statistics.sorter)];
+  const { silent, on_time: onTime, sorter: tuning } = area.statistics;
+  return [silence(silent), today(area.figures), risks(area), traffic(onTime), rejections(area.figures), sorter(tuning)];
+}
+
+function silence(ids) {
+  if (!ids?.length) return null;
+  return section(
+    `Silent vehicles · ${number(ids.length)}`,
+    el("p.problem", "They get no new riders until they report."),
+    el("div.pills", ids.slice(0, RISKS_SHOWN).map(vehicleLink)),
+  );
+}
+
+function traffic(learned) {
+  if (!learned) return null;
+  const kept = learned.kept_pct === null ? "–" : percent(learned.kept_pct / 100);
+  return section(
+    "Traffic",
+    facts([
+      ["Drives take", `${learned.pace.toFixed(2)} × the map's time`],
+      ["Margin, 10 min ahead", duration(1000 * learned.margin_s)],
+      ["Promises kept lately", `${kept} (aim ${learned.target_pct}%)`],
+    ]),
+  );
 }
 
 function today({ requests, by_state: states }) {
@@ -24,7 +47,8 @@ function today({ requests, by_state: states }) {
 
 function risks(area) {
   const late = area.atRisk().sort((a, b) => lateMs(b) - lateMs(a));
-  const remark = (ride) => `${duration(lateMs(ride))} late · ${ride.vehicle_id}`;
+  const remark = (ride) =>
+    [lateMs(ride) > 0 && `${duration(lateMs(ride))} late`, ride.vehicle_id ?? "no vehicle"].filter(Boolean).join(" · ");
   return section(
     late.length ? `Promises at risk · ${number(late.length)}` : "Promises at risk",
     late.length ? rideList(late.slice(0, RISKS_SHOWN), remark) : note("None. Every rider is on time."),

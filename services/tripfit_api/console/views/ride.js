@@ -17,7 +17,7 @@ export class RidePanel {
     const time = (it) => clockTime(it, area.clock.now());
     const stop = (heading, kind, hasHappened) =>
       el("section", el("h3", heading), facts([
-        [hasHappened ? "At" : "Expected", time(ride[`${kind}_time`])],
+        [ride[`${kind}_assumed`] ? "Assumed at" : hasHappened ? "At" : "Expected", time(ride[`${kind}_time`])],
         ["Promised by", time(ride[`${kind}_by`])],
       ]));
     return [
@@ -36,6 +36,7 @@ export class RidePanel {
       ride.pickup_by && stop("Pick-up", "pickup", ride.state !== "scheduled"),
       ride.dropoff_by && stop("Drop-off", "dropoff", ride.state === "completed"),
       isActive && ride.state !== "on_board" && this.#changes(),
+      ride.history && el("section", el("h3", "History"), facts(ride.history.map((it) => told(it, time)))),
     ];
   }
 
@@ -59,6 +60,10 @@ export class RidePanel {
       button("button.danger", "cancelRide", this.id, "Cancel this ride"),
     );
   }
+}
+
+function told({ kind, by, assumed, time: at }, time) {
+  return [`${words(kind)} · ${assumed ? "assumed" : by}`, time(at)];
 }
 
 /** Pins for a ride's pick-up and drop-off, or for as many of them as there are. */

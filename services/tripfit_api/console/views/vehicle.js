@@ -18,7 +18,12 @@ export class VehiclePanel {
       el(
         "section",
         title(`Vehicle ${this.id}`),
-        el("div.pills", pill(state), plan.retired && state !== "retired" && el("span.pill", "No new riders")),
+        el(
+          "div.pills",
+          pill(state),
+          plan.activity === "silent" && pill("silent"),
+          plan.retired && state !== "retired" && el("span.pill", "No new riders"),
+        ),
         facts([
           ["On board", number(aboard)],
           ["Seats", number(plan.capacity)],

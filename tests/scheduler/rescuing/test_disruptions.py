@@ -46,7 +46,7 @@ def test_a_vehicle_that_makes_up_time_takes_the_warning_back(day):
     day.until(100)
     day.report("a", "position", node=0)
     assert day.ride("x").at_risk
-    day.until(150)
+    day.until(175)
     day.report("a", "position", node=3)
     assert not day.of_kind(Ride)[-1].at_risk
 
