@@ -10,6 +10,7 @@ import pytest
 from tests.support.driver import Ride, place
 from tests.support.networks import line
 from tests.support.runs import run_file, write_rides
+from tripfit_routing.network import Turns
 from tripfit_simulator import read_trips
 from tripfit_simulator.report.rejection_map import ground_of
 from tripfit_simulator.report.timeline import Timeline, timeline_of, vehicles_by_load
@@ -164,3 +165,13 @@ def test_the_map_is_in_kilometres_with_north_up():
     ground = ground_of(line(), np.array([lat + 0.09]), np.array([lon]), depot=0)
     assert ground.pickups[0] - ground.depot == pytest.approx([0, 10], abs=0.01)
     assert (abs(ground.pickups) < ground.half).all()
+
+
+def test_the_depot_is_drawn_on_a_map_with_turn_rules(tmp_path):
+    # Edges 2k and 2k + 1 are one road, each way. A price on U-turns splits every inner node in two.
+    u_turns = np.array([(edge, edge ^ 1) for edge in range(18)], np.int32).ravel()
+    network = replace(line(), turns=Turns(np.arange(0, 37, 2), u_turns, np.full(18, 1, np.int32)))
+    fleet = {"vehicles": 1, "capacity": 1, "depot": place(network, 9)}
+    requests = write_rides(tmp_path / "requests.csv", network, [Ride("far", 0, 1)])
+    run_file(network, requests, fleet).write(tmp_path / "out")
+    assert "Depot" in Page(tmp_path / "out" / "report.html").pictures["A map of rejected requests"]
