@@ -65,7 +65,7 @@ class Street:
     def between(
         self, requests: Iterable[TripRequest], known_ms: Iterable[int]
     ) -> Iterator[TripRequest]:
-        """Yield each request once all up to its time has happened. Those of one time go together."""
+        """Yield each request once all up to its time has happened. No driver splits a tie."""
         for request, at_ms in zip(requests, known_ms, strict=True):
             self._hand_out_lists()
             is_later = at_ms > self._now_ms
