@@ -94,6 +94,7 @@ def simulate(  # noqa: PLR0913
     if traffic is None:
         script = Script(trips, ids, disruptions, chance)
         history.events, history.displaced = script.reported, script.displaced
+        history.held_up_by = script.held_up_by
         player = None if script.is_empty else Player(script, dispatcher)
     else:
         world = World(network, router.snapshot.roads, traffic, seed)

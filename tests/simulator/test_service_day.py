@@ -350,3 +350,12 @@ def test_so_does_manhattans_peak(data_dir, tmp_path):
     run.write(tmp_path)
     assert_all_accounted_for(run.summary, tmp_path, len(read_rows(requests)))
     assert check_run(network, tmp_path) == []
+
+
+def test_a_rider_handed_on_late_names_the_vehicle_that_was_delayed(day):
+    # The near van is held for an hour. The far one needs 7 minutes, and the window is 5.
+    day.run([ride("a", 2, 3)], [van("near", 0), van("far", 9)], [event(0.5, "near", 3600)])
+    assert day.trips("vehicle_id", "promise_kept", "delayed_vehicle_ids") == [
+        ("far", "false", "near")
+    ]
+    assert day.kinds_after("trips.csv", ",near", ",") == {"late_pickup", "late_dropoff"}

@@ -74,6 +74,7 @@ def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
         pickup_estimate_ms=times.optional(row, "pickup_estimate"),
         dropoff_estimate_ms=times.optional(row, "dropoff_estimate"),
         broken_vehicle_id=row.text("broken_vehicle_id"),
+        delayed_vehicle_ids=tuple(filter(None, row.text("delayed_vehicle_ids").split("/"))),
     )
 
 

@@ -59,6 +59,7 @@ class Ride(Trip):
     pickup_estimate_ms: int | None
     dropoff_estimate_ms: int | None
     broken_vehicle_id: str  # The vehicle that they were waiting for when it broke down.
+    delayed_vehicle_ids: tuple[str, ...]  # Those that were held up, and then handed them on.
 
     @property
     def served(self) -> bool:

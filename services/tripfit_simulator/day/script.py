@@ -39,6 +39,8 @@ class Script:
         self.now_ms = LONG_AGO_MS
         self.reported: list[Event] = []
         self.displaced: dict[str, str] = {}  # Who was waiting for which vehicle when it broke down.
+        self.held_up_by: dict[str, list[str]] = {}  # Who was taken from which delayed vehicles.
+        self._waits_for: dict[str, _Meeting] = {}  # Each rider's vehicle, and since when.
         self._vehicle_ids, self.noise = vehicle_ids, noise
         self._agenda: list[tuple[int, int, int, _Act]] = []
         self._numbers = count()
@@ -86,6 +88,7 @@ class Script:
         self._plans[vehicle_id] = stops
         if stops:
             self._over_ms = max(self._over_ms, stops[-1].time_ms)
+        self._note_handovers(vehicle_id, stops)
         firsts = {it.request_id: it for it in reversed(stops) if it.request_id in self._watched}
         for name, stop in firsts.items():
             meeting = _Meeting(vehicle_id, stop.time_ms if stop.is_pickup else LONG_AGO_MS)
@@ -93,6 +96,15 @@ class Script:
                 at_ms = max(meeting.time_ms, self.now_ms)
                 self._at(at_ms, _NO_SHOW, partial(self._miss, name, meeting))
             self._meetings[name] = meeting
+
+    def _note_handovers(self, vehicle_id: str, stops: Sequence[RiderStop]) -> None:
+        for name in (it.request_id for it in stops if it.is_pickup):
+            before = self._waits_for.get(name)
+            if before and before.vehicle_id == vehicle_id:
+                continue
+            if before and self._delayed_ms.get(before.vehicle_id, LONG_AGO_MS) >= before.time_ms:
+                self.held_up_by.setdefault(name, []).append(before.vehicle_id)
+            self._waits_for[name] = _Meeting(vehicle_id, self.now_ms)
 
     def _at(self, time_ms: int, rank: int, act: _Act) -> None:
         heappush(self._agenda, (time_ms, rank, next(self._numbers), act))

@@ -62,7 +62,9 @@ def stored_run(
     scheduler = Scheduler(router.snapshot.roads, area.settings, Clock(replay=True))
     restore(scheduler.state, stored, router.snapshot, stored.progress.clock_ms)
     visits += [message for message in scheduler.finish() if isinstance(message, Visit)]
-    history = History(visits, events=script.reported, displaced=script.displaced)
+    history = History(
+        visits, events=script.reported, displaced=script.displaced, held_up_by=script.held_up_by
+    )
     for request_id, found in requests.find(connection, trips.request_id).items():
         if found.decision:
             history.on_decision(found.decision)

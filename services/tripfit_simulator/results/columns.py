@@ -56,7 +56,18 @@ def _rarer_columns(run: Results) -> Columns:
     columns |= trips.limits_given()
     if displaced:
         columns["broken_vehicle_id"] = [displaced.get(name, "") for name in trips.request_id]
+    if run.history.held_up_by and any(names := _delayed_vehicle_ids(run)):
+        columns["delayed_vehicle_ids"] = names
     return columns
+
+
+def _delayed_vehicle_ids(run: Results) -> list[str]:
+    """Name the vehicles that made a rider late and then handed them on. No id has a slash."""
+    is_late, held_up_by = (run.driven.served & ~run.outcomes.kept).tolist(), run.history.held_up_by
+    return [
+        "/".join(sorted(set(held_up_by.get(name, ())))) if late else ""
+        for name, late in zip(run.trips.request_id, is_late, strict=True)
+    ]
 
 
 def stop_columns(run: Results) -> Columns:

@@ -32,6 +32,7 @@ class History:
     windows_open_ms: dict[str, int] = field(default_factory=dict)  # In traffic, with arrive_by.
     events: list[Event] = field(default_factory=list)
     displaced: dict[str, str] = field(default_factory=dict)  # As in a `Script`.
+    held_up_by: dict[str, list[str]] = field(default_factory=dict)  # The same.
 
     def on_decision(self, it: Assignment) -> None:
         """Note a reason, or a promise."""

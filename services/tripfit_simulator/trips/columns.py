@@ -75,5 +75,8 @@ COLUMNS = (
 OUTCOMES = (
     *("status", "reason", "vehicle_id", "dropoff_time", "pickup_by", "dropoff_by", "promise_kept"),
     "broken_vehicle_id",
+    "delayed_vehicle_ids",
+    "pickup_estimate",
+    "dropoff_estimate",
 )
 LIMITS = tuple(column for column in COLUMNS if isinstance(column, Limit))

@@ -134,6 +134,7 @@ def _too_late(run: Run, ride: Ride, time_ms: int, by_ms: float) -> bool:
     names = {stop.vehicle_id for stop in run.rides[ride]}
     if any(run.day.broke_down(name, *since) for name in (*names, ride.broken_vehicle_id)):
         return False
+    names.update(ride.delayed_vehicle_ids)
     return time_ms > by_ms + sum(run.held_ms(name, *since) for name in names)
 
 
