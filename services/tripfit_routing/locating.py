@@ -86,7 +86,7 @@ class Locator:
         spots = self._spots[:count]
         spots = spots[self._map_node[spots["node"]] == node]
         spots["along_m"], spots["aside_m"], spots["lat"], spots["lon"] = spots["m"], 0, lat, lon
-        return spots.tobytes()
+        return bytes(spots.data)
 
 
 def _index_edges(network: RoadNetwork, roads: Roads) -> Rows:

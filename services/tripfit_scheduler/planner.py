@@ -24,6 +24,7 @@ from tripfit_scheduler.state import FleetState
 
 _cheapest_among = entry(search.cheapest_among)
 _cheapest_in = entry(search.cheapest_in)
+_nearest = entry(search.nearest_in_reach)
 _waiting_trip = entry(editing.waiting_trip)
 _drive_ms = entry(drive_ms)
 
@@ -154,6 +155,13 @@ class Planner:
         bound_for = stops[1].node if len(stops) > 1 else ANYWHERE
         return choose_approach(self.roads, came_from, node, bound_for, self._bench.hubs)
 
+    def nearest(self, trip: Trip, most: int) -> list[int]:
+        """Return the nearest vehicles that might get to a pick-up in time."""
+        fleet, near = self.state.fleet, np.empty(most, np.int64)
+        work = self._bench.fitting(fleet)
+        count = _nearest(self.roads, fleet.schedules, trip, self.now_ms, NO_VEHICLE, work, near)
+        return list(near[:count].tolist())
+
     def same_place(self, a: int, b: int) -> bool:
         """Tell whether two nodes differ at most in the way that a vehicle faces."""
         places = self.roads.map_node
@@ -178,17 +186,22 @@ class Planner:
         unplaced = self.state.vehicles[holder].unplaced
         return self._hold(holder, tuple(it for it in unplaced if it.booking not in bookings))
 
-    # In the next three, `late_ms` is how late the rider may be. With None, the margin is kept.
+    # In the next four, `late_ms` is how late the rider may be. With None, the margin is kept.
 
     def inserted(
         self, stops: list[Stop], booking: int, trip: Trip, late_ms: int | None = None
     ) -> list[Stop] | None:
         """Return a schedule with the trip in its cheapest place, unless it fits nowhere."""
-        rows, work = as_rows(stops), self._bench.fitting(self.state.fleet)
-        cost_ms, i, j = _cheapest_in(
-            self.roads, rows, *self._sought(trip, late_ms), INFEASIBLE, work
-        )
-        return None if cost_ms == INFEASIBLE else as_stops(self._with(rows, trip, booking, i, j))
+        after = self.places_for(rows := as_rows(stops), trip, late_ms)
+        return as_stops(self._with(rows, trip, booking, *after)) if after else None
+
+    def places_for(
+        self, rows: Rows, trip: Trip, late_ms: int | None = None
+    ) -> tuple[int, int] | None:
+        """Return the rows that the trip's two stops would follow there."""
+        (sought, terms), work = self._sought(trip, late_ms), self._bench.fitting(self.state.fleet)
+        cost_ms, i, j = _cheapest_in(self.roads, rows, sought, terms, INFEASIBLE, work)
+        return None if cost_ms == INFEASIBLE else (i, j)
 
     def could_hand_over(self, trip: Trip, but: int | None, late_ms: int | None) -> bool:
         """Tell whether any other vehicle has room for a trip."""

@@ -16,7 +16,7 @@ from tripfit.messages.commands import Command, RoutedCommand
 from tripfit.messages.notices import Outcome, Quote
 from tripfit.roads.conditions import Conditions, Learned
 from tripfit.roads.index import Roads
-from tripfit.schedules.insertion import INFEASIBLE, terms_at
+from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_at
 from tripfit.schedules.promises import with_window_chosen
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
@@ -28,6 +28,7 @@ from tripfit_scheduler.editing import Placing, planned_ms, with_trip
 from tripfit_scheduler.improver import Improver
 from tripfit_scheduler.learning.learner import Learner
 from tripfit_scheduler.planner import Planner, RefusedError
+from tripfit_scheduler.reoptimising.making_room import find_room, vacate
 from tripfit_scheduler.rescuing.abandoned import give_up
 from tripfit_scheduler.rescuing.rescuer import Cause, Rescuer
 from tripfit_scheduler.search import Advice, Workbench, best_insertion
@@ -54,6 +55,7 @@ class Scheduler:
         self._rescuer = Rescuer(self._planner)
         self._reports = ReportHandler(self._planner, self._rescuer, self._learner)
         self._commands = CommandHandler(self._planner, self._rescuer, self._reports)
+        self._makes_room = bool(settings.on_time_pct and settings.reoptimise)
         self._horizon_ms = round(settings.horizon_days * DAY_MS)
         self._window_ms = s_to_ms(settings.window_s)
         self._improver = Improver(self.state, self._bench, settings)
@@ -149,37 +151,49 @@ class Scheduler:
         request = candidates.routed.request
         if not request.quote:
             messages += self._look_round()
-        roads = self.state.roads
-        trip = candidates.routed.trip_in(roads.traffic)
+        trip = candidates.routed.trip_in(self.state.roads.traffic)
         if not isinstance(trip, Trip):
             return messages + _rejection(request, trip)
         if reason := self._hopeless(trip, now_ms):
             return messages + _rejection(request, reason)
-        terms, fleet = terms_at(now_ms, self._settings, roads.traffic), self.state.fleet
-        advice, work = self._advice(candidates), self._bench.fitting(fleet)
-        (cost_ms, vehicle, i, j), index = best_insertion(
-            roads, fleet.schedules, trip, terms, advice, work
-        )
-        if cost_ms == INFEASIBLE:
-            reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
-            messages += _rejection(request, reason, searched=True)
-        else:
-            placing = Placing(self.state.next_booking, i, j, terms.now_ms)
-            rows, assignment = self._draft(request.request_id, trip, vehicle, placing)
-            if request.quote:
-                return [*messages, Quote.of(assignment), Feedback(request.request_id)]
-            messages += self.state.book(request.request_id, vehicle, rows)
-            messages += (
-                assignment,
-                Feedback(request.request_id, vehicle, index if index >= 0 else None),
-            )
+        terms = terms_at(now_ms, self._settings, self.state.roads.traffic)
+        vehicle = self._place(candidates, trip, terms, messages)
         if request.quote:
             return messages
         if trip.wished_ms <= now_ms + self._window_ms:  # A booking ahead is no sign of demand now.
-            self._improver.note(trip.pickup_node, now_ms, refused=cost_ms == INFEASIBLE)
-        if cost_ms < INFEASIBLE:
+            self._improver.note(trip.pickup_node, now_ms, refused=vehicle is None)
+        if vehicle is not None:
             messages += self._improver.reoptimise(vehicle, terms)
         return messages + self._improver.rebalance(terms)
+
+    def _place(
+        self, candidates: Candidates, trip: Trip, terms: Terms, messages: list[Message]
+    ) -> int | None:
+        """Book a trip, quote for it or reject it, adding to `messages`. Return its vehicle."""
+        state, request, room = self.state, candidates.routed.request, None
+        advice, work = self._advice(candidates), self._bench.fitting(state.fleet)
+        (cost_ms, vehicle, i, j), index = best_insertion(
+            state.roads, state.fleet.schedules, trip, terms, advice, work
+        )
+        if cost_ms < INFEASIBLE:
+            old = state.fleet.rows(vehicle)
+        elif self._makes_room and (room := find_room(self._planner, trip)):
+            vehicle, old, (i, j) = room.vehicle, room.rest, room.after
+        else:
+            reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
+            messages += _rejection(request, reason, searched=True)
+            return None
+        if room and not request.quote:
+            messages += vacate(self._planner, room)
+        placing = Placing(state.next_booking, i, j, terms.now_ms)
+        rows, assignment = self._draft(request.request_id, trip, vehicle, old, placing)
+        if request.quote:
+            messages += Quote.of(assignment), Feedback(request.request_id)
+        else:
+            messages += state.book(request.request_id, vehicle, rows)
+            feedback = Feedback(request.request_id, vehicle, index if index >= 0 else None)
+            messages += assignment, feedback
+        return vehicle
 
     def _look_round(self) -> list[Message]:
         """Act on what has been learned, and on the riders at risk whose turn has come."""
@@ -214,9 +228,8 @@ class Scheduler:
         return Advice(candidates.vehicles, bounds_ms, self._settings.batch, changed)
 
     def _draft(
-        self, request_id: str, trip: Trip, vehicle: int, placing: Placing
+        self, request_id: str, trip: Trip, vehicle: int, old: Rows, placing: Placing
     ) -> tuple[Rows, Assignment]:
-        old = self.state.fleet.rows(vehicle)
         rows = with_trip(self.state.roads, old, trip, placing, self._bench.hubs)
         if trip.sliding_window_ms < NEVER_MS:
             trip = with_window_chosen(trip, *planned_ms(rows, placing.booking))

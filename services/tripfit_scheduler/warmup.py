@@ -54,5 +54,7 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     choose_approach(roads, ANYWHERE, 0, ANYWHERE, hub_arrays(roads, 1)[0])
     for timing in (arrives_at_ms, sets_off_at_ms):
         timing(roads.traffic, 0, 0)
-    Planner(scheduler.state, Workbench(roads), settings, clock).drive_ms(0, 0)
+    planner = Planner(scheduler.state, Workbench(roads), settings, clock)
+    planner.drive_ms(0, 0)
+    planner.nearest(later, 1)
     track.load_kernels(roads)

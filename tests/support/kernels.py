@@ -14,6 +14,7 @@ def of_routing_and_the_sorter():
     router = router_for(line())
     router.routes.between(router.snap(LAT, LON), 1)
     router.load_kernels()
+    router.load_position_kernels()
     for strategy in STRATEGIES:
         sorter.load_kernels(router.snapshot.roads, Settings(strategy=strategy))
 

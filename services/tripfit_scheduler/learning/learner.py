@@ -5,7 +5,14 @@ from statistics import NormalDist
 
 from msgspec.structs import replace
 
-from tripfit.roads.conditions import LEAST_PACE, MOST_PACE, Conditions, Learned
+from tripfit.roads.conditions import (
+    LEAST_PACE,
+    MOST_PACE,
+    Conditions,
+    Learned,
+    error_scale,
+    gradual,
+)
 from tripfit.roads.traffic import Traffic, arrives_at_ms
 from tripfit.times import DAY_MS, HOUR_MS, LONG_AGO_MS, MINUTE_MS, MS_PER_S
 from tripfit_scheduler.learning.drives import Drive, DriveLog, Sighting
@@ -14,15 +21,16 @@ _Sums = tuple[float, float]
 
 # What is assumed before the first drive: with a speeds file, and without one.
 _FIRST_PACE, _CAUTIOUS_PACE = 1.0, 2.0
-_FIRST_SPREAD, _CAUTIOUS_SPREAD = 4.0, 6.0
+_FIRST_SPREAD, _CAUTIOUS_SPREAD = 3.0, 4.0
 
 # How long each kind of evidence takes to lose half its weight.
-_RECENT_MS, _USUAL_MS, _ERRORS_MS = 10 * MINUTE_MS, 7 * DAY_MS, 2 * HOUR_MS
+_RECENT_MS, _USUAL_MS, _ERRORS_MS = 20 * MINUTE_MS, 7 * DAY_MS, 2 * HOUR_MS
 # How much driving, and how many drives, what was believed before counts for.
 _USUAL_PRIOR_MS, _RECENT_PRIOR_MS, _ERRORS_PRIOR = 5 * MINUTE_MS, 30 * MINUTE_MS, 10
 _MOST_SURPRISE = 2.5  # A drive counts as at most so many times as slow, or as quick, as expected.
 
-_STEP = 0.06  # Of the margin, in spreads, for each broken promise beyond the share allowed.
+_FIRST_SHARE = 0.72  # Of a normal distribution's margin. Few stops use up all their slack.
+_STEP = 0.05  # Of the margin, in spreads, for each broken promise beyond the share allowed.
 _SMALL_FLEET = 50  # A larger one has more promises under way, so each takes a smaller step.
 _MOST_SPREADS = 5.0
 _RECENT_PROMISES = 500
@@ -35,8 +43,10 @@ class Learner:
     """It learns only from reports. What the plan assumes would merely confirm the plan."""
 
     def __init__(self, traffic: Traffic, on_time_pct: float, *, knows_speeds: bool) -> None:
-        self._traffic, self._share = traffic, on_time_pct / 100
-        self._first_spreads = NormalDist().inv_cdf(self._share)
+        self._traffic, self._share = gradual(traffic), on_time_pct / 100
+        self._first_spreads = _FIRST_SHARE * NormalDist().inv_cdf(self._share)
+        # Where the hours are not known, the pace has to follow each rush.
+        self._recent_ms = _RECENT_MS if len(traffic.week_start) else _RECENT_MS // 2
         self._log = DriveLog()
         self._broken: set[int] = set()  # Bookings whose late pick-up has been counted.
         pace, spread = (
@@ -76,7 +86,7 @@ class Learner:
         if not self._has_news or now_ms == LONG_AGO_MS:
             return None
         old, new = self.learned.conditions, self._estimate(now_ms)
-        change = max(abs(math.log(new.pace / old.pace)), abs(new.margin - old.margin) / 10)
+        change = max(abs(math.log(new.pace / old.pace)), abs(new.margin - old.margin) / 6)
         wait_ms = 0 if change > _STRIKING else _CALM_MS if change > _NOTICEABLE else _STALE_MS
         if now_ms < old.at_ms + wait_ms:
             return None
@@ -93,7 +103,8 @@ class Learner:
         )
         it.recent_ms = _plus(it.recent_ms, took_ms, by_map_ms)
         it.usual_ms = _plus(it.usual_ms, took_ms, by_map_ms)
-        it.errors = _plus(it.errors, (took_ms - expected_ms) ** 2 / expected_ms / MS_PER_S, 1)
+        error = (took_ms - expected_ms) / MS_PER_S / error_scale(expected_ms)
+        it.errors = _plus(it.errors, error**2, 1)
         self._has_news = True
 
     def _on_promise(self, step: float, *, is_kept: bool) -> None:
@@ -108,7 +119,7 @@ class Learner:
         if now_ms > it.faded_ms > LONG_AGO_MS:
             gone_ms = now_ms - it.faded_ms
             it.spread = self._spread() if it.errors[1] > _ERRORS_PRIOR else it.spread
-            it.recent_ms = _times(it.recent_ms, 0.5 ** (gone_ms / _RECENT_MS))
+            it.recent_ms = _times(it.recent_ms, 0.5 ** (gone_ms / self._recent_ms))
             it.errors = _times(it.errors, 0.5 ** (gone_ms / _ERRORS_MS))
             least = min(_USUAL_PRIOR_MS / it.usual_ms[0], 1)  # However long the fleet stands still.
             it.usual_ms = _times(it.usual_ms, max(0.5 ** (gone_ms / _USUAL_MS), least))

@@ -8,11 +8,18 @@ from msgspec import Struct
 from tripfit.arrays import Floats, Int32s
 from tripfit.roads.index import Roads
 from tripfit.roads.traffic import MOST_SPEED, SLOT_MS, SLOTS_PER_WEEK, Traffic
-from tripfit.times import HOUR_MS, LONG_AGO_MS, MS_PER_S
+from tripfit.times import HOUR_MS, LONG_AGO_MS, MINUTE_MS, MS_PER_S
 
 LEAST_PACE, MOST_PACE = 1 / MOST_SPEED, 20.0
+LUCK_MS = 5 * MINUTE_MS  # Further ahead, lasting luck counts for more than chance.
 
+_BLEND = {-2: 1 / 8, -1: 1 / 4, 0: 1 / 4, 1: 1 / 4, 2: 1 / 8}  # By slots away.
 _FADING_MS = 2 * HOUR_MS  # By then, half of today's jam is expected to be gone.
+
+
+def error_scale(ahead_ms: float) -> float:
+    """Return what errors so far ahead are in proportion to, in square roots of a second."""
+    return math.sqrt(ahead_ms / MS_PER_S * (1 + ahead_ms / LUCK_MS))
 
 
 class Conditions(Struct, frozen=True, gc=False):
@@ -21,11 +28,11 @@ class Conditions(Struct, frozen=True, gc=False):
     pace: float  # At `at_ms`. From there it fades into the usual one.
     usual_pace: float
     at_ms: int
-    margin: float  # In seconds, for each square root of a second until a stop.
+    margin: float  # In seconds, for each unit of `error_scale`.
 
     def margin_ms(self, ahead_ms: int) -> int:
         """Return the time to keep in hand for a stop that is so far ahead."""
-        return round(self.margin * math.sqrt(MS_PER_S * max(ahead_ms, 0)))
+        return round(self.margin * MS_PER_S * error_scale(max(ahead_ms, 0)))
 
 
 class Learned(Struct):
@@ -45,7 +52,7 @@ def under(roads: Roads, conditions: Conditions | None) -> Roads:
     """Return an index's roads as they are driven under some conditions."""
     if conditions is None:
         return roads
-    week_start, gone_ms = _weeks(roads.traffic, conditions.at_ms)
+    week_start, gone_ms = _weeks(gradual(roads.traffic), conditions.at_ms)
     first = conditions.at_ms // SLOT_MS // SLOTS_PER_WEEK
     parts = [gone_ms / conditions.usual_pace]
     for week in range(max(first, 0), min(first + 2, len(week_start) - 1)):
@@ -59,6 +66,16 @@ def under(roads: Roads, conditions: Conditions | None) -> Roads:
         conditions.margin * math.sqrt(MS_PER_S),
     )
     return roads._replace(traffic=traffic)
+
+
+def gradual(traffic: Traffic) -> Traffic:
+    """Return traffic that changes evenly from the middle of one hour to that of the next.
+
+    Against steps, a pace would rise through each hour of thickening traffic, and then count twice.
+    """
+    stretch = 1 / traffic.gone_ms.reshape(-1, SLOTS_PER_WEEK)
+    blended = sum(share * np.roll(stretch, slots, axis=1) for slots, share in _BLEND.items())
+    return traffic._replace(gone_ms=_like_the_index(np.rint(1 / np.ravel(blended))))
 
 
 def _weeks(traffic: Traffic, at_ms: int) -> tuple[Int32s, Int32s]:

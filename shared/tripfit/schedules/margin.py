@@ -1,12 +1,14 @@
 """The time kept in hand for traffic. It is in no estimate and no promise, only in what fits.
 
-Errors grow with the square root of the time ahead. So a stop that is `x` away fits if it would
-still be in time at `x + margin * sqrt(x)`.
+Chance on each block adds up as the square root of the time ahead, and a run of bad luck in
+proportion to it. So a stop that is `x` away fits if it would still be in time at
+`x + margin * sqrt(x + x * x / LUCK_MS)`.
 """
 
 import math
 
 from tripfit.jit import inlined
+from tripfit.roads.conditions import LUCK_MS
 from tripfit.times import MINUTE_MS, NEVER_MS
 
 LEAD_MS = 10 * MINUTE_MS  # Errors from longer before a ride's wished time end in a wait.
@@ -23,5 +25,6 @@ def safely_by_ms(by_ms: int, from_ms: int, margin: float) -> int:
     """Return the latest planned time that leaves the margin before a deadline."""
     if not from_ms < by_ms < NEVER_MS:
         return by_ms
-    root = (math.sqrt(margin * margin + 4 * (by_ms - from_ms)) - margin) / 2
-    return from_ms + int(root * root)
+    ahead_ms, square = float(by_ms - from_ms), margin * margin
+    root = margin * math.sqrt(square + 4 * ahead_ms * (1 + ahead_ms / LUCK_MS))
+    return from_ms + int(2 * ahead_ms * ahead_ms / (2 * ahead_ms + square + root))

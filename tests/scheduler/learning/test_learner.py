@@ -6,6 +6,7 @@ from tests.support.day import seconds
 from tests.support.driver import roads_of
 from tests.support.networks import line
 from tests.support.traffic import with_hours
+from tripfit.messages.notices import Quote
 from tripfit.roads.conditions import Conditions, under
 from tripfit.roads.traffic import arrives_at_ms, steady_traffic
 from tripfit.schedules.margin import safely_by_ms
@@ -20,7 +21,7 @@ def learner(pct=95, *, knows_speeds=True):
 
 
 def drive(it, paces, minutes, from_minute=0):
-    """Have each vehicle drive at its pace towards a far stop, and return the pace that is learned."""
+    """Have each vehicle drive at its pace towards a far stop. Return the pace that is learned."""
     for at_ms in range(from_minute * MINUTE_MS, (from_minute + minutes) * MINUTE_MS, 10_000):
         for vehicle, pace in enumerate(paces):
             it.on_sighting(vehicle, Sighting(at_ms, from_minute, 10**8 - int(at_ms / pace)))
@@ -64,10 +65,14 @@ def test_a_promise_counts_once_however_many_of_its_stops_are_late():
     assert it.learned.kept == pytest.approx((1, 4), abs=0.02)
 
 
-def test_a_margin_grows_with_the_square_root_of_the_time_ahead():
+def test_a_margin_grows_with_the_root_of_the_time_ahead_and_then_in_proportion():
     conditions = Conditions(1, 1, 0, 6)
-    assert [conditions.margin_ms(it) for it in (100_000, 400_000)] == [60_000, 120_000]
-    assert safely_by_ms(1_520_000, 1_000_000, 6 * 1000**0.5) == pytest.approx(1_400_000, abs=1)
+    assert [conditions.margin_ms(it) for it in (75_000, 300_000, 900_000)] == [
+        58_095,
+        146_969,
+        360_000,
+    ]
+    assert safely_by_ms(2_260_000, 1_000_000, 6 * 1000**0.5) == pytest.approx(1_900_000, abs=1)
 
 
 @pytest.mark.parametrize("network", [line(), with_hours(line(), {3: 0.5})], ids=["steady", "hours"])
@@ -81,16 +86,27 @@ def test_todays_jam_fades_into_the_usual_pace(network):
 
 @pytest.fixture
 def day(open_day):
-    """With no speeds file it begins at half the map's speed, with a margin of 9.9 √s."""
+    """With no speeds file it begins at half the map's speed, with a margin of 4.7."""
     day = open_day(on_time_pct=95, window_s=600)
     day.add("a")
     return day
 
 
 def test_the_margin_is_in_what_fits_but_in_no_estimate_or_promise(day):
-    assert day.book("far", 4, 5) == "no_vehicle_in_time"  # 480 + 216 s is too late.
+    assert day.book("far", 4, 5) == "no_vehicle_in_time"  # 480 + 167 s is too late.
     assert day.book("x", 2, 3) == ("a", 240, 360)
     assert (seconds(day.ride("x").pickup_by), seconds(day.ride("x").dropoff_by)) == (600, 720)
+
+
+def test_a_waiting_rider_changes_vehicle_to_make_room(open_day):
+    day = open_day(on_time_pct=50, reoptimise=True)  # No margin, and 120 s between nodes.
+    day.add("a", node=5)
+    day.add("b", node=8)
+    assert day.book("x", 6, 9)[0] == "a"
+    day.send(day.request("y", 4, 1, quote=True))
+    assert (day.of_kind(Quote)[-1].status, day.ride("x").vehicle_id) == ("available", "a")
+    assert day.book("y", 4, 1) == ("a", 120, 480)
+    assert day.stops("b") == [("pickup", "x", 240), ("dropoff", "x", 600)]
 
 
 def test_a_booking_days_ahead_needs_no_more_margin_than_one_for_soon(day):
