@@ -53,11 +53,11 @@ def test_a_rider_beside_the_vehicle_boards_at_once_whichever_way_it_faces(day):
     assert day.book("south", 6, 4) == ("a", 200, 200 + 90 + 120)
 
 
-@pytest.mark.parametrize(("nodes", "dropoff_s"), [((5, 6), 180), ((6, 5), 330)])
+@pytest.mark.parametrize(("nodes", "dropoff_s"), [((5, 6), 120 + 180), ((6, 5), 120 + 330)])
 def test_positions_tell_which_way_a_vehicle_faces(day, nodes, dropoff_s):
     day.book("x", 4, 9)
-    day.until(0.001)
-    for node in nodes:
+    for now_s, node in zip((60, 120), nodes, strict=True):
+        day.until(now_s)
         day.report("a", "position", node=node)
     assert day.stops("a")[-1] == ("dropoff", "x", pytest.approx(dropoff_s, abs=0.01))
 

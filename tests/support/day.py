@@ -78,11 +78,12 @@ class Day:
         self._store.close()
         self._store.engine.dispose()
 
-    def restart(self, **more):
+    def restart(self, wall_ms=0, **rules):
         """Replace the scheduler with one that knows only what is stored."""
+        self._area = replace(self._area, rules=self._area.rules | rules)
         self._claim = fencing.claim(self._store, schema.fleet_state, 0)
         stored, clock = batches.load(self._store, self._area), Clock(False, to_ms(when(self.now_s)))
-        self._unit = UnitOfWork(self._area, self.router.snapshot, stored, clock, **more)
+        self._unit = UnitOfWork(self._area, self.router.snapshot, stored, clock, wall_ms=wall_ms)
         self._commit()
         self._sorter.version = self._unit.progress.version
 

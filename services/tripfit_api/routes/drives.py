@@ -56,6 +56,6 @@ def _line(ride: Ride, since: datetime | None) -> str:
 
 
 def _was_driven(ride: Ride) -> bool:
-    """Times that the plan assumed would only teach it what it believes already."""  # noqa: D401
+    # Times that the plan assumed would only teach it what it believes already.
     is_reported = bool(ride.history) and not (ride.pickup_assumed or ride.dropoff_assumed)
     return is_reported and all(it.kind != "stranded" for it in ride.history)

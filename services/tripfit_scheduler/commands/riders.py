@@ -4,8 +4,8 @@ from tripfit.messages import Message, RideEnded
 from tripfit.schedules.stops import Stop
 from tripfit_scheduler.drivers.standing import take_out
 from tripfit_scheduler.planner import Planner, Rider, conflict
-from tripfit_scheduler.rescuing.lateness import late_ms
-from tripfit_scheduler.rescuing.placing import MOST_GRACE_MS, behind_ms, delays_ms
+from tripfit_scheduler.rescuing.lateness import avoidable_late_ms
+from tripfit_scheduler.rescuing.placing import MOST_GRACE_MS, delays_ms
 
 
 def cancel(planner: Planner, request_id: str) -> list[Message]:
@@ -38,7 +38,7 @@ def _no_later(planner: Planner, rider: Rider, stops: list[Stop]) -> list[Stop] |
     own = planner.stops_with(rider)
     trip, most_ms = planner.trip_of(own, rider.booking), MOST_GRACE_MS
     if rider.is_placed and not planner.state.vehicles[rider.vehicle].silent:
-        most_ms = max(late_ms(own, rider.booking)) - behind_ms(planner, trip)
+        most_ms = avoidable_late_ms(planner, own, rider.booking, trip)
     delays = (0, *(delays_ms(planner, trip, most_ms) if most_ms > 0 else ()))
     return next(
         filter(None, (planner.inserted(stops, rider.booking, trip, it) for it in delays)), None

@@ -29,7 +29,7 @@ class Silence:
 
     def expect(self, vehicle: int) -> None:
         """Give a vehicle a whole silence from now in which to be heard."""
-        if self.confirms(vehicle):
+        if self.confirms(vehicle) or self._state.vehicles[vehicle].silent:
             self._state.track(vehicle)
             self._heard_ms[vehicle] = self._planner.now_ms
         self._due_ms = LONG_AGO_MS

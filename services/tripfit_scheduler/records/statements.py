@@ -1,5 +1,6 @@
 """Turns a driver's tap or an operator's correction into an entry, or refuses it."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from tripfit.messages.commands import CorrectRide, Refusal, Report
@@ -33,7 +34,7 @@ def entry_of_tap(ride: Ride, report: Report, now: datetime) -> Entry:
 
 
 def _is_too_late(ride: Ride, report: Report, time: datetime) -> bool:
-    """A rider who has been told of another vehicle need not be there for this one."""  # noqa: D401
+    # A rider who has been told of another vehicle need not be there for this one.
     if report.kind != "no_show" or report.vehicle_id == ride.vehicle_id:
         return False
     return not any(
@@ -65,7 +66,7 @@ def entry_of_correction(ride: Ride, told: CorrectRide, now: datetime) -> Entry:
         dropoff_time=dropoff,
         note=told.note,
     )
-    if problem := _problem(ride, entry, told):
+    if problem := next(_problems(ride, entry, told), None):
         raise RefusedError(Refusal("invalid", problem))
     return entry
 
@@ -83,44 +84,33 @@ def _happened(ride: Ride) -> tuple[datetime | None, datetime | None]:
     )
 
 
-def _problem(ride: Ride, entry: Entry, told: CorrectRide) -> str | None:
-    state, had = entry.state, _happened(ride)
-    is_carried = state in ("on_board", "completed")
-    pickup, dropoff = entry.pickup_time or had[0], entry.dropoff_time or had[1]
-    problems = [
-        *(
-            (
-                time and time > entry.time,
-                f"{name} is {time}, which is yet to come. Give a past one.",
-            )
-            for name, time in (
-                ("pickup_time", told.pickup_time and pickup),
-                ("dropoff_time", told.dropoff_time and dropoff),
-            )
-        ),
-        (
-            state in ("scheduled", "cancelled", "no_show") and told.pickup_time,
-            f"A ride that is {state} has no pick-up. Leave out pickup_time.",
-        ),
-        (
-            state != "completed" and told.dropoff_time,
-            f"A ride that is {state} has no drop-off. Leave out dropoff_time.",
-        ),
-        (is_carried and not pickup, f"A ride that is {state} has a pick-up. Give pickup_time."),
-        (
-            state == "completed" and not dropoff,
-            "A completed ride has a drop-off. Give dropoff_time.",
-        ),
-        (
-            state == "completed" and pickup and dropoff and dropoff < pickup,
-            f"The drop-off at {dropoff} would come before the pick-up at {pickup}. Give both.",
-        ),
-        (
-            (is_carried or state == "scheduled") and not entry.vehicle_id,
-            "The ride has no vehicle. Give vehicle_id.",
-        ),
-    ]
-    return next((text for is_so, text in problems if is_so), None)
+def _problems(ride: Ride, entry: Entry, told: CorrectRide) -> Iterator[str]:
+    state, is_carried = entry.state, entry.state in ("on_board", "completed")
+    if told.pickup_time and state in ("scheduled", "cancelled", "no_show"):
+        yield f"A ride that is {state} has no pick-up. Leave out pickup_time."
+    if told.dropoff_time and state != "completed":
+        yield f"A ride that is {state} has no drop-off. Leave out dropoff_time."
+    if told.vehicle_id and state == ride.state and state in ("scheduled", "stranded"):
+        yield "The rider is still waiting. Move them to that vehicle instead."
+    if not entry.vehicle_id and (is_carried or state == "scheduled"):
+        yield "The ride has no vehicle. Give vehicle_id."
+    if is_carried:
+        yield from _problems_of_times(ride, entry)
+
+
+def _problems_of_times(ride: Ride, entry: Entry) -> Iterator[str]:
+    had = _happened(ride)
+    times = {"pickup_time": entry.pickup_time or had[0]}
+    if entry.state == "completed":
+        times["dropoff_time"] = entry.dropoff_time or had[1]
+    for name, time in times.items():
+        if time is None:
+            yield f"A ride that is {entry.state} has a {name}. Give {name}."
+        elif time > entry.time:
+            yield f"{name} is {time.isoformat()}, which is yet to come. Give a past one."
+    if (given := [it for it in times.values() if it]) != sorted(given):
+        pickup, dropoff = (it.isoformat() for it in given)
+        yield f"The drop-off at {dropoff} would come before the pick-up at {pickup}. Give both."
 
 
 def _utc(time: datetime | None, now: datetime) -> datetime:

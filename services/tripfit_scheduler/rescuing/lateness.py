@@ -2,7 +2,7 @@
 
 from tripfit.messages import Message
 from tripfit.schedules.margin import LEAD_MS
-from tripfit.schedules.stops import Stop
+from tripfit.schedules.stops import Stop, Trip
 from tripfit.times import MINUTE_MS
 from tripfit_scheduler.planner import Planner, waiting
 from tripfit_scheduler.rescuing.placing import behind_ms, place_late
@@ -32,6 +32,11 @@ def risk_ms(planner: Planner, stops: list[Stop]) -> int:
             needed_ms = round(_MARGIN_LEFT * conditions.margin_ms(stop.time_ms - from_ms))
             total_ms += max(needed_ms - max(stop.latest_ms - stop.time_ms, 0), 0)
     return total_ms
+
+
+def avoidable_late_ms(planner: Planner, stops: list[Stop], booking: int, trip: Trip) -> int:
+    """Return how much less late a rider could be. A shift's end is no reason to make them late."""
+    return max(it.late_ms for it in stops[1:] if it.booking == booking) - behind_ms(planner, trip)
 
 
 def relieve(planner: Planner, vehicle: int) -> list[Message]:
@@ -67,7 +72,7 @@ def _placed_better(
         if handed := planner.hand_over(booking, trip, vehicle, allowed_ms):
             messages += handed
             return rest
-    avoidable_ms = max(late_ms(stops, booking)) - behind_ms(planner, trip)
+    avoidable_ms = avoidable_late_ms(planner, stops, booking, trip)
     if (most_ms := min(avoidable_ms // 2, avoidable_ms - _MUCH_LESS_MS)) < 0:
         return stops
     messages += (handed := place_late(planner, booking, trip, vehicle, most_ms))

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from tripfit.areas.area import Area
 from tripfit.clock import Clock
 from tripfit.errors import InputError
-from tripfit.messages import Assignment, Visit
+from tripfit.messages import Assignment, RideEnded, Visit
 from tripfit.store import batches, requests
 from tripfit.tables.unread import Unread
 from tripfit_routing.maps import MapSource, load_map
@@ -61,10 +61,12 @@ def stored_run(
     visits = batches.visits_of(connection, area.slot, max(it.version for it in stored.vehicles))
     scheduler = Scheduler(router.snapshot.roads, area.settings, Clock(replay=True))
     restore(scheduler.state, stored, router.snapshot, stored.progress.clock_ms)
-    visits += [message for message in scheduler.finish() if isinstance(message, Visit)]
+    rest = scheduler.finish()
+    visits += [it for it in rest if isinstance(it, Visit)]
     history = History(
         visits, events=script.reported, displaced=script.displaced, held_up_by=script.held_up_by
     )
+    history.endings |= {it.request_id: it.state for it in rest if isinstance(it, RideEnded)}
     for request_id, found in requests.find(connection, trips.request_id).items():
         if found.decision:
             history.on_decision(found.decision)

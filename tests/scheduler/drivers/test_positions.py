@@ -15,7 +15,9 @@ from tripfit_routing.maps import load_map
 def seen(day, now_s, east_m, north_m, vehicle="a", locate=lat_lon, **more):
     day.until(now_s)
     return day.tell(
-        Report(vehicle, "position", Point(*locate(east_m, north_m)), command_id=str(now_s), **more)
+        Report(
+            vehicle, "position", Point(*locate(east_m, north_m)), command_id=f"fix {now_s}", **more
+        )
     )
 
 
@@ -32,7 +34,7 @@ def test_one_fix_beyond_a_stop_boards_nobody_but_two_do(day):
     day.book("x", 1, 9)
     seen(day, 0, 0, 0)
     states = []
-    for now_s, north_m in ((60, 500), (90, 750), (100, 500), (130, 750), (140, 830)):
+    for now_s, north_m in ((60, 500), (90, 750), (130, 500), (160, 750), (170, 830)):
         seen(day, now_s, 0, north_m)
         states.append(day.ride("x").state)
     assert states == ["scheduled"] * 4 + ["on_board"]

@@ -124,3 +124,9 @@ def test_one_vehicle_may_differ_from_its_area(open_day):
     day.tell(ChangeVehicle("a", confirm_stops=None, time=when(400)))
     day.until(2000)
     assert (day.ride("x").state, day.vehicles()["a"].activity) == ("completed", "idle")
+
+
+def test_a_vehicle_that_never_reported_works_again_once_the_area_stops_confirming(day):
+    day.until(200)
+    day.restart(confirm_stops=False)
+    assert day.book("x", 1, 2) == ("a", 260, 320)

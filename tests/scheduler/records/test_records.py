@@ -214,6 +214,7 @@ def test_an_operator_can_end_a_ride_for_a_driver_and_name_the_vehicle(open_day):
         ({"pickup_s": 9, "dropoff_s": 5}, "before the pick-up"),
         ({"pickup_s": 99}, "yet to come"),
         ({"state": "no_show", "pickup_s": 5}, "Leave out pickup_time"),
+        ({"vehicle_id": "a"}, "Move them"),
         ({"pickup_s": 5, "vehicle_id": "z"}, "no vehicle 'z'"),
         ({"name": "y", "state": "no_show"}, "no request 'y'"),
     ],

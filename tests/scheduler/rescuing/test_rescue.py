@@ -85,6 +85,15 @@ def test_the_end_of_a_shift_is_a_promise_like_any_other(open_day, other_at, expe
     assert told(day) == expected
 
 
+def test_no_rider_is_made_late_to_spare_a_shift(open_day):
+    day = open_day()
+    day.add("a", shift=(None, 660))
+    day.add("b", node=17)
+    day.book("x", 1, 11, window_s=900)
+    day.report("a", "delay", delay_s=800)
+    assert told(day) == ("a", 860, True)
+
+
 @pytest.fixture
 def no_lift(open_day):
     day = open_day()
