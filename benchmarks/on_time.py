@@ -1,4 +1,4 @@
-"""How many promises are kept in traffic, with no margin and with each --on-time."""
+"""How many promises are kept in traffic, with each --on-time."""
 
 import time
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from benchmarks.cases import Case, generated, generated_trips, recorded
 from benchmarks.inputs import data_dir
 from tripfit_simulator import Run, Settings, UniformFleet, load_map, simulate
 
-_TARGETS_PCT = (None, 80, 90, 95)
+_TARGETS_PCT = (80, 90, 95)
 _BOARDING_S, _WINDOW_S = 30, 600
 _TITLES = (
     *("Map", "`--on-time`", "Promises kept", "Accepted", "Served on time"),
@@ -20,7 +20,7 @@ _TITLES = (
 
 def _manhattan() -> Case:
     """Return every 40th taxi trip from 07:00 to 15:00."""
-    case = recorded("day", vehicles=32, capacity=4)
+    case = recorded("day", vehicles=16, capacity=4)
     hour = case.trips.pickup_ms // 3_600_000 % 24
     return case._replace(trips=case.trips.take(np.flatnonzero((hour >= 7) & (hour < 15))[::40]))  # noqa: PLR2004
 
@@ -28,13 +28,13 @@ def _manhattan() -> Case:
 def _krems() -> Case:
     network = load_map(data_dir() / "maps" / "krems.osm.gz")
     trips = generated_trips(network, requests=3000, hours=12)
-    return Case(network, trips, UniformFleet(vehicles=23, capacity=4))
+    return Case(network, trips, UniformFleet(vehicles=11, capacity=4))
 
 
 _CASES: dict[str, Callable[[], Case]] = {
     "manhattan": _manhattan,
     "krems": _krems,
-    "andorra": lambda: generated("andorra", requests=2000, hours=11, vehicles=40),
+    "andorra": lambda: generated("andorra", requests=2000, hours=11, vehicles=24),
 }
 
 

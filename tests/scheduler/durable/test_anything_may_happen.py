@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from itertools import pairwise
+from operator import attrgetter
 
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -189,16 +190,17 @@ class ServiceDay(RuleBasedStateMachine):
                     load += getattr(stop, field) * (1 if stop.kind == "dropoff" else -1)
                     assert 0 <= load <= room
 
+    def rides_with_notices(self):
+        """Yield each ride with its latest notice, in which only estimates may be behind."""
+        told = {notice.request_id: notice for notice in self.day.of_kind(Ride)}
+        gist = attrgetter("state", "vehicle_id", "at_risk", "promise_broken")
+        for ride in self.day.rides():
+            assert gist(told[ride.request_id]) == gist(ride)
+            yield ride, told[ride.request_id]
+
     @invariant()
     def a_promise_is_at_risk_only_after_trouble_and_with_a_notice(self):
-        told = {notice.request_id: notice for notice in self.day.of_kind(Ride)}
-        for ride in self.day.rides():
-            it = told[ride.request_id]
-            assert (it.state, it.vehicle_id, it.at_risk) == (
-                ride.state,
-                ride.vehicle_id,
-                ride.at_risk,
-            )
+        for ride, it in self.rides_with_notices():
             if ride.vehicle_id not in self.reporting:
                 assert (it.pickup_time, it.dropoff_time) == (ride.pickup_time, ride.dropoff_time)
             if ride.at_risk or ride.promise_broken:

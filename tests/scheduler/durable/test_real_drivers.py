@@ -132,14 +132,7 @@ class DayOnTheStreet(plain.ServiceDay):
 
     @invariant()
     def a_promise_is_at_risk_only_after_trouble_and_with_a_notice(self):
-        told = {notice.request_id: notice for notice in self.day.of_kind(Ride)}
-        for ride in self.day.rides():
-            it = told[ride.request_id]
-            assert (it.state, it.vehicle_id, it.at_risk) == (
-                ride.state,
-                ride.vehicle_id,
-                ride.at_risk,
-            )
+        for ride, _ in self.rides_with_notices():
             if ride.state in ACTIVE and not ride.at_risk:
                 assert ride.dropoff_time <= ride.dropoff_by or self.is_at_the_door(ride)
 
