@@ -82,7 +82,7 @@ def _squeezed(
 ) -> list[Stop]:
     """Choose the order that overloads the vehicle least, and then is least late."""
     driver, (pickup, dropoff) = planner.state.vehicles[vehicle], ends
-    last = len(stops) - (stops[-1].kind == StopKind.END)
+    last = len(stops) - any(it.kind == StopKind.END for it in stops[1:])
     places = sorted({*range(1, min(last, _FIRST_PLACES) + 1), last})
     least_free = [room - size for room, size in zip(driver.room, driver.size, strict=True)]
 

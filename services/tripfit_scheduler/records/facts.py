@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import chain
 from typing import NamedTuple, cast
 
 from tripfit.messages.notices import Entry, State
@@ -38,7 +39,7 @@ def facts_of(history: Sequence[Entry], wished: datetime) -> Facts:
         return Facts(
             "completed", _pickup_before(dropoff, pickup, said), dropoff, dropoff.vehicle_id
         )
-    if ending := _ending(said, legs[-1]):
+    if ending := _ending(legs):
         was_carried = len(legs) > 1 and ending in legs[-1]
         return Facts(cast("State", ending.entry.kind), pickup if was_carried else None)
     if boarding is None:
@@ -124,23 +125,21 @@ def _pickup_before(dropoff: Event, pickup: Event | None, said: list[Said]) -> Ev
     return Event(time, time, dropoff.vehicle_id, assumed=True)
 
 
-def _ending(said: list[Said], leg: list[Said]) -> Said | None:
-    """Return how the ride ended early, unless a driver has the rider all the same."""
-    boardings = _of_kind(leg, "boarded", assumed=False)
+def _ending(legs: list[list[Said]]) -> Said | None:
+    """Return how the ride ended early, unless a driver has had the rider all the same."""
     for kind in ("cancelled", "failed", "no_show"):
-        for ending in reversed(_of_kind(said, kind, assumed=False)):
-            # A driver may put their own slip right, but not another's word.
-            if all(
-                it[:2] < ending[:2]
-                and (ending.is_exact or (kind, it.entry.vehicle_id) == _owned(ending))
-                for it in boardings
-            ):
-                return ending
+        for k, leg in enumerate(legs):
+            boardings = _of_kind([*chain(*legs[k:])], "boarded", assumed=False)
+            for ending in _of_kind(leg, kind, assumed=False):
+                if all(_outranks(ending, it) for it in boardings):
+                    return ending
     return None
 
 
-def _owned(ending: Said) -> tuple[str, str | None]:
-    return "no_show", ending.entry.vehicle_id
+def _outranks(ending: Said, boarding: Said) -> bool:
+    """Let a driver put their own slip right, but not another's word."""
+    is_own = (ending.entry.kind, ending.entry.vehicle_id) == ("no_show", boarding.entry.vehicle_id)
+    return boarding[:2] < ending[:2] and (ending.is_exact or is_own)
 
 
 def _assumed_alighting(leg: list[Said], boarding: Event) -> Event | None:

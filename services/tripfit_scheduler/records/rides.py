@@ -16,6 +16,7 @@ from tripfit_scheduler.records.record import BY_DISPATCHER, BY_PLAN, recount, wi
 
 _SAFE_AGAIN_MS = MINUTE_MS  # In traffic, a warning stays until there is this much to spare.
 _ASSUMED: dict[str, Literal["boarded", "alighted"]] = {"pickup": "boarded", "dropoff": "alighted"}
+_STATES_AFTER = {"boarded": "on_board", "alighted": "completed"}
 
 
 class RideStates:
@@ -61,16 +62,16 @@ class RideStates:
             return
         time, vehicle_id = to_datetime(min(visit.time_ms, now_ms)), visit.vehicle_id
         if visit.kind == "stranded":
-            self._add(visit.request_id, Entry("stranded", time, BY_DISPATCHER, vehicle_id))
+            self._follow(visit.request_id, Entry("stranded", time, BY_DISPATCHER, vehicle_id))
         else:
             entry = Entry(_ASSUMED[visit.kind], time, BY_PLAN, vehicle_id, assumed=True)
-            self._add(visit.request_id, entry)
+            self._follow(visit.request_id, entry)
 
     def on_ending(self, ending: RideEnded, now_ms: int, by: str | None) -> None:
         """End a ride early, unless its record has ended it."""
         if (ride := self._rides[ending.request_id]).state != ending.state:
             by = by if by and ending.state == "cancelled" else BY_DISPATCHER
-            self._add(
+            self._follow(
                 ride.request_id, Entry(ending.state, to_datetime(now_ms), by, ride.vehicle_id)
             )
 
@@ -123,6 +124,17 @@ class RideStates:
             self._add(ride.request_id, entry)
         self._set(self._rides[ride.request_id], vehicle_id=vehicle_id, at_risk=False)
         return self._rides[ride.request_id]
+
+    def _follow(self, request_id: str, entry: Entry) -> None:
+        """Note what the schedules have done. They cannot undo it, so the record has to agree."""
+        self._add(request_id, entry)
+        state = _STATES_AFTER.get(entry.kind, entry.kind)
+        if self._rides[request_id].state != state:  # Reports that contradict each other in time.
+            times = {
+                f"{stop}_time": entry.time for stop, kind in _ASSUMED.items() if kind == entry.kind
+            }
+            told = replace(entry, kind="corrected", by=BY_DISPATCHER, state=state, **times)
+            self._add(request_id, told)
 
     def _add(self, request_id: str, entry: Entry) -> None:
         before = self._rides[request_id]

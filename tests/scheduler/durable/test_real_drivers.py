@@ -142,6 +142,7 @@ class DayOnTheStreet(plain.ServiceDay):
     def check_the_record(self):
         for ride in self.day.rides():
             assert self.confirms or ride.state in FINISHED
+            assert ("corrected", "dispatcher") not in [(it.kind, it.by) for it in ride.history]
             if ride.state == "completed":
                 assert seconds(ride.pickup_time) <= seconds(ride.dropoff_time)
                 late = ride.pickup_time > ride.pickup_by or ride.dropoff_time > ride.dropoff_by

@@ -150,6 +150,25 @@ def test_a_rider_who_cancels_from_inside_the_van_is_on_board(open_day):
     assert (day.ride("x").state, day.totals.cancelled) == ("on_board", 0)
 
 
+def test_a_driver_whose_shift_is_over_is_believed_too(open_day):
+    day = open_day()
+    day.add("a", shift=(None, 600), home=0)
+    day.book("x", 1, 3)
+    day.tell(CancelRequest("x"))
+    day.until(900)
+    day.report("a", "boarded", "x")
+    assert (day.ride("x").state, kinds(day)) == ("on_board", ["dropoff"])
+
+
+def test_a_no_show_that_was_put_right_does_not_come_back_with_a_breakdown(day):
+    day.book("x", 0, 3)
+    day.add("b", node=1)
+    for kind in ("no_show", "boarded"):
+        day.report("a", kind, "x")
+    day.tell(Breakdown("a"))
+    assert (day.ride("x").state, day.ride("x").history[-2].kind) == ("stranded", "stranded")
+
+
 def test_a_stranded_rider_keeps_their_first_pickup(open_day):
     day = open_day(confirm_stops=True, silence_s=900)
     day.add("a")
