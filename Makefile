@@ -34,7 +34,7 @@ run: .venv/has-tripfit  ## Dispatch a morning in a generated town.
 
 serve: .venv/has-tripfit  ## The whole system in one process, on SQLite.
 	$(BIN)/tripfit serve --map demo --vehicles 80 --capacity 6 --demo-traffic --traffic 1 \
-		--confirm-stops --on-time 95 --log-level warning
+		--confirm-stops --on-time 95 --window 600 --log-level warning
 
 stack: .venv/has-test  ## Kafka, Postgres and the four services as local processes. See docs/deploying.md.
 	$(BIN)/python -m stack $(ARGS)

@@ -42,11 +42,13 @@ class CommandHandler:
                 messages = break_down(planner, vehicle, routed.nodes.get("position"))
                 self._rescuer.watch(vehicle, planner.stops(vehicle))
             case CancelRequest():
-                messages = riders.cancel(planner, command.request_id)
-                self._rescuer.on_room()
+                rider = planner.rider(command.request_id)
+                messages = riders.cancel(planner, rider)
+                self._rescuer.on_room(rider.vehicle)
             case MoveRider():
-                messages = riders.move(planner, command.request_id, command.vehicle_id)
-                self._rescuer.on_room()
+                rider = planner.rider(command.request_id)
+                messages = riders.move(planner, rider, command.vehicle_id)
+                self._rescuer.on_room(rider.vehicle)
             case CorrectRide():
                 if standing is None:  # The records have found no such ride.
                     detail = f"There is no request {command.request_id!r}. Check its id."
@@ -75,5 +77,5 @@ class CommandHandler:
             messages = vehicles.change(planner, command, nodes)
         if state.vehicles[number := state.numbers[command.vehicle_id]] != before:
             self._reports.silence.expect(number)
-            self._rescuer.on_room()
+            self._rescuer.on_new_vehicle()
         return messages

@@ -8,16 +8,17 @@ from tripfit_scheduler.rescuing.lateness import avoidable_late_ms
 from tripfit_scheduler.rescuing.placing import MOST_GRACE_MS, delays_ms
 
 
-def cancel(planner: Planner, request_id: str) -> list[Message]:
+def cancel(planner: Planner, rider: Rider) -> list[Message]:
     """Take a waiting rider's stops out."""
-    rider = _waiting(planner, request_id, "cancelled")
+    _require_waiting(rider, "cancelled")
     planner.state.release(rider.booking)
-    return [*take_out(planner, rider), RideEnded(request_id, "cancelled")]
+    return [*take_out(planner, rider), RideEnded(rider.request_id, "cancelled")]
 
 
-def move(planner: Planner, request_id: str, vehicle_id: str) -> list[Message]:
+def move(planner: Planner, rider: Rider, vehicle_id: str) -> list[Message]:
     """Give a waiting rider to a vehicle of the operator's choice, and leave them there."""
-    rider, target = _waiting(planner, request_id, "moved"), planner.vehicle(vehicle_id)
+    _require_waiting(rider, "moved")
+    request_id, target = rider.request_id, planner.vehicle(vehicle_id)
     stops, messages = planner.stops(target), []
     if target != rider.vehicle or not rider.is_placed:
         if (found := _no_later(planner, rider, stops)) is None:
@@ -45,9 +46,8 @@ def _no_later(planner: Planner, rider: Rider, stops: list[Stop]) -> list[Stop] |
     )
 
 
-def _waiting(planner: Planner, request_id: str, done: str) -> Rider:
-    rider = planner.rider(request_id)
+def _require_waiting(rider: Rider, done: str) -> None:
     if rider.on_board:
-        detail = f"{request_id!r} is on board, so cannot be {done}. The driver can set them down."
+        name = rider.request_id
+        detail = f"{name!r} is on board, so cannot be {done}. The driver can set them down."
         raise conflict(detail)
-    return rider

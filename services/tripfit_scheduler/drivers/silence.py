@@ -49,7 +49,7 @@ class Silence:
         if not (before := self._state.vehicles[vehicle]).silent:
             return []
         self._due_ms = LONG_AGO_MS
-        self._rescuer.on_room()
+        self._rescuer.on_room(vehicle)
         alert = Alert(before.vehicle_id, "heard_again", to_datetime(self._planner.now_ms))
         return [*self._mark(vehicle, silent=False), alert]
 

@@ -55,7 +55,7 @@ class Taps:
             if not rider:
                 return []
             self._state.release(rider.booking)
-            self._rescuer.on_room()
+            self._rescuer.on_room(rider.vehicle)
             return [*take_out(planner, rider), RideEnded(rider.request_id, standing.state)]
         if standing.vehicle_id is None or not (rider or standing.state in ACTIVE):
             return []
@@ -65,7 +65,8 @@ class Taps:
             messages, stops, booking = list[Message](), planner.stops(vehicle), rider.booking
         else:
             messages, stops, booking = put_in(planner, rider, standing, vehicle)
-            self._rescuer.on_room()
+            if rider:
+                self._rescuer.on_room(rider.vehicle)
         if is_inside:
             messages += self._serve(vehicle, stops, booking, standing, at_ms)
         return messages + self._rescuer.replan(vehicle, stops)

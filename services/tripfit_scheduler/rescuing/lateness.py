@@ -9,16 +9,16 @@ from tripfit_scheduler.rescuing.placing import behind_ms, place_late
 
 _MARGIN_LEFT = 0.5  # A rider with less than this share of the margin is worth a look.
 _WORTH_A_GAMBLE_MS = 30_000  # Less lateness is not worth a place that has no margin either.
+_MOST_RIDERS = 16  # At one look. The others come forward as these are placed.
 _MUCH_LESS_MS = 2 * MINUTE_MS
 
 
-def late_ms(stops: list[Stop], booking: int | None = None) -> list[int]:
-    """Return by how much each stop, or each of one rider, misses its promise or the shift's end."""
+def late_ms(stops: list[Stop]) -> list[int]:
+    """Return by how much each stop misses its promise, or the shift's end."""
     end_ms = stops[0].latest_ms
     return [
         max(it.time_ms - (min(it.latest_ms, end_ms) if it.is_for_rider else it.latest_ms), 0)
         for it in stops[1:]
-        if booking in (None, it.booking)
     ]
 
 
@@ -43,12 +43,15 @@ def relieve(planner: Planner, vehicle: int) -> list[Message]:
     """Place a vehicle's waiting riders anew wherever that helps, those who are late first."""
     before = stops = planner.stops(vehicle)
     messages: list[Message] = []
-    for booking in sorted(waiting(stops), key=lambda it: not any(late_ms(before, it))):
+    late = {it.booking for it, ms in zip(stops[1:], late_ms(stops), strict=True) if ms}
+    risk = risk_ms(planner, stops)
+    for booking in sorted(waiting(stops), key=lambda it: it not in late)[:_MOST_RIDERS]:
         is_at_the_door = stops[1].booking == booking and stops[1].leg_ms == 0
-        if not is_at_the_door and (risk := risk_ms(planner, stops)):
+        if risk and not is_at_the_door:
             rest = planner.without(stops, booking)
             if risk_ms(planner, rest) < risk:
                 stops = _placed_better(planner, vehicle, (stops, rest), booking, messages)
+                risk = risk_ms(planner, stops)
     return messages if stops is before else messages + planner.replace(vehicle, stops)
 
 

@@ -2,6 +2,8 @@
 
 from enum import Enum, auto
 
+import numpy as np
+
 from tripfit.messages import Message
 from tripfit.schedules.stops import Stop
 from tripfit.times import MINUTE_MS, NEVER_MS
@@ -11,6 +13,8 @@ from tripfit_scheduler.rescuing.lateness import relieve, risk_ms
 
 _SOONEST_AGAIN_MS, _LATEST_AGAIN_MS = 15_000, 10 * MINUTE_MS
 _LOOKS_BEFORE_PICKUP = 10
+_BETWEEN_LOOKS_MS = 500  # However many are in trouble, rescue must leave time for requests.
+_NEAREST = 3
 _DOUBT_MS = 30_000
 
 
@@ -46,9 +50,16 @@ class Rescuer:
         elif cause is not Cause.DRIFT or vehicle not in self._turns_ms:
             self._give_turn(vehicle, now_ms + _DOUBT_MS * (cause is Cause.LONE_FIX))
 
-    def on_room(self) -> None:
-        """Have all looked at again, since a vehicle has been added or freed."""
+    def on_new_vehicle(self) -> None:
+        """Have all looked at again, since a vehicle has been added or changed."""
         for vehicle in self._turns_ms:
+            self._give_turn(vehicle, self._planner.now_ms)
+
+    def on_room(self, freed: int) -> None:
+        """Have the nearest looked at again. This happens often, so the rest wait for their turn."""
+        troubled, xyz_m = np.fromiter(self._turns_ms, np.int64), self._state.fleet.schedules.xyz_m
+        apart_m = np.linalg.norm(xyz_m[:, troubled] - xyz_m[:, [freed]], axis=0)
+        for vehicle in troubled[np.lexsort((troubled, apart_m))[:_NEAREST]].tolist():
             self._give_turn(vehicle, self._planner.now_ms)
 
     def look(self) -> list[Message]:
@@ -75,9 +86,8 @@ class Rescuer:
         if self._is_troubled(vehicle, stops):
             pickups = (*stops[1:], *self._state.vehicles[vehicle].unplaced)
             ahead_ms = min(it.earliest_ms for it in pickups if it.is_pickup) - now_ms
-            wait_ms = max(
-                min(ahead_ms // _LOOKS_BEFORE_PICKUP, _LATEST_AGAIN_MS), _SOONEST_AGAIN_MS
-            )
+            wait_ms = min(ahead_ms // _LOOKS_BEFORE_PICKUP, _LATEST_AGAIN_MS)
+            wait_ms = max(wait_ms, _SOONEST_AGAIN_MS, _BETWEEN_LOOKS_MS * len(self._turns_ms))
             self._give_turn(vehicle, now_ms + wait_ms)
 
     def _give_turn(self, vehicle: int, at_ms: int) -> None:

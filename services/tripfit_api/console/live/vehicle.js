@@ -16,8 +16,7 @@ export class Vehicle {
     const start = { ...map.project(plan.position), ms: Date.parse(plan.position_time) || 0 };
     const leadingUp = this.track.slice(this.#passed).filter((point) => point.ms < start.ms);
     const isOnTime = this.track.some((point) => point.ms >= start.ms - 1 && apart(point, start) < 1);
-    // A vehicle that turns up somewhere unplanned jumps there, rather than fly over the houses.
-    const track = isOnTime ? [...leadingUp, start] : [start];
+    const track = [...(isOnTime ? leadingUp : this.#slowlyTo(start, nowMs)), start];
     plan.drives.forEach((drive, k) => {
       const roads = drive.roads.map((number) => map.roads[number]);
       extend(track, roads, Date.parse(drive.sets_off), Date.parse(plan.stops[k].time));
@@ -25,7 +24,28 @@ export class Vehicle {
     [this.id, this.plan, this.track, this.#passed] = [plan.vehicle_id, plan, track, 0];
     this.aboard = plan.stops.reduce((sum, stop) => sum - boarding(stop), 0);
     this.#shiftMs = [plan.shift_start, plan.shift_end].map(Date.parse);
+    this.#face(track[0], track.find((point) => apart(point, track[0]) > 0) ?? track[0]);
     this.moveTo(nowMs);
+  }
+
+  /** The old way to a point that traffic has put off. To any other it jumps, rather than fly. */
+  #slowlyTo(start, nowMs) {
+    const way = this.ahead();
+    const last = way.findIndex((point) => apart(point, start) < 1);
+    if (last < 1 || start.ms <= nowMs) return [];
+    const stretch = (start.ms - nowMs) / Math.max(way[last].ms - nowMs, 1);
+    const slowed = ({ x, y, ms = nowMs }) => ({ x, y, ms: nowMs + stretch * Math.max(ms - nowMs, 0) });
+    return way.slice(0, last).map(slowed);
+  }
+
+  /** Turn from one point towards another, and tell whether they are apart. */
+  #face(from, to) {
+    const metres = Math.sqrt((to.x - from.x) ** 2 + (to.y - from.y) ** 2);
+    if (metres > 0) {
+      this.east = (to.x - from.x) / metres;
+      this.south = (to.y - from.y) / metres;
+    }
+    return metres > 0;
   }
 
   moveTo(nowMs) {
@@ -34,16 +54,9 @@ export class Vehicle {
     const from = track[this.#passed];
     const to = track[this.#passed + 1] ?? from;
     const share = nowMs > from.ms && to.ms > from.ms ? (nowMs - from.ms) / (to.ms - from.ms) : 0;
-    const dx = to.x - from.x;
-    const dy = to.y - from.y;
-    this.x = from.x + share * dx;
-    this.y = from.y + share * dy;
-    const metres = Math.sqrt(dx * dx + dy * dy);
-    if (metres > 0) {
-      this.east = dx / metres;
-      this.south = dy / metres;
-    }
-    this.state = this.#stateAt(nowMs, share > 0 && metres > 0);
+    this.x = from.x + share * (to.x - from.x);
+    this.y = from.y + share * (to.y - from.y);
+    this.state = this.#stateAt(nowMs, this.#face(from, to) && share > 0);
   }
 
   #stateAt(nowMs, isDriving) {
