@@ -13,6 +13,7 @@ tests:
       - {series: tripfit_unrouted, values: 400x10}
       - {series: tripfit_pending, values: 0 0 3 0x7}
       - {series: tripfit_dead_letters, values: 4x10}
+      - {series: 'tripfit_vehicles{area="town", activity="silent"}', values: 0 0 1 1 0x6}
       - {series: 'tripfit_improvement_failures_total{area="town"}', values: 2x10}
       - {series: 'tripfit_decision_seconds_bucket{area="town", le="2.0"}', values: 0+99x10}
       - {series: 'tripfit_decision_seconds_bucket{area="town", le="5.0"}', values: 0+100x10}
@@ -30,6 +31,7 @@ tests:
       - {series: tripfit_unrouted, values: 0+2000x10}
       - {series: tripfit_pending, values: 3x10}
       - {series: tripfit_dead_letters, values: 0+1x10}
+      - {series: 'tripfit_vehicles{area="town", activity="silent"}', values: 1x10}
       - {series: 'tripfit_improvement_failures_total{area="town"}', values: 0+1x10}
       - {series: 'tripfit_decision_seconds_bucket{area="town", le="2.0"}', values: 0+90x10}
       - {series: 'tripfit_decision_seconds_bucket{area="town", le="5.0"}', values: 0+100x10}
@@ -37,4 +39,4 @@ tests:
     promql_expr_test:
       - expr: count(ALERTS{alertstate="firing"})
         eval_time: 10m
-        exp_samples: [{labels: "{}", value: 9}]
+        exp_samples: [{labels: "{}", value: 10}]
