@@ -122,7 +122,7 @@ def test_a_failing_handler_gives_way_to_the_standby_and_alone_fails_a_probe(syst
     broken = active(system)
     (system.folders[broken] / "broken").touch()
     book(system, 5)
-    assert not broken.is_ready()
+    eventually(lambda: not broken.is_ready(), 5)  # The standby may answer before it has left.
     broken.wait_ready(RECOVERY_S)  # It is back in the group, and may be dealt the area again.
     book(system, 5)
     assert_nothing_lost_or_doubled(system)
