@@ -1,4 +1,4 @@
-"""This checkout and an earlier commit, to be run in turns on the same libraries."""
+"""An earlier commit and this checkout, to be run in turns on the same libraries."""
 
 import io
 import os

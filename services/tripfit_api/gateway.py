@@ -2,22 +2,28 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from typing import Annotated
 
+import msgspec
 from fastapi import Depends, Request
 
 from tripfit.messages import Message, Topic
-from tripfit.messages.notices import Notice, Outcome, Quote, Ride
-from tripfit.messages.record import as_record
+from tripfit.messages.commands import Report
+from tripfit.messages.notices import Notice
+from tripfit.messages.record import Record, as_record
+from tripfit.messages.wire import decode
 from tripfit.service.base import Service
+from tripfit.times import wall_ms
 from tripfit.transport import Bus
+from tripfit_api.keyring import Keyring
 from tripfit_api.limits import RateLimit
+from tripfit_api.positions import Positions
+from tripfit_api.streams.heard import Heard
+from tripfit_api.streams.listeners import Listeners
 
 _ANSWER_S = 2.0
 _SEND_S = 5.0
-_BACKLOG = 10_000
 
 
 class Gateway:
@@ -30,19 +36,19 @@ class Gateway:
         self.limit = RateLimit(rate_limit)
         self.max_open_bookings = max_open_bookings  # For each app.
         self.bus: Bus | None = None
-        self._waiting: dict[tuple[Topic, str], set[asyncio.Future[Notice]]] = defaultdict(set)
-        self._listeners: set[asyncio.Queue[Notice]] = set()
+        self.listeners, self.positions = Listeners(), Positions()
+        self.keyring = Keyring(self.database, self.listeners.end)
+        self.vehicle_ids: set[str] = set()  # Some that are known to exist. None is ever removed.
+        self._waiting: dict[object, set[asyncio.Future[Notice]]] = defaultdict(set)
 
     async def publish(self, message: Message, about: str) -> None:
         """Hand a message to the bus, or raise a ConnectionError."""
-        if self.bus is None or self.service.waiting_for or self.service.stopping.is_set():
-            msg = f"The dispatcher is waiting for {self.service.waiting_for or 'a fresh start'}"
-            raise ConnectionError(msg)
+        bus = self._connected()
         # Commands share one partition, and so keep their order.
         record = as_record(message, about, 0 if message.topic == Topic.COMMANDS else None)
         try:
             async with asyncio.timeout(_SEND_S):
-                await self.bus.send([record])
+                await bus.send([record])
         except Exception as error:
             msg = "The broker did not confirm the message"
             raise ConnectionError(msg) from error
@@ -61,43 +67,49 @@ class Gateway:
                 del self._waiting[key]
         return answer.result() if answer.done() else None
 
-    def hear(self, notice: Notice) -> None:
-        """Pass a notice to all who wait for it or listen."""
-        if isinstance(notice, Ride | Quote):
-            self._wake(Topic.REQUESTS, notice.request_id, notice)
-        elif isinstance(notice, Outcome):
-            self._wake(Topic.COMMANDS, notice.command_id, notice)
-        if isinstance(notice, Quote):
-            return  # It is only for whoever asked.
-        for queue in list(self._listeners):
-            if queue.full():
-                self._listeners.discard(queue)
-            else:
-                queue.put_nowait(notice)
+    async def report_position(self, report: Report) -> None:
+        """Pass a position on. Only in a replay does it keep its place among the commands."""
+        if self.service.replay:
+            await self.publish(report, report.vehicle_id)
+        else:
+            self._connected()
+            self.positions.add(report)
 
-    @contextmanager
-    def listening(self) -> Iterator[asyncio.Queue[Notice]]:
-        """Yield a queue of the notices from now on, for as long as it `is_served`."""
-        queue: asyncio.Queue[Notice] = asyncio.Queue(_BACKLOG)
-        self._listeners.add(queue)
-        try:
-            yield queue
-        finally:
-            self._listeners.discard(queue)
+    async def hear(self, records: list[Record]) -> None:
+        """Pass notices to all who wait for them or listen."""
+        notices = []
+        for record in records:
+            with suppress(msgspec.DecodeError):  # A later version's kind of notice.
+                notices.append(heard := Heard.of(record))
+                self._wake(heard)
+        if self.listeners.await_any(notices):
+            # Asked after the notices came, so none that follows a revocation gets out.
+            await self.keyring.recheck()
+        for heard in notices:
+            self.listeners.tell(heard)
 
-    def is_served(self, queue: asyncio.Queue[Notice]) -> bool:
-        """Tell whether a listener has missed nothing."""
-        return queue in self._listeners
+    def connect(self, bus: Bus) -> None:
+        """Take a bus, all of whose notices will be heard."""
+        self.bus = bus
+        self.listeners.begin(wall_ms())
 
     def disconnect(self) -> None:
         """Let go of the bus. Listeners would miss notices, so they are dropped."""
         self.bus = None
-        self._listeners.clear()
+        self.listeners.end()
 
-    def _wake(self, topic: Topic, about: str, notice: Notice) -> None:
-        for answer in self._waiting.get((topic, about), ()):
+    def _connected(self) -> Bus:
+        if self.bus is None or self.service.waiting_for or self.service.stopping.is_set():
+            msg = f"The dispatcher is waiting for {self.service.waiting_for or 'a fresh start'}"
+            raise ConnectionError(msg)
+        return self.bus
+
+    def _wake(self, heard: Heard) -> None:
+        heading = heard.heading
+        topic = Topic.COMMANDS if heading.command_id else Topic.REQUESTS
+        for answer in self._waiting.get((topic, heading.command_id or heading.request_id), ()):
             if not answer.done():
-                answer.set_result(notice)
+                answer.set_result(decode(heard.data, Notice))
 
 
 async def _gateway(request: Request) -> Gateway:

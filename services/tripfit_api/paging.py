@@ -14,6 +14,9 @@ Limit = Annotated[int, Query(ge=1, le=1000, description="How many to return.")]
 After = Annotated[
     str | None, Query(max_length=250, pattern=PRINTABLE, description="`next` of the page before.")
 ]
+Stops = Annotated[
+    int | None, Query(ge=1, le=1000, description="Give only so many of a vehicle's next stops.")
+]
 Name = Annotated[str | None, Query(max_length=200, pattern=PRINTABLE)]
 PathId = Annotated[str, Path(min_length=1, max_length=200, pattern=PRINTABLE)]
 

@@ -13,8 +13,9 @@ from tripfit.messages.commands import Refusal
 from tripfit.roads.approaches import ANYWHERE, choose_approach, choose_ends
 from tripfit.roads.index import Roads, drive_ms
 from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_at
+from tripfit.schedules.paging import rows_on
 from tripfit.schedules.pool import Schedules
-from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops, parked
+from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops, parked, replan
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler import editing, search
@@ -27,6 +28,7 @@ _cheapest_in = entry(search.cheapest_in)
 _nearest = entry(search.nearest_in_reach)
 _waiting_trip = entry(editing.waiting_trip)
 _drive_ms = entry(drive_ms)
+_replan = entry(replan)
 
 
 class RefusedError(Exception):
@@ -116,14 +118,26 @@ class Planner:
         """Return a copy of a schedule, to edit."""
         return self.state.fleet.stops(vehicle)
 
+    def next_stops(self, vehicle: int) -> tuple[list[Stop], int]:
+        """Return a copy of where a vehicle is and of its next stop, and how many follow."""
+        rows = self.state.fleet.rows(vehicle)
+        return as_stops(rows[:2]), max(len(rows) - 2, 0)
+
     def replace(self, vehicle: int, stops: list[Stop]) -> list[Message]:
         """Give a vehicle its edited schedule."""
         return self.state.replace(vehicle, as_rows(stops))
 
     def relinked(self, stops: list[Stop]) -> list[Stop]:
         """Return edited stops with their legs and times worked out."""
-        editing.relink(self.roads, rows := as_rows(stops), self.now_ms, self._bench.hubs)
-        return as_stops(rows)
+        return as_stops(self.timed(stops, as_rows([])))
+
+    def timed(self, stops: list[Stop], later: Rows) -> Rows:
+        """Do the same for stops that are followed by rows whose legs between them are right."""
+        rows = rows_on(as_rows(stops).tobytes(), later.tobytes())
+        editing.relink(self.roads, rows[: len(stops) + 1], self.now_ms, self._bench.hubs)
+        if len(later) > 1:
+            _replan(self.roads.traffic, rows, self.now_ms)
+        return rows
 
     def without(self, stops: list[Stop], booking: int) -> list[Stop]:
         """Return a schedule with a booking taken out."""

@@ -93,7 +93,7 @@ class Scheduler:
             messages = self._retime()
         for vehicle in range(self.state.fleet.size):
             self._reports.silence.expect(vehicle)
-            self._rescuer.watch(vehicle, self._planner.stops(vehicle))
+            self._rescuer.watch(vehicle)
         return messages if same_map else messages + self.catch_up() + self._rescuer.look()
 
     def add_vehicle(self, vehicle: Vehicle, node: int) -> list[Message]:

@@ -64,7 +64,6 @@ class FleetState:
         self._bookings: dict[str, int] = {}
         self._sizes: set[tuple[int, int]] = set()
         self._tracked: set[int] = set()
-        self._tracked_numbers: Int64s | None = None
         self._version = 0
 
         self.fleet: Final = SchedulePool()
@@ -92,13 +91,6 @@ class FleetState:
     def next_booking(self) -> int:
         """The number that `book` gives. Each booking changes the version, so none is repeated."""
         return self._version
-
-    @property
-    def tracked_numbers(self) -> Int64s:
-        """The same as `tracked`, in order."""
-        if self._tracked_numbers is None:
-            self._tracked_numbers = np.array(sorted(self._tracked), np.int64)
-        return self._tracked_numbers
 
     def skip_to(self, version: int) -> None:
         """Count on from a later version."""
@@ -157,14 +149,11 @@ class FleetState:
 
     def track(self, vehicle: int) -> None:
         """Have a vehicle's stops wait for its reports."""
-        if vehicle not in self._tracked:
-            self._tracked.add(vehicle)
-            self._tracked_numbers = None
+        self._tracked.add(vehicle)
 
     def untrack(self, vehicle: int) -> None:
         """Have a vehicle follow its plan."""
         self._tracked.discard(vehicle)
-        self._tracked_numbers = None
 
     def refit(self, vehicle: Vehicle, stops: list[Stop]) -> list[Message]:
         """Change what a vehicle offers, with an edited schedule. Retired, it ends a move."""

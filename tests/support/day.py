@@ -32,6 +32,7 @@ from tripfit.times import to_ms
 from tripfit_routing.commands import with_ends
 from tripfit_scheduler.durable.inbox import Inbox, look_up
 from tripfit_scheduler.durable.unit_of_work import UnitOfWork
+from tripfit_sorter.follower import Follower
 from tripfit_sorter.sorter import Sorter
 
 _KINDS = {
@@ -72,6 +73,7 @@ class Day:
         (self._area,) = areas.define(self._store, [area])
         self._sorter_clock = Clock(replay=False)
         self._sorter = Sorter(self.router.snapshot.roads, area.settings, self._sorter_clock)
+        self._follower = Follower(self._sorter)
         self.restart()
 
     def close(self):
@@ -84,8 +86,8 @@ class Day:
         self._claim = fencing.claim(self._store, schema.fleet_state, 0)
         stored, clock = batches.load(self._store, self._area), Clock(False, to_ms(when(self.now_s)))
         self._unit = UnitOfWork(self._area, self.router.snapshot, stored, clock, wall_ms=wall_ms)
+        self._follower.begin(self._unit.progress, stored.vehicles)
         self._commit()
-        self._sorter.version = self._unit.progress.version
 
     def until(self, now_s):
         self.now_s = now_s
@@ -201,14 +203,13 @@ class Day:
     def _commit(self):
         batch = self._unit.close_batch()
         batches.save(self._store, self._claim, self._unit.progress, batch, 0)
-        for record in batch.outgoing:
+        for record in batch.outgoing + batch.stop_lists:
             if record.topic in (Topic.REQUESTS, Topic.COMMANDS):
                 self.sent_back.append(record)
                 continue
             message = decode(record.value, _KINDS[record.topic])
             if isinstance(message, ScheduleChanged):
-                assert message.version == self._sorter.version + 1
-                self._sorter.on_schedule(message)
+                assert self._follower.follow(message)
             elif isinstance(message, Feedback):
                 self._sorter.on_feedback(message)
             else:

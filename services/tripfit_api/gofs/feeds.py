@@ -58,7 +58,7 @@ def _published(connection: Connection) -> dict[str, Feed]:
     for area in areas.so_far(connection):
         if told := area.gofs:
             coverage = area.coverage or Coverage(polygons=area.outline)
-            fleet = vehicles.of_area(connection, area.slot)
+            fleet = vehicles.of_area(connection, area.slot, stops=0)
             places = {vehicle.wheelchair_places for vehicle in fleet if not vehicle.retired}
             feeds[area.name] = Feed(
                 area=area.name,

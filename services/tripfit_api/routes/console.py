@@ -18,7 +18,7 @@ from tripfit.store.watching import Changes, Figures
 from tripfit.times import datetime_if_set, to_datetime, to_ms, wall_ms
 from tripfit_api.gateway import Gateway, TheGateway
 from tripfit_api.openapi import Routes, reply
-from tripfit_api.paging import Name
+from tripfit_api.paging import Name, Stops
 from tripfit_api.routes.areas import area_named
 from tripfit_api.routes.vehicles import Leg
 
@@ -58,6 +58,8 @@ class VehiclePlan(Struct):
     position_time: datetime | None
     stops: list[PlannedStop]
     drives: list[Drive]
+    more: int  # How many stops are left out.
+    on_board: int
 
 
 class FleetPlan(Struct):
@@ -80,10 +82,12 @@ async def get_roads(gateway: TheGateway, area: Name = None) -> Response:
 
 
 @routes.on("GET /v1/fleet", replies={200: FleetPlan})
-async def get_fleet(gateway: TheGateway, area: Name = None, after: Version = 0) -> Response:
+async def get_fleet(
+    gateway: TheGateway, area: Name = None, after: Version = 0, stops: Stops = None
+) -> Response:
     """Give every vehicle's plan, or only those that have changed after a version."""
     found = await area_named(gateway, area)
-    changes = await gateway.database.read(watching.fleet_changes, found.slot, after)
+    changes = await gateway.database.read(watching.fleet_changes, found.slot, after, stops)
     progress, replay = changes.progress, gateway.service.replay
     plans = await _plans(gateway, found.name, changes) if changes.vehicles else []
     time = datetime_if_set(progress.clock_ms if replay else wall_ms())
@@ -123,4 +127,6 @@ def _plan(stored: StoredVehicle, ways: list[list[int]]) -> VehiclePlan:
             Drive(to_datetime(stop.sets_off_ms), roads)
             for stop, roads in zip(ahead, ways, strict=True)
         ],
+        stored.more,
+        stored.on_board,
     )

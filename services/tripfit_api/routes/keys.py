@@ -43,5 +43,6 @@ async def list_keys(gateway: TheGateway) -> Response:
 async def revoke_key(gateway: TheGateway, key_id: PathId) -> Response:
     """Revoke a key, at once and for good."""
     if key := await gateway.database.write(keys.revoke, key_id, wall_ms()):
+        await gateway.keyring.recheck()
         return reply(key)
     raise HTTPException(HTTPStatus.NOT_FOUND, f"There is no key {key_id!r}. List them to find it.")

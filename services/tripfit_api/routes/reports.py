@@ -19,7 +19,7 @@ from tripfit_api.bodies import BodyOf
 from tripfit_api.gateway import Gateway, TheGateway
 from tripfit_api.limits import Body
 from tripfit_api.openapi import Routes, reply
-from tripfit_api.paging import PathId
+from tripfit_api.paging import PathId, Stops
 from tripfit_api.routes.commands import carry_out, done, outcomes_of, stamped
 from tripfit_api.routes.vehicles import Vehicle, get_vehicle, vehicle_for
 
@@ -36,6 +36,7 @@ class StopsLeft(Struct, tag="stop_list", omit_defaults=True):
     area: str
     version: int
     stops: list[PlannedStop]
+    more: int = 0
     unchanged: str | None = None  # Why the report changed nothing.
     outcomes: list[Outcome] | None = None  # Of a batch, in its order.
 
@@ -46,7 +47,9 @@ class StopsLeft(Struct, tag="stop_list", omit_defaults=True):
     body=_REPORT.schema | list[_REPORT.schema],  # type: ignore[name-defined]
     replies={200: StopsLeft, 202: Outcome, 204: None},
 )
-async def send_report(gateway: TheGateway, key: Caller, vehicle_id: PathId, body: Body) -> Response:
+async def send_report(
+    gateway: TheGateway, key: Caller, vehicle_id: PathId, body: Body, stops: Stops = None
+) -> Response:
     """Report, and get the stops that are left. A position gets 204, as the next replaces it.
 
     A list of reports is taken in order of time, and each is done or refused by itself.
@@ -54,10 +57,11 @@ async def send_report(gateway: TheGateway, key: Caller, vehicle_id: PathId, body
     await vehicle_for(gateway, key, vehicle_id)
     if body.data.lstrip().startswith(b"["):
         reports = _REPORT.read_list(body, vehicle_id=vehicle_id, by=speaker(key))
-        return await _send_batch(gateway, key, vehicle_id, reports)
+        outcomes = await _send_batch(gateway, key, reports)
+        return reply(replace(await _stops_left(gateway, key, vehicle_id, stops), outcomes=outcomes))
     report = _REPORT.read(body, vehicle_id=vehicle_id)
     if report.kind == "position":
-        await gateway.publish(stamped(gateway, report), vehicle_id)
+        await gateway.report_position(stamped(gateway, report))
         return Response(status_code=HTTPStatus.NO_CONTENT)
     checked_command(report, replay=gateway.service.replay)
     if refusal := await _refusal_of_stranger(gateway, key, report):
@@ -65,12 +69,11 @@ async def send_report(gateway: TheGateway, key: Caller, vehicle_id: PathId, body
     (outcome,) = await outcomes_of(gateway, [replace(report, by=speaker(key))])
     if not done(outcome):
         return reply(outcome, HTTPStatus.ACCEPTED)
-    return reply(replace(await _stops_left(gateway, key, vehicle_id), unchanged=outcome.unchanged))
+    left = await _stops_left(gateway, key, vehicle_id, stops)
+    return reply(replace(left, unchanged=outcome.unchanged))
 
 
-async def _send_batch(
-    gateway: Gateway, key: Key, vehicle_id: str, reports: list[Report]
-) -> Response:
+async def _send_batch(gateway: Gateway, key: Key, reports: list[Report]) -> list[Outcome]:
     outcomes: dict[int, Outcome] = {}
     for k, report in enumerate(reports):
         checked_command(report, replay=gateway.service.replay)
@@ -79,13 +82,12 @@ async def _send_batch(
     sent = [k for k in range(len(reports)) if k not in outcomes]
     sent.sort(key=lambda k: to_ms(time) if (time := reports[k].time) else NEVER_MS)
     outcomes.update(zip(sent, await outcomes_of(gateway, [reports[k] for k in sent]), strict=True))
-    in_order = [outcomes[k] for k in range(len(reports))]
-    return reply(replace(await _stops_left(gateway, key, vehicle_id), outcomes=in_order))
+    return [outcomes[k] for k in range(len(reports))]
 
 
-async def _stops_left(gateway: Gateway, key: Key, vehicle_id: str) -> StopsLeft:
-    plan = (await vehicle_for(gateway, key, vehicle_id)).stop_list()
-    return StopsLeft(plan.vehicle_id, plan.area, plan.version, plan.stops)
+async def _stops_left(gateway: Gateway, key: Key, vehicle_id: str, stops: int | None) -> StopsLeft:
+    plan = (await vehicle_for(gateway, key, vehicle_id, stops)).stop_list()
+    return StopsLeft(plan.vehicle_id, plan.area, plan.version, plan.stops, plan.more)
 
 
 async def _refusal_of_stranger(gateway: Gateway, key: Key, report: Report) -> Refusal | None:

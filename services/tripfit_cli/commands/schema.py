@@ -15,18 +15,20 @@ from tripfit.messages import (
     Topic,
     TripRequest,
 )
-from tripfit.messages.commands import Command, RoutedCommand
+from tripfit.messages.commands import Command, Report, RoutedCommand
 from tripfit.messages.notices import Notice
 
 CARRIED = {
     Topic.REQUESTS: TripRequest,
     Topic.ASSIGNMENTS: Assignment,
     Topic.COMMANDS: Command,
+    Topic.POSITIONS: Report,
     Topic.NOTIFICATIONS: Notice,
     Topic.DEAD_LETTERS: DeadLetter,
     Topic.ROUTED: RoutedRequest | RoutedCommand,
     Topic.CANDIDATES: Candidates | RoutedCommand,
     Topic.FEEDBACK: Feedback | ScheduleChanged,
+    Topic.FIXES: RoutedCommand,
 }
 
 

@@ -40,7 +40,7 @@ class CommandHandler:
             case Breakdown():
                 vehicle = planner.vehicle(command.vehicle_id)
                 messages = break_down(planner, vehicle, routed.nodes.get("position"))
-                self._rescuer.watch(vehicle, planner.stops(vehicle))
+                self._rescuer.watch(vehicle)
             case CancelRequest():
                 rider = planner.rider(command.request_id)
                 messages = riders.cancel(planner, rider)

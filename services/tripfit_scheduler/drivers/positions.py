@@ -40,18 +40,18 @@ class Positions:
         if not self._silence.is_fresh(vehicle, at_ms):
             return []
         messages = self._silence.on_seen(vehicle, at_ms)
-        stops = self._planner.stops(vehicle)
+        stops, later = self._planner.next_stops(vehicle)
         place = self._matcher.on_fix(vehicle, report, routed.spots, at_ms, _bound_for(stops))
         if place is None:
             return messages
         place, cause = self._believe(vehicle, place, at_ms)
         if arrived := self._state.vehicles[vehicle].arrived:
             if not self._has_left(vehicle, place, arrived[0]):
-                return messages + self._plan(vehicle, stops, (arrived[0], at_ms), cause)
+                return messages + self._plan(vehicle, stops, (arrived[0], at_ms), cause, later)
+            stops, later = self._planner.stops(vehicle), 0
             messages += self._drive_on(vehicle, stops, arrived[0], at_ms)
-        return messages + self._plan(
-            vehicle, stops, self._onward(vehicle, stops, place, at_ms), cause
-        )
+        there = self._onward(vehicle, stops, place, at_ms)
+        return messages + self._plan(vehicle, stops, there, cause, later)
 
     def on_reached(self, vehicle: int, node: int, at_ms: int) -> None:
         """Note that a tap has ended a drive."""
@@ -81,11 +81,13 @@ class Positions:
         """Put off the stops that are due and not yet reported, before the fleet advances."""
         state, now_ms = self._state, self._planner.now_ms
         messages: list[Message] = []
-        for vehicle in state.fleet.with_stop_due(state.tracked_numbers, now_ms).tolist():
-            stops = self._planner.stops(vehicle)
+        for vehicle in filter(state.tracked.__contains__, state.fleet.with_stop_due(now_ms)):
+            stops, later = self._planner.next_stops(vehicle)
+            if stops[1].is_move:
+                stops, later = self._planner.stops(vehicle), 0
             if due := [it for it in stops[1:] if it.is_for_rider and it.time_ms <= now_ms]:
-                stops = self._planner.without_move(stops)
-                messages += self._plan(vehicle, stops, (due[0].node, now_ms), Cause.DRIFT)
+                stops = self._planner.without_move(stops) if stops[1].is_move else stops
+                messages += self._plan(vehicle, stops, (due[0].node, now_ms), Cause.DRIFT, later)
         return messages
 
     def _believe(self, vehicle: int, place: Place, at_ms: int) -> tuple[Place, Cause]:
@@ -160,9 +162,9 @@ class Positions:
         return float(np.linalg.norm(at_m - xyz_m[node]))
 
     def _plan(
-        self, vehicle: int, stops: list[Stop], there: tuple[int, int], cause: Cause
+        self, vehicle: int, stops: list[Stop], there: tuple[int, int], cause: Cause, later: int = 0
     ) -> list[Message]:
-        return plan_from(self._planner, self._rescuer, vehicle, stops, there, cause)
+        return plan_from(self._planner, self._rescuer, vehicle, stops, there, cause, later)
 
 
 def _bound_for(stops: list[Stop]) -> int:

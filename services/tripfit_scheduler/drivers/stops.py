@@ -47,6 +47,7 @@ def plan_from(
     stops: list[Stop],
     there: tuple[int, int],
     cause: Cause,
+    later: int = 0,
 ) -> list[Message]:
     """Plan from a node and time. A stop there is due any moment, and not late if it was in time."""
     state, here, now_ms = planner.state, stops[0], planner.now_ms
@@ -68,4 +69,4 @@ def plan_from(
             stop.dwell_ms = 0
         if driver.arrived[1] <= stop.latest_ms:
             stop.latest_ms = max(stop.latest_ms, here.time_ms)
-    return rescuer.replan(vehicle, stops, cause)
+    return rescuer.replan(vehicle, stops, cause, later)

@@ -18,6 +18,7 @@ from tripfit.messages.commands import (
     ride_named,
 )
 from tripfit.messages.notices import FINISHED, Outcome, Ride
+from tripfit.messages.positions import is_soft
 from tripfit.messages.record import Record
 from tripfit.messages.wire import encode
 from tripfit.service.dead_letters import dead_letter
@@ -38,7 +39,7 @@ class Known(NamedTuple):
 def look_up(connection: Connection, messages: list[Incoming]) -> Known:
     """Read what the store knows."""
     asked = [it.routed.request for it in messages if isinstance(it, Candidates)]
-    told = [it for it in messages if isinstance(it, RoutedCommand)]
+    told = [it for it in messages if isinstance(it, RoutedCommand) and not is_soft(it.command)]
     request_ids = [
         *(it.request_id for it in asked),
         *filter(None, (ride_named(it.command) for it in told)),

@@ -14,18 +14,18 @@ from tripfit_scheduler.state import FleetState, Vehicle
 
 
 def as_stored(
-    state: FleetState, number: int, snapshot: Snapshot, area: str, version: int
+    state: FleetState, number: int, snapshot: Snapshot, area: str, near: list[Stop]
 ) -> StoredVehicle:
-    """Return a vehicle as it is now."""
-    vehicle = state.vehicles[number]
-    stops = _stored(state, snapshot, state.fleet.stops(number))
+    """Return a vehicle with its near stops. Its version is for the batch to give."""
+    vehicle, later = state.vehicles[number], len(state.fleet.rows(number)) - len(near)
+    stops = stored_stops(state, snapshot, near)
     stops[0].request_id = None  # That stop is past.
     home = vehicle.home_node
     return StoredVehicle(
         vehicle_id=vehicle.vehicle_id,
         area=area,
         number=number,
-        version=version,
+        version=0,
         capacity=vehicle.seats,
         wheelchair_places=vehicle.wheelchair_places,
         retired=vehicle.retired,
@@ -39,11 +39,14 @@ def as_stored(
         confirm_stops=vehicle.confirm_stops,
         silent=vehicle.silent,
         place=vehicle.place,
-        unplaced=_stored(state, snapshot, vehicle.unplaced),
+        unplaced=stored_stops(state, snapshot, vehicle.unplaced),
+        paged=later,
+        more=later,
     )
 
 
-def _stored(state: FleetState, snapshot: Snapshot, stops: Iterable[Stop]) -> list[StoredStop]:
+def stored_stops(state: FleetState, snapshot: Snapshot, stops: Iterable[Stop]) -> list[StoredStop]:
+    """Return stops with their places and riders."""
     return [
         StoredStop(
             *astuple(stop),

@@ -1,7 +1,6 @@
 """Collects what an area's scheduler does into batches, each to be stored and then announced."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from typing import cast
 
 from tripfit.areas.area import Area, first_vehicle_id
@@ -19,16 +18,19 @@ from tripfit.messages import (
 )
 from tripfit.messages.commands import CancelRequest, CorrectRide, MoveRider, Report, RoutedCommand
 from tripfit.messages.notices import Alert, Outcome, Quote, Ride
+from tripfit.messages.positions import is_soft
 from tripfit.messages.record import Record, as_record
 from tripfit.roads.snapshot import Snapshot
+from tripfit.schedules.paging import errands_of
 from tripfit.schedules.stops import Trip
 from tripfit.store import commands
 from tripfit.store.batches import Batch, StoredArea
-from tripfit.store.vehicles import StoredVehicle
-from tripfit.times import datetime_if_set
+from tripfit.store.vehicles import Position
+from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.drivers.standing import Standing
+from tripfit_scheduler.durable.plans import Change, Plans
 from tripfit_scheduler.durable.returns import Returns
-from tripfit_scheduler.durable.stored_fleet import as_stored, restore
+from tripfit_scheduler.durable.stored_fleet import restore
 from tripfit_scheduler.planner import RefusedError
 from tripfit_scheduler.records.amending import amendment
 from tripfit_scheduler.records.calm import Calm
@@ -59,10 +61,14 @@ class UnitOfWork:
         self._begin_batch()
         clock.tick(stored.progress.clock_ms)
         restore(self.scheduler.state, stored, snapshot, clock.now_ms)
-        if not (same_map := stored.progress.snapshot == snapshot.name):
+        same_map = stored.progress.snapshot == snapshot.name
+        self._plans = Plans(self.scheduler.state, snapshot, area.name)
+        self._plans.resume(stored.vehicles, same_map=same_map)
+        self._conditions = learned.conditions if (learned := stored.progress.learned) else None
+        if not same_map:
             self._replanned |= set(range(len(stored.vehicles)))
-            # Leave a gap, so that a sorter on the old map takes no change.
-            self.scheduler.state.skip_to(stored.progress.version + 1)
+            self._unread |= self._replanned
+            self.progress.serial += 1  # A gap, so that a sorter on the old map takes no change.
         elif stored.memory:
             self.scheduler.recall(stored.memory)
         self.note(self.scheduler.resume(stored.progress.learned, same_map=same_map))
@@ -94,8 +100,7 @@ class UnitOfWork:
         ):
             outcome = self._amend(ride, command, routed)
         outcome = outcome or self.carry_out(routed)
-        # Positions come in floods, and a repeat does no harm. So only a named one is kept.
-        if command.command_id or not (isinstance(command, Report) and command.kind == "position"):
+        if not is_soft(command):
             self._batch.commands.append((command, outcome))
             self.note([outcome])
         return outcome
@@ -112,7 +117,7 @@ class UnitOfWork:
     def _amend(self, stored: Ride, told: Report | CorrectRide, routed: RoutedCommand) -> Outcome:
         """Put a tap or a correction on record, and bring the schedules into line."""
         self.note(self.scheduler.hear(told))
-        self._update_rides()
+        self._read_plans()
         ride = self.rides.state_of(stored.request_id) or stored
         try:
             after, standing, unchanged = amendment(ride, told, routed, self._settings, self._now_ms)
@@ -150,12 +155,11 @@ class UnitOfWork:
             match message:
                 case Visit():
                     self._batch.visits.append(message)
-                    self._moved.add(self.scheduler.state.numbers[message.vehicle_id])
+                    self._unread.add(self.scheduler.state.numbers[message.vehicle_id])
                     self.rides.on_visit(message, self._now_ms)
                 case ScheduleChanged():
                     self._replanned.add(message.vehicle)
                     self._unread.add(message.vehicle)
-                    outgoing.append(as_record(message, area.name, area.slot))
                 case Feedback():
                     self._feedback.append(as_record(message, area.name, area.slot))
                 case RideEnded():
@@ -176,18 +180,20 @@ class UnitOfWork:
         """Return all that has happened since the last call, with the notices that tell of it."""
         state, progress, batch = self.scheduler.state, self.progress, self._batch
         self.note(self.scheduler.catch_up())
+        self._read_plans()
         progress.snapshot, progress.batch = self._snapshot.name, progress.batch + 1
+        changes = self._plans.take_changes(progress.batch)
+        for change in changes:
+            self._store(change)
+        self._tell_sorter(changes)
+        for number in sorted(self._replanned.difference(it.vehicle.number for it in changes)):
+            seen = state.vehicles[number]
+            batch.positions.append(Position(number, seen.seen_ms, seen.place))
         progress.version, progress.clock_ms = state.version, self._clock.now_ms
         # Feedback follows the changes, so that a sorter that has all feedback is up to date.
         batch.outgoing += self._feedback
         batch.commands += [(command, kept) for kept, command in self._early_cancels.items()]
         progress.learned = self.scheduler.learned
-        for number in sorted(self._moved | self._replanned):
-            batch.vehicles.append(vehicle := self._read_plan(number))
-            if number in self._replanned:
-                plan = vehicle.stop_list()
-                if self._calm.tells_of_stops(plan, self._drifting_at(vehicle.vehicle_id)):
-                    self.send(as_record(plan, plan.vehicle_id))
         for ride, before in self.rides.take_changed(progress.batch):
             if decision := self._decisions.get(ride.request_id):
                 batch.decided.append((ride, decision))
@@ -202,33 +208,58 @@ class UnitOfWork:
     def _now_ms(self) -> int:
         return self._clock.now_ms
 
-    def _update_rides(self) -> None:
-        """Let the rides know their vehicles, which is otherwise left to the end of the batch."""
+    def _read_plans(self) -> None:
+        """Find what is new in the plans, and let their rides know."""
+        conditions = self.scheduler.conditions
         for number in sorted(self._unread):
-            self._read_plan(number)
+            # New conditions reach the sorter with a schedule, so one must go out.
+            if found := self._plans.read(number, surely=conditions != self._conditions):
+                vehicle, stops = found
+                drifts = self._drifting_at(vehicle.vehicle_id) is not None
+                self.rides.on_plan(vehicle, stops, self._now_ms, self._movers, drifts=drifts)
+                self._conditions = conditions
         self._unread.clear()
 
-    def _read_plan(self, number: int) -> StoredVehicle:
-        state, version = self.scheduler.state, self.progress.batch
-        vehicle = as_stored(state, number, self._snapshot, self._area.name, version)
-        drifts = self._drifting_at(vehicle.vehicle_id) is not None
-        self.rides.on_plan(vehicle, self._now_ms, self._movers, drifts=drifts)
-        return vehicle
+    def _store(self, change: Change) -> None:
+        """Have a changed vehicle stored, and perhaps its driver told."""
+        state, batch, vehicle = self.scheduler.state, self._batch, change.vehicle
+        batch.vehicles.append(vehicle)
+        batch.pages += change.pages
+        if vehicle.number in self._replanned:
+            name, rows = vehicle.vehicle_id, state.fleet.rows(vehicle.number)
+            errands = errands_of(rows, state.roads.map_node)
+            if self._calm.tells_of_stops(name, *errands, self._drifting_at(name)):
+                batch.stop_lists.append(self._plans.stop_list(vehicle))
 
-    def _drifting_at(self, vehicle_id: str | None) -> datetime | None:
+    def _tell_sorter(self, changes: list[Change]) -> None:
+        """Send what the sorter cannot work out by moving its own copy on."""
+        state, progress = self.scheduler.state, self.progress
+        told = [it for it in changes if it.pages or it.vehicle.number in self._replanned]
+        for change in told:
+            progress.serial += 1
+            news = ScheduleChanged(
+                state.version if change is told[-1] else progress.version,  # Seen only with all.
+                change.vehicle.number,
+                change.near_rows,
+                state.conditions,
+                change.page_rows or None,
+                progress.serial,
+            )
+            self.send(as_record(news, self._area.name, self._area.slot))
+
+    def _drifting_at(self, vehicle_id: str | None) -> int | None:
         """Return the time, if a vehicle's estimates drift with the traffic."""
         state = self.scheduler.state
         drifts = state.conditions or state.numbers.get(vehicle_id or "") in state.tracked
-        return datetime_if_set(self._now_ms) if drifts else None
+        return self._now_ms if drifts and self._now_ms > LONG_AGO_MS else None
 
     def _begin_batch(self) -> None:
         self._batch = Batch()
         self._decisions: dict[str, Assignment] = {}
         self._early_cancels: dict[Outcome, CancelRequest] = {}
         self._feedback: list[Record] = []
-        self._moved: set[int] = set()
         self._replanned: set[int] = set()
-        self._unread: set[int] = set()  # Of those, the ones that their riders have yet to hear of.
+        self._unread: set[int] = set()  # Those that may have changed since they were last read.
         self._movers: dict[str, str] = {}  # Who has moved a rider by hand.
 
     def _add_first_fleet(self) -> None:

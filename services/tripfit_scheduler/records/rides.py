@@ -76,10 +76,16 @@ class RideStates:
             )
 
     def on_plan(
-        self, vehicle: StoredVehicle, now_ms: int, movers: Mapping[str, str], *, drifts: bool
+        self,
+        vehicle: StoredVehicle,
+        concerned: list[StoredStop],
+        now_ms: int,
+        movers: Mapping[str, str],
+        *,
+        drifts: bool,
     ) -> None:
-        """Take the riders' vehicle, estimates and risks from a plan. `movers` is by request."""
-        for name, stops in _by_rider(vehicle.stops).items():
+        """Take some riders' vehicle, estimates and risks from a plan. `movers` is by request."""
+        for name, stops in _by_rider(concerned).items():
             ride = self._moved(self._rides[name], vehicle.vehicle_id, now_ms, movers.get(name))
             spare_ms = min(min(it.latest_ms, vehicle.shift_end_ms) - it.time_ms for it in stops)
             needed_ms = _SAFE_AGAIN_MS if drifts and ride.at_risk else 0

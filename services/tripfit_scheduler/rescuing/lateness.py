@@ -1,13 +1,14 @@
 """Relieves a vehicle that runs late of the waiting riders who would fare better elsewhere."""
 
+import numpy as np
+
 from tripfit.messages import Message
-from tripfit.schedules.margin import LEAD_MS
-from tripfit.schedules.stops import Stop, Trip
+from tripfit.schedules.stops import Stop, Trip, as_rows
 from tripfit.times import MINUTE_MS
 from tripfit_scheduler.planner import Planner, waiting
 from tripfit_scheduler.rescuing.placing import behind_ms, place_late
+from tripfit_scheduler.rescuing.risk import fill_late_ms, weigh_risk
 
-_MARGIN_LEFT = 0.5  # A rider with less than this share of the margin is worth a look.
 _WORTH_A_GAMBLE_MS = 30_000  # Less lateness is not worth a place that has no margin either.
 _MOST_RIDERS = 16  # At one look. The others come forward as these are placed.
 _MUCH_LESS_MS = 2 * MINUTE_MS
@@ -15,23 +16,13 @@ _MUCH_LESS_MS = 2 * MINUTE_MS
 
 def late_ms(stops: list[Stop]) -> list[int]:
     """Return by how much each stop misses its promise, or the shift's end."""
-    end_ms = stops[0].latest_ms
-    return [
-        max(it.time_ms - (min(it.latest_ms, end_ms) if it.is_for_rider else it.latest_ms), 0)
-        for it in stops[1:]
-    ]
+    fill_late_ms(as_rows(stops), found_ms := np.empty(len(stops) - 1, np.int64))
+    return list(found_ms.tolist())
 
 
 def risk_ms(planner: Planner, stops: list[Stop]) -> int:
     """Return how late a schedule is in all, counting stops that are short of margin."""
-    total_ms, conditions = sum(late_ms(stops)), planner.state.conditions
-    if conditions and conditions.margin:
-        wished_ms = {it.booking: it.earliest_ms for it in stops[1:] if it.is_pickup}
-        for stop in (it for it in stops[1:] if it.is_for_rider and it.leg_ms):
-            from_ms = max(planner.now_ms, wished_ms.get(stop.booking, 0) - LEAD_MS)
-            needed_ms = round(_MARGIN_LEFT * conditions.margin_ms(stop.time_ms - from_ms))
-            total_ms += max(needed_ms - max(stop.latest_ms - stop.time_ms, 0), 0)
-    return total_ms
+    return weigh_risk(as_rows(stops), planner.now_ms, planner.roads.traffic.margin)[0]
 
 
 def avoidable_late_ms(planner: Planner, stops: list[Stop], booking: int, trip: Trip) -> int:

@@ -5,11 +5,12 @@ from enum import Enum, auto
 import numpy as np
 
 from tripfit.messages import Message
-from tripfit.schedules.stops import Stop
+from tripfit.schedules.stops import Stop, as_rows, as_stops
 from tripfit.times import MINUTE_MS, NEVER_MS
 from tripfit_scheduler.planner import Planner
 from tripfit_scheduler.rescuing.abandoned import place_unplaced, relieve_silent
-from tripfit_scheduler.rescuing.lateness import relieve, risk_ms
+from tripfit_scheduler.rescuing.lateness import relieve
+from tripfit_scheduler.rescuing.risk import weigh_risk
 
 _SOONEST_AGAIN_MS, _LATEST_AGAIN_MS = 15_000, 10 * MINUTE_MS
 _LOOKS_BEFORE_PICKUP = 10
@@ -34,18 +35,22 @@ class Rescuer:
         self._turns_ms: dict[int, int] = {}
         self._due_ms = NEVER_MS  # No turn is earlier.
 
-    def replan(self, vehicle: int, edited: list[Stop], cause: Cause = Cause.NEWS) -> list[Message]:
-        """Time an edited schedule and put it in force."""
-        stops = self._planner.relinked(edited)
-        if _move_holds_up(stops):
-            stops = self._planner.without_move(stops)
-        self.watch(vehicle, stops, cause)
-        return self._planner.replace(vehicle, stops)
+    def replan(
+        self, vehicle: int, edited: list[Stop], cause: Cause = Cause.NEWS, later: int = 0
+    ) -> list[Message]:
+        """Time an edited schedule and put it in force. Its last `later` stops stay as they are."""
+        planner, old = self._planner, self._state.fleet.rows(vehicle)
+        rows = planner.timed(edited, old[len(old) - later :])
+        if _move_holds_up(as_stops(rows[:3])):
+            rows = as_rows(planner.without_move(as_stops(rows)))
+        messages = self._state.replace(vehicle, rows)
+        self.watch(vehicle, cause)
+        return messages
 
-    def watch(self, vehicle: int, stops: list[Stop], cause: Cause = Cause.NEWS) -> None:
+    def watch(self, vehicle: int, cause: Cause = Cause.NEWS) -> None:
         """Give a vehicle a turn, if it has riders to be rescued."""
         now_ms = self._planner.now_ms
-        if not self._is_troubled(vehicle, stops):
+        if not self._is_troubled(vehicle):
             self._turns_ms.pop(vehicle, None)
         elif cause is not Cause.DRIFT or vehicle not in self._turns_ms:
             self._give_turn(vehicle, now_ms + _DOUBT_MS * (cause is Cause.LONE_FIX))
@@ -83,7 +88,7 @@ class Rescuer:
 
     def _come_back_to(self, vehicle: int) -> None:
         stops, now_ms = self._planner.stops(vehicle), self._planner.now_ms
-        if self._is_troubled(vehicle, stops):
+        if self._is_troubled(vehicle):
             pickups = (*stops[1:], *self._state.vehicles[vehicle].unplaced)
             ahead_ms = min(it.earliest_ms for it in pickups if it.is_pickup) - now_ms
             wait_ms = min(ahead_ms // _LOOKS_BEFORE_PICKUP, _LATEST_AGAIN_MS)
@@ -94,13 +99,11 @@ class Rescuer:
         self._turns_ms[vehicle] = at_ms
         self._due_ms = min(self._due_ms, at_ms)
 
-    def _is_troubled(self, number: int, stops: list[Stop]) -> bool:
-        vehicle = self._state.vehicles[number]
-        if any(it.is_pickup for it in stops[1:]) and (
-            vehicle.silent or risk_ms(self._planner, stops)
-        ):
-            return True
-        return bool(vehicle.unplaced)
+    def _is_troubled(self, number: int) -> bool:
+        state, now_ms = self._state, self._planner.now_ms
+        vehicle, margin = state.vehicles[number], state.roads.traffic.margin
+        risk_ms, is_awaited = weigh_risk(state.fleet.rows(number), now_ms, margin)
+        return bool(vehicle.unplaced) or (is_awaited and (vehicle.silent or risk_ms > 0))
 
 
 def _move_holds_up(stops: list[Stop]) -> bool:

@@ -29,6 +29,8 @@ class Topic(StrEnum):
     ASSIGNMENTS = "assignments"
     FEEDBACK = "feedback"
     COMMANDS = "commands"
+    POSITIONS = "positions"
+    FIXES = "fixes"
     NOTIFICATIONS = "notifications"
     DEAD_LETTERS = "dead-letters"
 
@@ -137,13 +139,18 @@ class Feedback(Message, frozen=True, tag="feedback"):
 
 
 class ScheduleChanged(Message, frozen=True, tag="schedule_changed"):
-    """Keeps the sorter's copy of the fleet up to date. Each has the next version."""
+    """Keeps the sorter's copy of the fleet up to date.
+
+    Between services it has only the near rows, and those pages of the rest that have changed.
+    """
 
     topic = Topic.FEEDBACK
     version: int
     vehicle: int
     rows: np.ndarray
     conditions: Conditions | None = None  # Under which the whole fleet is planned.
+    pages: dict[int, np.ndarray] | None = None
+    serial: int = 0  # Each that is sent has the next.
 
 
 class Visit(Message, frozen=True):

@@ -109,6 +109,7 @@ class StopList(Message, frozen=True, tag="stop_list"):
     area: str
     version: int
     stops: list[PlannedStop]
+    more: int = 0  # How many are left out, if only the next were asked for.
 
 
 class Outcome(Message, frozen=True, tag="outcome"):

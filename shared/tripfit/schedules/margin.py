@@ -21,6 +21,12 @@ def uncertain_from_ms(wished_ms: int, now_ms: int) -> int:
 
 
 @inlined
+def margin_ms(ahead_ms: int, margin: float) -> float:
+    """Return the time to keep in hand for a stop that is so far ahead."""
+    return margin * math.sqrt(ahead_ms * (1 + ahead_ms / LUCK_MS)) if ahead_ms > 0 else 0.0
+
+
+@inlined
 def safely_by_ms(by_ms: int, from_ms: int, margin: float) -> int:
     """Return the latest planned time that leaves the margin before a deadline."""
     if not from_ms < by_ms < NEVER_MS:

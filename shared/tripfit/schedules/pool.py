@@ -58,11 +58,14 @@ class SchedulePool:
         self._free = free
         self.longest = max(self.longest, len(rows))
 
-    def with_stop_due(self, vehicles: Int64s, now_ms: int) -> Int64s:
-        """Return those of these vehicles whose next stop is planned for `now_ms` or earlier."""
-        blocks = self.schedules.blocks[vehicles]
-        next_ms = self.schedules.pool["time_ms"][np.minimum(blocks["start"] + 1, blocks["end"] - 1)]
-        due: Int64s = vehicles[(blocks["end"] - blocks["start"] > 1) & (next_ms <= now_ms)]
+    def with_stop_due(self, now_ms: int) -> list[int]:
+        """Return the vehicles whose next stop is planned for `now_ms` or earlier."""
+        (awake,) = (self.schedules.wake_ms <= now_ms).nonzero()  # None sleeps past a stop.
+        times_ms, due = self.schedules.pool["time_ms"], []
+        for vehicle in awake.tolist():
+            start, end, _, _ = self.schedules.blocks.item(vehicle)
+            if end - start > 1 and times_ms.item(start + 1) <= now_ms:
+                due.append(vehicle)
         return due
 
     def _add_vehicle(self) -> None:

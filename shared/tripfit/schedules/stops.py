@@ -238,14 +238,15 @@ def replan(traffic: Traffic, rows: Rows, now_ms: int) -> None:
         by_ms = _follow_pickup(rows, k) if stop.max_ride_ms < NEVER_MS else stop.latest_ms
         if traffic.margin:
             # A stop that has used up its margin may stay as it is, but become no later.
-            safe_ms = safely_by_ms(by_ms, _uncertain_from_ms(rows, k, now_ms), traffic.margin)
+            safe_ms = safely_by_ms(by_ms, errors_from_ms(rows, k, now_ms), traffic.margin)
             by_ms = min(by_ms, max(safe_ms, stop.time_ms))
         stop.due_ms = min(by_ms, leave_by_ms - stop.dwell_ms)
         leave_by_ms = departure_ms(traffic, stop.due_ms, stop.leg_ms)
 
 
 @inlined
-def _uncertain_from_ms(rows: Rows, k: int, now_ms: int) -> int:
+def errors_from_ms(rows: Rows, k: int, now_ms: int) -> int:
+    """Return the time from which errors add up for the stop in row `k`."""
     for i in range(k, 0, -1):
         if rows[i].booking == rows[k].booking and rows[i].kind == StopKind.PICKUP:
             return uncertain_from_ms(rows[i].earliest_ms, now_ms)

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from msgspec import Struct
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import Connection, Row, bindparam, func, select, update
 
 from tripfit.store.schema import api_keys
 from tripfit.store.writing import upsert
@@ -37,18 +37,29 @@ def create(connection: Connection, role: Role, name: str, now_ms: int) -> Key:
 
 def set_first(connection: Connection, secret: str, now_ms: int) -> None:
     """Let the key from the environment replace the one before. Once revoked, it stays so."""
-    if connection.scalar(select(api_keys.c.key_id).where(api_keys.c.digest == _digest(secret))):
+    if connection.scalar(select(api_keys.c.key_id).where(api_keys.c.digest == digest(secret))):
         return
-    earlier = (api_keys.c.name == _FIRST) & (api_keys.c.digest != _digest(secret))
+    earlier = (api_keys.c.name == _FIRST) & (api_keys.c.digest != digest(secret))
     connection.execute(update(api_keys).where(earlier & _VALID).values(revoked_ms=now_ms))
     _add(connection, secret, "operator", _FIRST, now_ms)
 
 
 def find(connection: Connection, secret: str) -> Key | None:
     """Return the key with this secret, unless it is revoked."""
-    query = select(api_keys).where(_VALID, api_keys.c.digest == _digest(secret))
-    row = connection.execute(query).first()
+    row = connection.execute(_BY_DIGEST, {"wanted": digest(secret)}).first()
     return _as_key(row) if row else None
+
+
+def revoked(connection: Connection, unless: int) -> set[str]:
+    """Return the ids of all revoked keys, unless there are just so many: none ever comes back."""
+    if connection.scalar(_COUNT_REVOKED) == unless:
+        return set()
+    return set(connection.scalars(select(api_keys.c.key_id).where(~_VALID)))
+
+
+def digest(secret: str) -> str:
+    """Return what is kept of a secret. A random key of this length needs no salt or slow hash."""
+    return hashlib.sha256(secret.encode(errors="surrogateescape")).hexdigest()
 
 
 def has_operator(connection: Connection) -> bool:
@@ -72,18 +83,15 @@ def revoke(connection: Connection, key_id: str, now_ms: int) -> Key | None:
 
 
 _VALID = api_keys.c.revoked_ms.is_(None)
+_BY_DIGEST = select(api_keys).where(_VALID, api_keys.c.digest == bindparam("wanted"))
+_COUNT_REVOKED = select(func.count(api_keys.c.revoked_ms))
 
 
 def _add(connection: Connection, secret: str, role: Role, name: str, now_ms: int) -> str:
     key_id = secrets.token_hex(8)
-    row = {"key_id": key_id, "digest": _digest(secret), "role": role, "name": name}
+    row = {"key_id": key_id, "digest": digest(secret), "role": role, "name": name}
     upsert(connection, api_keys, [row | {"created_ms": now_ms}])
     return key_id
-
-
-def _digest(secret: str) -> str:
-    # A random key of this length needs no salt or slow hash.
-    return hashlib.sha256(secret.encode(errors="surrogateescape")).hexdigest()
 
 
 def _as_key(row: Row[Any]) -> Key:

@@ -5,10 +5,9 @@ from typing import NamedTuple
 from msgspec import Struct
 from sqlalchemy import Connection, func, select
 
-from tripfit.messages.wire import decode
-from tripfit.store import batches
+from tripfit.store import batches, vehicles
 from tripfit.store.batches import Progress
-from tripfit.store.schema import requests, vehicles
+from tripfit.store.schema import requests
 from tripfit.store.vehicles import StoredVehicle
 
 
@@ -27,20 +26,15 @@ class Figures(Struct):
     rejected_by_reason: dict[str, int] = {}
 
 
-class _Versioned(Struct, gc=False):
-    version: int
-
-
-def fleet_changes(connection: Connection, slot: int, after_batch: int) -> Changes:
-    """Return the vehicles that were stored after a batch."""
+def fleet_changes(
+    connection: Connection, slot: int, after_batch: int, stops: int | None = None
+) -> Changes:
+    """Return the vehicles that were stored after a batch, each with so many stops, or all."""
     # Progress first: a batch stored between the two queries is read twice, and not missed.
     progress = batches.progress_of(connection, slot)
     if progress.batch <= after_batch:
         return Changes(progress, [])
-    query = select(vehicles.c.vehicle).where(vehicles.c.slot == slot).order_by(vehicles.c.number)
-    texts = connection.scalars(query).all()
-    changed = (text for text in texts if decode(text, _Versioned).version > after_batch)
-    return Changes(progress, [decode(text, StoredVehicle) for text in changed])
+    return Changes(progress, vehicles.of_area(connection, slot, stops, after=after_batch))
 
 
 def figures_since(connection: Connection, area: str, since_ms: int) -> Figures:

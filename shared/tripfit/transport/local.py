@@ -14,7 +14,7 @@ from tripfit.times import wall_ms
 from tripfit.transport import BY_AREA, IDLE_S, MAX_BATCH, ON_THE_WAY, Feed, Work
 
 # No service consumes these, so they reach only those who tail them, and are not kept.
-_UNKEPT = (Topic.ASSIGNMENTS, Topic.FEEDBACK, Topic.NOTIFICATIONS)
+_UNKEPT = (Topic.ASSIGNMENTS, Topic.FEEDBACK, Topic.FIXES, Topic.NOTIFICATIONS)
 
 
 class _Queue:

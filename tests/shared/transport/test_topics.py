@@ -1,6 +1,7 @@
 import pytest
 
 from tripfit.errors import InputError
+from tripfit.messages import Topic
 from tripfit.transport.broker import Broker
 from tripfit.transport.topics import topic_config
 
@@ -10,7 +11,9 @@ from tripfit.transport.topics import topic_config
     [(1, None, None), (2, None, None), (3, None, "2"), (5, None, "3"), (3, 1, "1"), (2, 2, "2")],
 )
 def test_a_majority_of_three_or_more_replicas_must_have_a_record(replication, given, in_sync):
-    config = topic_config(Broker(servers="k:1", replication=replication, min_in_sync=given))
+    config = topic_config(
+        Broker(servers="k:1", replication=replication, min_in_sync=given), Topic.REQUESTS
+    )
     assert config.get("min.insync.replicas") == in_sync
 
 

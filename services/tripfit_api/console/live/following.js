@@ -5,6 +5,7 @@ import { ACTIVE } from "./area.js";
 import { RoadMap } from "./roads.js";
 import { openStream } from "./stream.js";
 
+const STOPS = 40; // Of each vehicle. Bookings for weeks ahead would make megabytes.
 const FLEET_MS = 1000;
 const FIGURES_MS = 2000;
 const RETRY_MS = [500, 1000, 2000, 3000];
@@ -37,7 +38,7 @@ export async function follow(area, signal, report) {
 
 async function load(area, signal) {
   const requests = path`v1/requests?area=${area.name}`;
-  const fleet = await get(path`v1/fleet?area=${area.name}`, signal);
+  const fleet = await get(path`v1/fleet?area=${area.name}&stops=${STOPS}`, signal);
   const [map, latest, ...rides] = await Promise.all([
     roadsFor(area, fleet, signal),
     get(requests, signal),
@@ -71,7 +72,7 @@ async function hear(area, notices) {
 // A notice of new stops does not say where the vehicle is, nor by which roads it will go.
 function followFleet(area, version, signal) {
   return every(FLEET_MS, signal, async () => {
-    const fleet = await get(path`v1/fleet?area=${area.name}&after=${version}`, signal);
+    const fleet = await get(path`v1/fleet?area=${area.name}&stops=${STOPS}&after=${version}`, signal);
     checkSameMap(area.map, fleet);
     area.takeFleet(fleet);
     version = fleet.version;

@@ -2,7 +2,7 @@
 
 import { ApiError, send } from "../api.js";
 
-const SILENCE_MS = 8000; // The server says something every second.
+const SILENCE_MS = 30_000; // The server says something at least every 20 seconds.
 
 /** Connect, and return the notices as [kind, notice]. None from now on is missed. */
 export async function openStream(signal) {
@@ -13,7 +13,7 @@ export async function openStream(signal) {
   }
 
   const options = { signal: AbortSignal.any([signal, silent.signal]) };
-  const response = await inTime(send("GET", "v1/events", options));
+  const response = await inTime(send("GET", "v1/events?stops=1", options));
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   async function read() {
     const { value } = await inTime(reader.read()).catch(() => ({}));
@@ -29,7 +29,7 @@ async function* notices(text, read) {
     const events = text.split("\n\n");
     text = events.pop();
     for (const event of events) {
-      const found = /^event: (\w+)\ndata: (.*)$/s.exec(event);
+      const found = /^event: (\w+)\ndata: ([^\n]*)/.exec(event);
       if (found) yield [found[1], JSON.parse(found[2])];
     }
     text += await read();

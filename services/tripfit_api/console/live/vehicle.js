@@ -22,7 +22,7 @@ export class Vehicle {
       extend(track, roads, Date.parse(drive.sets_off), Date.parse(plan.stops[k].time));
     });
     [this.id, this.plan, this.track, this.#passed] = [plan.vehicle_id, plan, track, 0];
-    this.aboard = plan.stops.reduce((sum, stop) => sum - boarding(stop), 0);
+    this.aboard = plan.on_board;
     this.#shiftMs = [plan.shift_start, plan.shift_end].map(Date.parse);
     this.#face(track[0], track.find((point) => apart(point, track[0]) > 0) ?? track[0]);
     this.moveTo(nowMs);
@@ -86,7 +86,3 @@ function extend(track, roads, setsOffMs, arrivesMs) {
     });
   }
 }
-
-const partyOf = ({ passengers = 0, wheelchairs = 0 }) => passengers + wheelchairs;
-
-const boarding = (stop) => (stop.kind === "dropoff" ? -partyOf(stop) : partyOf(stop));

@@ -39,7 +39,12 @@ export class VehiclePanel {
           state !== "retired" && button("button.danger", "breakDown", this.id, "Breakdown"),
         ),
       ),
-      el("section", el("h3", "Schedule"), stops.length ? el("ol.stops", stops) : note("No stops are planned.")),
+      el(
+        "section",
+        el("h3", "Schedule"),
+        stops.length ? el("ol.stops", stops) : note("No stops are planned."),
+        plan.more > 0 && note(`Later stops: ${number(plan.more)}`),
+      ),
     ];
   }
 

@@ -1,0 +1,1 @@
+"""Notices for those who hold a stream open, and for those who have lost theirs."""
