@@ -1,4 +1,4 @@
-"""Times the four services on Kafka and Postgres, beside a bare relay with the same hops."""
+"""Times the four services on Kafka and Postgres, beside an earlier version and a bare relay."""
 
 import asyncio
 import logging
@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,10 +15,11 @@ import click
 import numpy as np
 import psutil
 
-from benchmarks.inputs import DEPOT, manhattan, manhattan_trips
+from benchmarks.deployed import cpu_s, start_services
+from benchmarks.inputs import DEPOT, manhattan_trips
 from benchmarks.load import load_on
-from stack import LocalKafka, LocalPostgres, Service
-from stack.process import Process
+from benchmarks.versions import Version, against_option, both
+from stack import LocalKafka, LocalPostgres
 from tripfit.messages import Topic, TripRequest
 from tripfit.transport.broker import Broker
 from tripfit.transport.topics import ensure_topics
@@ -27,28 +28,26 @@ from tripfit_simulator.simulation import dispatch_order
 from tripfit_simulator.trips.requests import as_requests
 
 HOPS = (Topic.REQUESTS, Topic.ROUTED, Topic.CANDIDATES, Topic.ASSIGNMENTS)
-ROLES = ("routing", "sorter", "scheduler", "api")
 STEADY_PER_S = 50
 
 _WARM_UP = 200
 _PARTS = 4
 
 
-def _start_services(cleanup: ExitStack, logs: Path, kafka: str, database: str) -> list[Process]:
+def _start_services(cleanup: ExitStack, logs: Path, kafka: str, version: Version) -> dict[str, int]:
+    postgres = cleanup.enter_context(LocalPostgres(logs))
     settings = {
         "TRIPFIT_KAFKA": kafka,
-        "TRIPFIT_DATABASE_URL": database,
+        "TRIPFIT_TOPIC_PREFIX": f"{logs.name}-",
+        "TRIPFIT_DATABASE_URL": postgres.url,
         "TRIPFIT_OPERATOR_KEY": secrets.token_urlsafe(),
         "TRIPFIT_CLOCK": "replay",
-        "TRIPFIT_MAP": str(manhattan()),
         "TRIPFIT_VEHICLES": "2000",
         "TRIPFIT_CAPACITY": "10",
         "TRIPFIT_DEPOT": "{},{}".format(*DEPOT),
     }
-    services = [Service(role, logs, ["run", role], settings) for role in ROLES]
-    for service in services:
-        cleanup.enter_context(closing(service)).start()
-    return [service.wait_ready(900) for service in services]
+    services = start_services(cleanup, logs, settings | version.settings)
+    return {it.name: it.pid for it in (*services, postgres)}
 
 
 def _start_relay(cleanup: ExitStack, broker: Broker) -> dict[str, int]:
@@ -62,11 +61,6 @@ def _start_relay(cleanup: ExitStack, broker: Broker) -> dict[str, int]:
     return pids
 
 
-def _cpu_s(pids: Mapping[str, int]) -> np.ndarray:
-    roots = map(psutil.Process, pids.values())
-    return np.array([sum(sum(it.cpu_times()[:4]) for it in (p, *p.children())) for p in roots])
-
-
 def _row(title: str, cells: Sequence[object], form: str = "") -> None:
     print(f"  {title:<34}", *(f"{cell:>9{form}}" for cell in cells), flush=True)
 
@@ -78,17 +72,17 @@ async def _measure(
     fast = requests[_WARM_UP:-steady]
     async with load_on(broker) as load:
         await load.run(requests[:_WARM_UP])
-        before_s, spans_s, memory_mb = _cpu_s(pids), [], []
+        before_s, spans_s, memory_mb = cpu_s(pids.values()), [], []
         for part in range(_PARTS):
             due_s, answered_s = await load.run(
                 fast[len(fast) * part // _PARTS : len(fast) * (part + 1) // _PARTS]
             )
             spans_s.append(answered_s.max() - due_s.min())
             memory_mb.append([psutil.Process(it).memory_info().rss / 1e6 for it in pids.values()])
-        between_s = _cpu_s(pids)
+        between_s = cpu_s(pids.values())
         psutil.cpu_times_percent()  # The next call gives the shares since this one.
         due_s, answered_s = await load.run(requests[-steady:], STEADY_PER_S)
-        after_s, stolen_pct = _cpu_s(pids), getattr(psutil.cpu_times_percent(), "steal", 0.0)
+        after_s, stolen_pct = cpu_s(pids.values()), getattr(psutil.cpu_times_percent(), "steal", 0.0)
     print(
         f"  {len(fast):,} at full speed: {len(fast) / sum(spans_s):,.0f} a second,",
         f"and {len(fast) / _PARTS / max(spans_s):,.0f} in the slowest quarter",
@@ -113,8 +107,10 @@ async def _measure(
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.option("--trips", "name", type=click.Choice(["peak", "day"]), default="peak")
 @click.option("--seconds", type=click.IntRange(1, 300), default=40, help="Of the steady part.")
-def main(name: str, seconds: int) -> None:
-    """Start a broker and a database, and run both systems on them in turn."""
+@click.option("--rounds", type=click.IntRange(min=1), default=1)
+@against_option
+def main(name: str, seconds: int, rounds: int, against: str) -> None:
+    """Start a broker and a database, and run the systems on them in turn."""
     logging.disable()  # aiokafka warns while new topics settle.
     trips, steady = read_trips(manhattan_trips(name)), seconds * STEADY_PER_S
     requests = list(as_requests(trips, dispatch_order(trips, Settings())))
@@ -124,12 +120,13 @@ def main(name: str, seconds: int) -> None:
             broker = Broker(servers=kafka.bootstrap, topic_prefix="relay-")
             pids = _start_relay(cleanup, broker) | {"kafka": kafka.pid}
             asyncio.run(_measure(broker, pids, requests, steady))
-        with ExitStack() as cleanup:
-            print(f"tripfit, {name}, 2,000 x 10")
-            postgres = cleanup.enter_context(LocalPostgres(Path(logs)))
-            services = _start_services(cleanup, Path(logs), kafka.bootstrap, postgres.url)
-            pids = {it.name: it.pid for it in (*services, kafka, postgres)}
-            asyncio.run(_measure(Broker(servers=kafka.bootstrap), pids, requests, steady))
+        for turn, version in enumerate(both(against) * rounds):
+            with ExitStack() as cleanup:
+                print(f"tripfit, {version.name}: {name}, 2,000 x 10")
+                (own := Path(logs, f"turn{turn}")).mkdir()
+                pids = _start_services(cleanup, own, kafka.bootstrap, version)
+                broker = Broker(servers=kafka.bootstrap, topic_prefix=f"{own.name}-")
+                asyncio.run(_measure(broker, pids | {"kafka": kafka.pid}, requests, steady))
 
 
 if __name__ == "__main__":

@@ -32,6 +32,9 @@ class Version(NamedTuple):
         return {"PYTHONPATH": os.pathsep.join(str(self.folder / it) for it in _SOURCES)}
 
 
+THIS = Version("this", _HERE)
+
+
 def both(commit: str) -> tuple[Version, Version]:
     """Return a commit and this checkout. The first stays in `out/`, so its kernels stay cached."""
     folder = _HERE / "out" / "versions" / commit
@@ -42,4 +45,4 @@ def both(commit: str) -> tuple[Version, Version]:
             sys.exit(f"git does not find {commit}. Fetch the whole history, or give --against.")
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
-    return Version(commit, folder), Version("this", _HERE)
+    return Version(commit, folder), THIS

@@ -41,6 +41,11 @@ class Gateway:
         self.vehicle_ids: set[str] = set()  # Some that are known to exist. None is ever removed.
         self._waiting: dict[object, set[asyncio.Future[Notice]]] = defaultdict(set)
 
+    @property
+    def is_connected(self) -> bool:
+        """Whether messages can be sent."""
+        return not (self.bus is None or self.service.waiting_for or self.service.stopping.is_set())
+
     async def publish(self, message: Message, about: str) -> None:
         """Hand a message to the bus, or raise a ConnectionError."""
         bus = self._connected()
@@ -99,7 +104,7 @@ class Gateway:
         self.listeners.end()
 
     def _connected(self) -> Bus:
-        if self.bus is None or self.service.waiting_for or self.service.stopping.is_set():
+        if self.bus is None or not self.is_connected:
             msg = f"The dispatcher is waiting for {self.service.waiting_for or 'a fresh start'}"
             raise ConnectionError(msg)
         return self.bus

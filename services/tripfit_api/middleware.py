@@ -6,6 +6,8 @@ import time
 from prometheus_client import CollectorRegistry, Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+_POSITION_TAKEN = 204
+
 _log = logging.getLogger(__name__)
 
 
@@ -30,7 +32,8 @@ class AccessLogMiddleware:
                 if not operation.startswith("_"):  # Probes would drown the rest.
                     self._seconds.labels(operation, status).observe(took_s)
                     details = {"status": status, "ms": round(1000 * took_s, 1), **state}
-                    _log.info(operation, extra=details | scope.get("path_params", {}))
+                    level = logging.DEBUG if status == _POSITION_TAKEN else logging.INFO
+                    _log.log(level, operation, extra=details | scope.get("path_params", {}))
             await send(message)
 
         await self._app(scope, receive, observe)

@@ -11,7 +11,7 @@ from tripfit.messages.wire import encode
 from tripfit.service.failures import cause_of
 from tripfit.transport import Bus
 
-_GATHER_S = 0.1
+_GATHER_S = 0.25
 
 _log = logging.getLogger(__name__)
 

@@ -38,9 +38,9 @@ class UnreadMiddleware:
         await self._app(scope, receive, tell)
 
 
-def unread_of(call: Request) -> list[str]:
+def unread_in(scope: Scope) -> list[str]:
     """Return the list to which a call's readers add what they pass over."""
-    names: list[str] = call.scope[_NAMES]
+    names: list[str] = scope[_NAMES]
     return names
 
 
@@ -57,7 +57,7 @@ def check_query(call: Request) -> None:
         if (meant := field_meant(name, known)) and meant not in given:
             msg = f"{name!r} is not a known parameter. Write {meant} instead."
             raise InputError(msg)
-        unread_of(call).append(name)
+        unread_in(call.scope).append(name)
 
 
 def _parameters(dependant: Dependant) -> Iterator[str]:

@@ -71,7 +71,7 @@ def test_streams_slow_answers_and_kept_connections_outlast_the_deadline(hasty):
     with connect(hasty.base_url, PROBE) as kept, hasty.stream("GET", "/v1/events") as stream:
         assert hasty.post("/v1/requests", json=ride("r1")).status_code == 202  # After 2 s.
         chunks, heard = stream.iter_bytes(), b""
-        while heard.count(b"alive") < 3:
+        while heard.count(b"alive") < 2:
             heard += next(chunks)
         kept.sendall(PROBE.replace(b"Host", b"Connection: close\r\nHost"))
         assert all_said(kept).count(b" 200 ") == 2
@@ -96,6 +96,6 @@ def test_more_idle_connections_than_files_stop_no_booking(service, tmp_path):
                 assert api.get("/readyz").status_code == 200
                 assert api.book(ride(f"r{number}"))["request_id"] == f"r{number}"
     with connect(server.url, PROBE) as kept:
-        time.sleep(6)  # Past the usual keep-alive.
+        time.sleep(9)  # Past the usual keep-alive.
         kept.sendall(PROBE.replace(b"Host", b"Connection: close\r\nHost"))
         assert all_said(kept).count(b" 200 ") == 2

@@ -25,7 +25,7 @@ from tripfit_api.routes.vehicles import Vehicle, get_vehicle, vehicle_for
 
 routes = Routes("vehicles")
 
-_REPORT = BodyOf(Report, "NewReport", "vehicle_id")
+REPORT = BodyOf(Report, "NewReport", "vehicle_id")
 _BREAKDOWN = BodyOf(Breakdown, "NewBreakdown", "vehicle_id")
 
 
@@ -44,7 +44,7 @@ class StopsLeft(Struct, tag="stop_list", omit_defaults=True):
 @routes.on(
     "POST /v1/vehicles/{vehicle_id}/reports",
     "driver",
-    body=_REPORT.schema | list[_REPORT.schema],  # type: ignore[name-defined]
+    body=REPORT.schema | list[REPORT.schema],  # type: ignore[name-defined]
     replies={200: StopsLeft, 202: Outcome, 204: None},
 )
 async def send_report(
@@ -56,10 +56,10 @@ async def send_report(
     """
     await vehicle_for(gateway, key, vehicle_id)
     if body.data.lstrip().startswith(b"["):
-        reports = _REPORT.read_list(body, vehicle_id=vehicle_id, by=speaker(key))
+        reports = REPORT.read_list(body, vehicle_id=vehicle_id, by=speaker(key))
         outcomes = await _send_batch(gateway, key, reports)
         return reply(replace(await _stops_left(gateway, key, vehicle_id, stops), outcomes=outcomes))
-    report = _REPORT.read(body, vehicle_id=vehicle_id)
+    report = REPORT.read(body, vehicle_id=vehicle_id)
     if report.kind == "position":
         await gateway.report_position(stamped(gateway, report))
         return Response(status_code=HTTPStatus.NO_CONTENT)

@@ -5,6 +5,7 @@ from functools import partial
 
 import click
 
+from tripfit.service.web import KEEP_ALIVE_S
 from tripfit.store.deployment import ClockKind
 from tripfit_cli.options import Decorator, choice, option, together
 
@@ -20,7 +21,7 @@ def common_options(port: int) -> Decorator:
             "--keep-alive",
             "keep_alive_s",
             type=click.IntRange(1, 86_400),
-            default=5,
+            default=KEEP_ALIVE_S,
             metavar="SECONDS",
             text="How long an idle connection is kept. Set it above a load balancer's.",
         ),

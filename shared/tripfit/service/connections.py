@@ -5,6 +5,7 @@ uvicorn limits only the pause between two requests, and any byte ends that pause
 
 import asyncio
 import sys
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
@@ -20,6 +21,16 @@ _ALWAYS_WAITING = 32  # So many may wait even if streams have taken all the room
 
 # What a connection waits for its caller to do.
 _Wait = Literal["send a request", "call again", "read the answer"]
+
+
+def allow_many_files() -> None:
+    """Take all the open files that the process may have. Each phone holds two connections."""
+    if sys.platform != "win32":
+        import resource
+
+        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):  # macOS has no limit in name, and refuses that.
+            resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
 def _most_connections() -> float:

@@ -11,6 +11,8 @@ from fastapi import FastAPI
 from tripfit.errors import InputError
 from tripfit.service.connections import Connection
 
+KEEP_ALIVE_S = 8  # A phone that reports every 5 s keeps its connection.
+
 _GRACE_S = 4
 
 
