@@ -25,7 +25,7 @@ _BOOKINGS_PER_S = 10
 _PROMPT_S = 0.1
 _OUTAGE_S, _AFTER_S = 40, 25
 _PARTS = 3
-_BACKLOG = "tripfit_backlog"
+_BACKLOG = ("tripfit_backlog", "tripfit_unrouted")
 
 
 class _Load:

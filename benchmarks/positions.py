@@ -11,7 +11,7 @@ from benchmarks.served import Served, serving
 from benchmarks.vans import REPORT_S, Town, Van, stamp
 from benchmarks.versions import against_option, both
 
-_VANS, _RIDES = 300, 300
+_VANS = _RIDES = 500  # The release can just keep up with so many.
 
 
 async def _cpu_ms(served: Served, clock: str, seconds: int) -> float:

@@ -20,6 +20,7 @@ from tripfit.transport.kafka import open_kafka
 from tripfit_cli.commands.schema import CARRIED
 
 VERSIONS = sorted(it.name.split(".")[0].removeprefix("topics-") for it in HERE.glob("topics-*"))
+FIRST_VERSION = {Topic.POSITIONS: "2", Topic.FIXES: "2"}
 NEVER_READ = {"direct_m"}  # Fields of internal topics that no service has ever used.
 
 
@@ -41,8 +42,10 @@ def says_as_much(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("topic", Topic)
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize(
+    ("version", "topic"),
+    [(it, topic) for it in VERSIONS for topic in Topic if it >= FIRST_VERSION.get(topic, "1")],
+)
 def test_every_message_that_a_release_left_is_read_whole(version, topic):
     values = [it["value"] for it in left_on_topics(version) if it["topic"] == topic]
     sound = [value for value in values if value != "{broken"]

@@ -192,6 +192,18 @@ class Day:
         own = [it for it in self.visits() if it.vehicle_id == vehicle and it.kind != "start"]
         return [(it.kind, it.node, (it.time_ms - to_ms(NOON)) / 1000) for it in own]
 
+    def schedules(self, number):
+        """Return a vehicle's rows as the scheduler has them, and as the sorter does."""
+        return self._unit.scheduler.state.fleet.rows(number), self._sorter.fleet.rows(number)
+
+    @property
+    def now_ms(self):
+        return to_ms(when(self.now_s))
+
+    @property
+    def area(self):
+        return self._area
+
     @property
     def store(self):
         return self._store
@@ -201,7 +213,7 @@ class Day:
         return batches.progress_of(self._store, 0).totals
 
     def _commit(self):
-        batch = self._unit.close_batch()
+        batch = self.batch = self._unit.close_batch()
         batches.save(self._store, self._claim, self._unit.progress, batch, 0)
         for record in batch.outgoing + batch.stop_lists:
             if record.topic in (Topic.REQUESTS, Topic.COMMANDS):

@@ -1,0 +1,105 @@
+"""Positions over HTTP. The line's nodes are 60 s apart."""
+
+import time
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from tests.support.live import at, eventually, on_a_line, point, ride, serving
+from tripfit.messages import Topic
+from tripfit.transport.local import LocalBus
+
+REPORTS = "/v1/vehicles/v0/reports"
+
+
+def fix(node, **more):
+    return {"kind": "position", "position": point(node), **more}
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """The topic of each record that is sent."""
+    topics, send = [], LocalBus.send
+
+    async def noting(self, records):
+        topics.extend(it.topic for it in records)
+        await send(self, records)
+
+    monkeypatch.setattr(LocalBus, "send", noting)
+    return topics
+
+
+def test_positions_keep_out_of_the_line_of_bookings_and_only_the_latest_count(tmp_path, sent):
+    with serving(tmp_path, clock="wall") as api:
+        driver, now = api.acting_as("driver", "v0"), datetime.now(UTC)
+        began_s = time.monotonic()
+        for ago_s in range(100, -1, -1):
+            when = now - timedelta(seconds=ago_s)
+            assert driver.post(REPORTS, json=fix(4, time=when.isoformat())).status_code == 204
+        rounds = 2 + (time.monotonic() - began_s) / 0.25
+
+        def is_seen():
+            seen_at = api.read("/v1/vehicles/v0")["seen_at"]
+            return seen_at and now - datetime.fromisoformat(seen_at) < timedelta(seconds=0.1)
+
+        eventually(is_seen)
+        assert api.read("/v1/vehicles/v0")["position"] == pytest.approx(point(4))
+        assert sent.count(Topic.FIXES) <= sent.count(Topic.POSITIONS) <= 2 * rounds
+        assert not {Topic.COMMANDS, Topic.ROUTED, Topic.CANDIDATES} & set(sent)
+        decision = api.book(ride("r1", pickup=4, at_s=None))
+    assert datetime.fromisoformat(decision["pickup_time"]) - datetime.now(UTC) < timedelta(seconds=60)
+
+
+def test_in_a_replay_a_command_is_answered_only_after_the_positions_before_it(api):
+    api.book(ride("r1", pickup=4, dropoff=5))
+    for at_s in (30, 60):
+        assert api.post(REPORTS, json=fix(0, time=at(at_s))).status_code == 204
+    api.command("PATCH", "/v1/vehicles/v0", json={})
+    assert api.read("/v1/requests/r1")["pickup_time"] == at(60 + 240)
+
+
+@pytest.fixture(scope="module")
+def known(tmp_path_factory):
+    """A driver whose key and vehicle the API has seen, so that the shortcut is open."""
+    with serving(tmp_path_factory.mktemp("store"), on_a_line(vehicles=2)) as api:
+        driver = api.acting_as("driver", "v0")
+        api.book(ride("r1"))
+        api.read("/v1/vehicles/v1")
+        assert driver.post(REPORTS, json=fix(0)).status_code == 204
+        yield api, driver
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status", "ignored"),
+    [
+        (REPORTS, fix(0), 204, None),
+        (f"{REPORTS}?stops=5", fix(0, battery=80), 204, "battery"),
+        (f"{REPORTS}?lang=de", fix(0), 204, "lang"),
+        (f"{REPORTS}?stops=0", fix(0), 422, None),
+        (REPORTS, {"kind": "position"}, 422, None),
+        (REPORTS, fix(0, accuracy=5), 422, None),
+        (REPORTS, fix(0, note="x" * 70_000), 413, None),
+        (REPORTS, [fix(0)], 200, None),
+        (REPORTS, {"kind": "delay", "delay_s": 1}, 200, None),
+        ("/v1/vehicles/v1/reports", fix(0), 403, None),
+    ],
+)
+def test_a_known_phone_is_answered_as_any_other(known, path, body, status, ignored):
+    answer = known[1].post(path, json=body)
+    assert (answer.status_code, answer.headers.get("Tripfit-Ignored")) == (status, ignored)
+
+
+def test_an_app_named_like_a_vehicle_cannot_report_for_it(known):
+    app = known[0].acting_as("app", "v0")
+    app.read("/v1/requests")
+    assert app.post(REPORTS, json=fix(0)).status_code == 403
+
+
+def test_positions_count_towards_a_keys_limit_and_in_the_metrics(tmp_path):
+    with serving(tmp_path, rate_limit=0.9) as api:
+        driver = api.acting_as("driver", "v0")
+        statuses = [driver.post(REPORTS, json=fix(0, time=at(0))).status_code for _ in range(20)]
+        assert statuses[:5] == [204] * 5
+        assert 429 in statuses
+        counted = f'{{operation="send_report",status="204"}} {statuses.count(204)}.0'
+        assert f"tripfit_http_seconds_count{counted}" in api.get("/metrics").text
