@@ -41,7 +41,10 @@ class _Service:
             van.hear(await van.phone.must(path), self._now_s)
         streams = [asyncio.create_task(self._listen(van)) for van in self._vans]
         await self._report(_VANS)
-        costs = await self._cost(self._rebook, _BOOKINGS), await self._cost(self._report, _POSITIONS)
+        costs = (
+            await self._cost(self._rebook, _BOOKINGS),
+            await self._cost(self._report, _POSITIONS),
+        )
         for stream in streams:
             stream.cancel()
         return np.array(costs)

@@ -82,7 +82,10 @@ async def _measure(
         between_s = cpu_s(pids.values())
         psutil.cpu_times_percent()  # The next call gives the shares since this one.
         due_s, answered_s = await load.run(requests[-steady:], STEADY_PER_S)
-        after_s, stolen_pct = cpu_s(pids.values()), getattr(psutil.cpu_times_percent(), "steal", 0.0)
+        after_s, stolen_pct = (
+            cpu_s(pids.values()),
+            getattr(psutil.cpu_times_percent(), "steal", 0.0),
+        )
     print(
         f"  {len(fast):,} at full speed: {len(fast) / sum(spans_s):,.0f} a second,",
         f"and {len(fast) / _PARTS / max(spans_s):,.0f} in the slowest quarter",

@@ -7,9 +7,9 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.live import eventually, on_a_line, ride, serving
 from tripfit.service import health
+from tripfit_scheduler.durable.worker import AreaWorker
 from tripfit_scheduler.rebalancing.rebalancer import Rebalancer
 from tripfit_scheduler.scheduler import Scheduler
-from tripfit_scheduler.service import _AreaWorker
 
 
 def probe(api, role, path="/readyz"):
@@ -45,8 +45,8 @@ def test_a_reader_that_hangs_is_flagged_and_started_again(tmp_path, monkeypatch,
             await asyncio.Event().wait()
         await handle(worker, records)
 
-    handle, hung = _AreaWorker.handle, []
-    monkeypatch.setattr(_AreaWorker, "handle", hang_once)
+    handle, hung = AreaWorker.handle, []
+    monkeypatch.setattr(AreaWorker, "handle", hang_once)
     monkeypatch.setattr(health, "LOOK_S", 0.25)
     with serving(tmp_path) as api:
         assert api.post("/v1/requests", json=ride("r1")).status_code == 202

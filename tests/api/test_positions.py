@@ -47,7 +47,9 @@ def test_positions_keep_out_of_the_line_of_bookings_and_only_the_latest_count(tm
         assert sent.count(Topic.FIXES) <= sent.count(Topic.POSITIONS) <= 2 * rounds
         assert not {Topic.COMMANDS, Topic.ROUTED, Topic.CANDIDATES} & set(sent)
         decision = api.book(ride("r1", pickup=4, at_s=None))
-    assert datetime.fromisoformat(decision["pickup_time"]) - datetime.now(UTC) < timedelta(seconds=60)
+    assert datetime.fromisoformat(decision["pickup_time"]) - datetime.now(UTC) < timedelta(
+        seconds=60
+    )
 
 
 def test_in_a_replay_a_command_is_answered_only_after_the_positions_before_it(api):

@@ -106,7 +106,10 @@ def test_a_driver_can_ask_for_just_the_next_stops(api):
             api.book(ride(f"r{hour}", at_s=3600 * hour, booked_at=at(0)))
         api.command("DELETE", "/v1/requests/now")
         plans = (it["data"] for it in blocks if "data" in it)
-        told = [([s["request_id"] for s in it["stops"]], it["more"]) for it in (next(plans), next(plans))]
+        told = [
+            ([s["request_id"] for s in it["stops"]], it["more"])
+            for it in (next(plans), next(plans))
+        ]
     assert told == [(["now", "now"], 2), (["r1", "r1"], 14)]
     plan = driver.read("/v1/vehicles/v0/schedule", stops=3)
     assert (len(plan["stops"]), plan["more"]) == (3, 13)
