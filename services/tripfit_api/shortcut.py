@@ -59,7 +59,7 @@ class PositionShortcut:
                 report = stamped(gateway, report)
                 gateway.limit.charge(key.key_id)
                 await gateway.report_position(report)
-                scope |= {"route": _ROUTE, "path_params": {"vehicle_id": vehicle_id}}
+                scope.update(route=_ROUTE, path_params={"vehicle_id": vehicle_id})
                 scope["state"]["key_id"] = key.key_id
                 unread_in(scope).extend(body.unread)
                 return True
