@@ -10,8 +10,8 @@ from tripfit.messages import Candidates
 from tripfit.messages.commands import Breakdown, MoveRider, RoutedCommand
 from tripfit.messages.warmup import warmup_request
 from tripfit.roads.approaches import ANYWHERE, choose_approach
-from tripfit.roads.index import Roads, hub_arrays
-from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms
+from tripfit.roads.index import EDGE, ENTRY, POTENTIALS, Roads, hub_arrays
+from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms, steady_traffic
 from tripfit.schedules.stops import NO_BOOKING, Trip
 from tripfit.settings import Settings
 from tripfit_scheduler.editing import with_move, without
@@ -20,6 +20,36 @@ from tripfit_scheduler.planner import Planner
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.search import Workbench
 from tripfit_scheduler.state import Vehicle
+
+
+def compile_kernels(settings: Settings) -> None:
+    """Fill the cache for `load_kernels`, with no need to wait for an index."""
+    load_kernels(one_node(), settings)
+
+
+def compile_matcher() -> None:
+    """Do likewise for the kernels that follow positions."""
+    track.load_kernels(one_node())
+
+
+def one_node() -> Roads:
+    """Make up the least of maps, with the types that an index has when it is read from its file."""
+    roads = Roads(
+        label_start=np.arange(3, dtype=np.int64),
+        entries=np.zeros(2, ENTRY),
+        edge_start=np.zeros(2, np.int64),
+        edges=np.zeros(0, EDGE),
+        xyz_m=np.zeros((1, 3)),
+        potentials=np.zeros((1, POTENTIALS), np.int16),
+        potential_unit_ms=1,
+        top_speed_m_per_ms=1.0,
+        map_node=np.zeros(1, np.int32),
+        traffic=steady_traffic(),
+    )
+    for field in (*roads, *roads.traffic):
+        if isinstance(field, np.ndarray):
+            field.flags.writeable = False
+    return roads
 
 
 def load_kernels(roads: Roads, settings: Settings) -> None:

@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ from tqdm import tqdm
 from tripfit.areas.coverage import Coverage, read_coverage
 from tripfit.arrays import Int64s
 from tripfit.errors import InputError
+from tripfit.jit.ahead import compiling_ahead
 from tripfit.messages import Assignment, Feedback, RideEnded, Visit
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
@@ -18,6 +21,7 @@ from tripfit.times import NEVER_MS
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.router import Router
+from tripfit_scheduler.warmup import compile_kernels
 from tripfit_scheduler.warmup import load_kernels as load_scheduler_kernels
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.events import Noise, read_events
@@ -71,9 +75,11 @@ def simulate(  # noqa: PLR0913
     if isinstance(map_source, RoadNetwork):  # It may have been loaded without them.
         turns = len(network.turns.ms) > 0
     ensure_on_map(trips, network.lat, network.lon)
-    router = Router(network, settings, service_area, local_times=trips.zone is None)
-    dispatcher = Dispatcher(router, settings)
-    _load_kernels(router, settings)
+    # A user's own measure may not be one that another process can import.
+    with compiling_ahead(partial(compile_kernels, replace(settings, measures=None))):
+        router = Router(network, settings, service_area, local_times=trips.zone is None)
+        dispatcher = Dispatcher(router, settings)
+        _load_kernels(router, settings)
 
     history = History()
     indices: list[int | None] = []
@@ -167,5 +173,5 @@ def _replay(
 def _load_kernels(router: Router, settings: Settings) -> None:
     """Compile or load the kernels now, so that it is not timed."""
     load_sorter_kernels(router.snapshot.roads, settings)
-    load_scheduler_kernels(router.snapshot.roads, settings)
     router.load_kernels()
+    load_scheduler_kernels(router.snapshot.roads, settings)

@@ -15,6 +15,8 @@ from numba.core.registry import cpu_target
 
 from tripfit.cache import cache_dir, written_whole
 
+CACHED = cache_dir("kernels")
+
 _SHARED = Path(__file__).parent.parent
 _SUM_BYTES = 32
 _PATIENCE_S = 60  # For a process that holds a claim. It may have been stopped.
@@ -27,7 +29,7 @@ class Slot:
         package = sys.modules[function.__module__.partition(".")[0]]
         sources = _sources(Path(str(package.__file__)).parent)
         name = f"{function.__module__}.{function.__name__}"
-        self._path = _shelf() / f"{name}-{_short(sources, types)}"
+        self._path = CACHED / f"{name}-{_short(sources, types, _tools(), _processor())}"
 
     def read(self) -> bytes | None:
         """Return what is stored, or None if it is missing or damaged."""
@@ -53,11 +55,8 @@ class Slot:
             yield
 
 
-@cache
-def _shelf() -> Path:
-    return cache_dir(
-        f"kernels/{_short(_tools(), cpu_target.target_context.codegen().magic_tuple())}"
-    )
+def _processor() -> object:
+    return cpu_target.target_context.codegen().magic_tuple()
 
 
 def _tools() -> tuple[object, ...]:
