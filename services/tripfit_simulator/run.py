@@ -22,7 +22,7 @@ class Run(Results):
 
     def write(self, folder: str | Path) -> None:
         """Write trips.csv, stops.csv, summary.json, report.html and what else the run calls for."""
-        from tripfit_simulator.report import write_report  # matplotlib is slow to import.
+        from tripfit_simulator.report import write_report  # Its libraries are slow to import.
 
         folder = Path(folder)
         prepare_folder(folder, self.trips.source)

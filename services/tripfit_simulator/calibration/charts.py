@@ -14,19 +14,8 @@ from tripfit_routing.maps.lines import edge_lines
 from tripfit_routing.maps.speeds.model import HOURS_PER_DAY
 from tripfit_routing.network import HOURS_PER_WEEK, RoadNetwork
 from tripfit_simulator.calibration.accuracy import Accuracy
-from tripfit_simulator.pages.look import (
-    BLUE,
-    GREY,
-    HALF_IN,
-    INK,
-    ORANGE,
-    PALE,
-    WIDE_IN,
-    YELLOW,
-    chart,
-    count_upwards,
-    legend_above,
-)
+from tripfit_simulator.pages.look import chart, count_upwards, legend_above
+from tripfit_simulator.pages.palette import BLUE, GREY, HALF_IN, INK, ORANGE, PALE, WIDE_IN, YELLOW
 
 _MOST_DOTS = 2000
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")

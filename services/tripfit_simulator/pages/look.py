@@ -1,4 +1,4 @@
-"""How every chart looks, and how it becomes a picture."""
+"""How matplotlib's charts look, and how they become pictures."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -10,17 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-P = ParamSpec("P")
+from tripfit_simulator.pages.palette import AXIS, COLOURS, FONTS, GREY, GRID, INK
 
-# These can be told apart with any common kind of colour blindness.
-BLUE, ORANGE, GREEN, PURPLE, YELLOW = "#1f6f9f", "#e0692b", "#2a9d78", "#9a5ba5", "#d9a514"
-COLOURS = (BLUE, ORANGE, GREEN, PURPLE, YELLOW, "#62b5e5")
-INK, GREY, PALE = "#1c2733", "#5d6b79", "#c5cdd5"
-WIDE_IN, HALF_IN = 10.4, 5.0
+P = ParamSpec("P")
 
 _STYLE: dict[str, Any] = {
     "axes.axisbelow": True,
-    "axes.edgecolor": "#aab4be",
+    "axes.edgecolor": AXIS,
     "axes.grid": True,
     "axes.grid.axis": "y",
     "axes.labelcolor": GREY,
@@ -30,8 +26,8 @@ _STYLE: dict[str, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
-    "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
-    "grid.color": "#e8ecf0",
+    "font.sans-serif": list(FONTS),
+    "grid.color": GRID,
     "legend.frameon": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "tripfit",  # The same chart gives the same bytes.

@@ -7,19 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tripfit_simulator.pages.look import (
-    BLUE,
-    GREEN,
-    HALF_IN,
-    ORANGE,
-    PALE,
-    PURPLE,
-    WIDE_IN,
-    chart,
-    count_upwards,
-    legend_above,
-    legend_below,
-)
+from tripfit_simulator.pages.look import chart, count_upwards, legend_above, legend_below
+from tripfit_simulator.pages.palette import BLUE, GREEN, HALF_IN, ORANGE, PALE, PURPLE, WIDE_IN
 from tripfit_simulator.paper import plan, tables
 from tripfit_simulator.paper.plan import Results, Setting, Trial
 from tripfit_simulator.paper.tables import Metric

@@ -1,26 +1,30 @@
 """Draws where requests were rejected."""
 
+from base64 import b64encode
+from io import BytesIO
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from PIL import Image, ImageDraw
 from pyproj import Proj
 
 from tripfit.arrays import Bools, Floats
 from tripfit.geo import EARTH_RADIUS_M
 from tripfit_routing.maps.lines import edge_lines
 from tripfit_routing.network import RoadNetwork
-from tripfit_simulator.pages.look import GREY, HALF_IN, INK, chart
+from tripfit_simulator.pages.palette import GREY, HALF_IN, INK
+from tripfit_simulator.report.picture import PT_PER_IN, Picture, shade
+from tripfit_simulator.report.scales import round_step
 
 _RADIUS_KM = EARTH_RADIUS_M / 1000
 _MAP_HEIGHTS_IN = (3.5, 6.0)  # The least and the most; between them, the area's shape decides.
-_KEY_IN = 0.65
-_CELL_IN = 0.14
-_LARGEST_PT = 1.1 * 72 * _CELL_IN
-_REDS = LinearSegmentedColormap.from_list("rejected", ["#f9c98a", "#e0692b", "#7a1408"])
+_WIDTH_PT = PT_PER_IN * HALF_IN
+_KEY_PT = 47
+_CELL_PT = 10
+_LARGEST_PT = 1.1 * _CELL_PT
+_PIXELS_PER_PT = 3
+_REDS = ("#f9c98a", "#e0692b", "#7a1408")
+_SHADES = 40
 
 
 class Ground(NamedTuple):
@@ -46,78 +50,66 @@ def ground_of(network: RoadNetwork, lat: Floats, lon: Floats, depot: int) -> Gro
     return Ground(roads - middle, pickups - middle, -middle, half)
 
 
-@chart(HALF_IN, _KEY_IN)
-def rejections(figure: Figure, ground: Ground, served: Bools) -> None:
+def rejections(ground: Ground, served: Bools) -> bytes:
     """Draw a circle for each neighbourhood: its area by rejections, its colour by their share."""
-    figure.set_layout_engine("none")  # Nothing has a label to make room for, and roads are many.
-    east, north = ground.half
-    map_in = HALF_IN * north / east
-    figure.set_figheight(_KEY_IN + map_in)
-    axes = _add_axes(figure, 0, _KEY_IN, HALF_IN, map_in)
-    axes.set(xlim=(-east, east), ylim=(-north, north))
-    axes.set_axis_off()
-    _draw_roads(axes, ground)
-    cell_km = 2 * east * _CELL_IN / HALF_IN
-    edges = [np.arange(-end, end + cell_km, cell_km) for end in (east, north)]
-    asked = np.histogramdd(ground.pickups, edges)[0]
-    rejected = np.histogramdd(ground.pickups[~served], edges)[0]
-    x, y = np.nonzero(rejected)
-    places = np.column_stack([edges[0][x], edges[1][y]]) + cell_km / 2
-    _draw_circles(figure, axes, places, rejected[x, y], asked[x, y])
-    axes.plot(*ground.depot, "s", color=INK, markeredgecolor="white", markersize=7)
-    halo = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.8}
-    axes.annotate("Depot", tuple(ground.depot), (7, -3), textcoords="offset points", bbox=halo)
-    _draw_scale(axes, ground.half)
-
-
-def _add_axes(figure: Figure, left_in: float, low_in: float, *size_in: float) -> Axes:
-    left, low, width, height = [left_in, low_in, *size_in] / np.tile(figure.get_size_inches(), 2)
-    return figure.add_axes((left, low, width, height))
-
-
-def _draw_roads(axes: Axes, ground: Ground) -> None:
-    roads = ground.roads[np.any((np.abs(ground.roads) <= ground.half).all(axis=2), axis=1)]
-    for part in np.array_split(roads, len(roads) // 20_000 + 1):  # Agg limits a path's size.
-        x, y = np.insert(part, 2, np.nan, axis=1).reshape(-1, 2).T
-        axes.plot(x, y, color="#bcc5ce", linewidth=0.4, rasterized=True, zorder=0)
-
-
-def _draw_circles(
-    figure: Figure, axes: Axes, places: Floats, rejected: Floats, asked: Floats
-) -> None:
+    pt_per_km = _WIDTH_PT / (2 * ground.half[0])
+    size_pt = 2 * pt_per_km * ground.half
+    roads, pickups, depot = (size_pt / 2 + it * [pt_per_km, -pt_per_km] for it in ground[:3])
+    picture = Picture(_WIDTH_PT, size_pt[1] + _KEY_PT)
+    _draw_roads(picture, roads, size_pt)
+    edges = [np.arange(0, end + _CELL_PT, _CELL_PT) for end in size_pt]
+    asked, rejected = (np.histogramdd(it, edges)[0] for it in (pickups, pickups[~served]))
     most = max(rejected.max(), 4)
-
-    def areas(counts: Floats) -> Floats:
-        return np.asarray(np.maximum(counts / most * _LARGEST_PT**2, 2))
-
-    shares = 100 * rejected / asked
-    circles = axes.scatter(
-        places[:, 0],
-        places[:, 1],
-        s=areas(rejected),
-        c=shares,
-        cmap=_REDS,
-        vmin=0,
-        vmax=100,
-        linewidths=0,
-    )
-    bar = figure.colorbar(
-        circles, _add_axes(figure, 0.2, 0.28, 2.2, 0.11), orientation="horizontal"
-    )
-    bar.set_ticks([0, 50, 100], labels=["0%", "50%", "100%"])
-    key = _add_axes(figure, 3, 0.28, 1.8, 0.11)
-    key.set(xlim=(-0.3, 2.3), yticks=[])
-    for part, title in ((bar.ax, "Share of requests rejected"), (key, "Number rejected")):
-        part.set_title(title, color=GREY, fontsize=10)
-        part.spines[:].set_visible(False)
-    counts = np.ceil([float(f"{most / part:.1g}") for part in (10, 3, 1)])
-    key.scatter(range(3), [0] * 3, s=areas(counts), color=GREY, linewidths=0, clip_on=False)
-    key.set_xticks(range(3), [f"{count:,.0f}" for count in counts])
-    key.tick_params(bottom=False)
+    for cell in zip(*np.nonzero(rejected), strict=True):
+        x, y = _CELL_PT * (np.array(cell) + 0.5)
+        colour = shade(_REDS, rejected[cell] / asked[cell])
+        picture.add("circle", cx=x, cy=y, r=_radius_pt(rejected[cell] / most), fill=colour)
+    _draw_depot(picture, *depot)
+    _draw_scale(picture, pt_per_km, 0.975 * size_pt[1])
+    _draw_key(picture, most, size_pt[1] + _KEY_PT / 2)
+    return picture.svg()
 
 
-def _draw_scale(axes: Axes, half: Floats) -> None:
-    length_km = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(0, 2 * half[0])[1]
-    right, low = 0.92 * half[0], -0.95 * half[1]
-    axes.plot([right - length_km, right], [low, low], color=INK, linewidth=1.5)
-    axes.annotate(f"{length_km:g} km", (right, low), (0, 4), textcoords="offset points", ha="right")
+def _radius_pt(share: float) -> float:
+    return float(max(_LARGEST_PT / 2 * np.sqrt(share), 0.7))
+
+
+def _draw_roads(picture: Picture, roads: Floats, size_pt: Floats) -> None:
+    """Draw them as pixels, so that a city's roads do not make the file large."""
+    shown = roads[((roads >= 0) & (roads <= size_pt)).all(axis=2).any(axis=1)]
+    image = Image.new("P", tuple(np.ceil(_PIXELS_PER_PT * size_pt).astype(int).tolist()))
+    image.putpalette(bytes.fromhex("ffffff bcc5ce"))
+    pen = ImageDraw.Draw(image)
+    for line in (_PIXELS_PER_PT * shown).reshape(-1, 4).tolist():
+        pen.line(line, fill=1)
+    image.save(file := BytesIO(), "png")
+    uri = f"data:image/png;base64,{b64encode(file.getvalue()).decode()}"
+    picture.add("image", href=uri, width=size_pt[0], height=size_pt[1])
+
+
+def _draw_depot(picture: Picture, x: float, y: float) -> None:
+    picture.add("rect", x=x - 3.5, y=y - 3.5, width=7, height=7, fill=INK, stroke="white")
+    gap_pt, anchor = (7, "start") if x < 0.85 * _WIDTH_PT else (-7, "end")
+    halo = {"stroke": "white", "stroke_width": "3", "paint_order": "stroke"}
+    picture.text(x + gap_pt, y, "Depot", anchor, fill=INK, **halo)
+
+
+def _draw_scale(picture: Picture, pt_per_km: float, y: float) -> None:
+    length_km, right = round_step(_WIDTH_PT / pt_per_km, 8), 0.96 * _WIDTH_PT
+    picture.path([right - length_km * pt_per_km, right], [y, y], stroke=INK, stroke_width=1.5)
+    picture.text(right, y - 8, f"{length_km:g} km", "end", fill=INK)
+
+
+def _draw_key(picture: Picture, most: float, y: float) -> None:
+    left, length = 14, 158
+    picture.text(left + length / 2, y - 14, "Share of requests rejected")
+    for share in np.arange(_SHADES) / _SHADES:  # Each covers the rest, which leaves no seams.
+        ends = [left + share * length, left + length]
+        picture.path(ends, [y, y], stroke=shade(_REDS, share), stroke_width=8)
+    for share in (0, 0.5, 1):
+        picture.text(left + share * length, y + 14, f"{share:.0%}")
+    picture.text(280, y - 14, "Number rejected")
+    for x, part in ((230, 10), (280, 3), (330, 1)):
+        count = np.ceil(float(f"{most / part:.1g}"))
+        picture.add("circle", cx=x, cy=y, r=_radius_pt(count / most), fill=GREY)
+        picture.text(x, y + 14, f"{count:,.0f}")

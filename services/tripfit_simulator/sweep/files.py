@@ -11,7 +11,8 @@ from tripfit.tables import write_csv
 from tripfit.tables.unread import Unread
 from tripfit_simulator.batch import Summary
 from tripfit_simulator.pages import write_page
-from tripfit_simulator.pages.look import COLOURS, INK, WIDE_IN, chart, legend_below
+from tripfit_simulator.pages.look import chart, legend_below
+from tripfit_simulator.pages.palette import COLOURS, INK, WIDE_IN
 from tripfit_simulator.sweep.grid import Series
 
 _COLUMNS = (
