@@ -1,5 +1,6 @@
 """The `tripfit` command: finds the subcommand, and turns a user's mistake into one line."""
 
+import gc
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -13,6 +14,8 @@ from tripfit_cli.warning_lines import plain_warnings
 
 USAGE_ERROR = 2
 INTERRUPTED = 130
+
+_YOUNG_OBJECTS = 100_000  # Imports make several times as many, and next to no garbage.
 
 
 class _Commands(click.Group):
@@ -73,9 +76,12 @@ def _fail(message: str) -> int:
 
 def main() -> None:
     """Start from the shell."""
+    gc.set_threshold(_YOUNG_OBJECTS)
     try:
         from tripfit_cli.compiling import announce_compiling
     except KeyboardInterrupt:  # Loading numba takes long enough for that.
         sys.exit(INTERRUPTED)
     announce_compiling()
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # Or Python would search all objects for cycles, several times, on its way out.
+    sys.exit(status)

@@ -1,6 +1,7 @@
 """Compiles or loads the scheduler's kernels, so that no request has to wait for that."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from msgspec import structs
@@ -34,22 +35,19 @@ def compile_matcher() -> None:
 
 def one_node() -> Roads:
     """Make up the least of maps, with the types that an index has when it is read from its file."""
-    roads = Roads(
-        label_start=np.arange(3, dtype=np.int64),
-        entries=np.zeros(2, ENTRY),
-        edge_start=np.zeros(2, np.int64),
-        edges=np.zeros(0, EDGE),
-        xyz_m=np.zeros((1, 3)),
-        potentials=np.zeros((1, POTENTIALS), np.int16),
-        potential_unit_ms=1,
-        top_speed_m_per_ms=1.0,
-        map_node=np.zeros(1, np.int32),
-        traffic=steady_traffic(),
-    )
-    for field in (*roads, *roads.traffic):
-        if isinstance(field, np.ndarray):
-            field.flags.writeable = False
-    return roads
+    arrays: dict[str, Any] = {
+        "label_start": np.arange(3, dtype=np.int64),
+        "entries": np.zeros(2, ENTRY),
+        "edge_start": np.zeros(2, np.int64),
+        "edges": np.zeros(0, EDGE),
+        "xyz_m": np.zeros((1, 3)),
+        "potentials": np.zeros((1, POTENTIALS), np.int16),
+        "map_node": np.zeros(1, np.int32),
+    }
+    traffic = steady_traffic()
+    for array in (*arrays.values(), traffic.week_start, traffic.gone_ms):
+        array.flags.writeable = False
+    return Roads(**arrays, potential_unit_ms=1, top_speed_m_per_ms=1.0, traffic=traffic)
 
 
 def load_kernels(roads: Roads, settings: Settings) -> None:
