@@ -36,7 +36,7 @@ x-service: &service
     interval: 10s
     timeout: 5s
     retries: 3
-    start_period: 10m  # A first start compiles the kernels and indexes the map.
+    start_period: 10m  # A first start indexes the map.
 
 services:
   kafka:

@@ -20,6 +20,8 @@ RUN apt-get update \
     && install --directory --owner tripfit --group tripfit /var/cache/tripfit
 COPY --from=build /opt/tripfit /opt/tripfit
 ENV PATH=/opt/tripfit/bin:$PATH
+# The kernels go into /opt/tripfit, as a volume may hide the cache.
+RUN python -m tripfit_cli.precompile
 ENV TRIPFIT_CACHE=/var/cache/tripfit
 USER 10001:10001
 EXPOSE 8000

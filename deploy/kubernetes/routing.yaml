@@ -32,7 +32,7 @@ spec:
                 secretKeyRef: {name: tripfit, key: database-url}
           ports:
             - {name: http, containerPort: 8000}
-          startupProbe:  # A new pod may compile kernels for minutes.
+          startupProbe:  # A new pod may wait minutes for a large map's index.
             httpGet: {path: /healthz, port: http}
             periodSeconds: 5
             failureThreshold: 120

@@ -1,4 +1,4 @@
-"""Where kernels' machine code is kept."""
+"""Where kernels' machine code is kept: in the cache, or carried by the installation."""
 
 import hashlib
 import sys
@@ -11,11 +11,12 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core.registry import cpu_target
 
 from tripfit.cache import cache_dir, written_whole
+from tripfit.jit.processors import families, this_processor
 
 CACHED = cache_dir("kernels")
+CARRIED = Path(sys.prefix, "share", "tripfit", "kernels")
 
 _SHARED = Path(__file__).parent.parent
 _SUM_BYTES = 32
@@ -23,25 +24,27 @@ _PATIENCE_S = 60  # For a process that holds a claim. It may have been stopped.
 
 
 class Slot:
-    """The file of one kernel, for one list of types."""
+    """The file of one kernel, for one list of types. Its name tells what the code depends on."""
 
     def __init__(self, function: Callable[..., Any], types: tuple[object, ...]) -> None:
         package = sys.modules[function.__module__.partition(".")[0]]
-        sources = _sources(Path(str(package.__file__)).parent)
+        inputs = _sources(Path(str(package.__file__)).parent), list(map(str, types)), _tools()
         name = f"{function.__module__}.{function.__name__}"
-        self._path = CACHED / f"{name}-{_short(sources, types, _tools(), _processor())}"
+        self._cached = CACHED / f"{name}-{_short(inputs, this_processor())}"
+        self._carried = [CARRIED / f"{name}-{_short(inputs, it)}" for it in families()]
 
     def read(self) -> bytes | None:
         """Return what is stored, or None if it is missing or damaged."""
-        with suppress(OSError):
-            content = self._path.read_bytes()
-            if hashlib.sha256(content[_SUM_BYTES:]).digest() == content[:_SUM_BYTES]:
-                return content[_SUM_BYTES:]
+        for path in (self._cached, *self._carried):
+            with suppress(OSError):
+                stored = path.read_bytes()
+                if hashlib.sha256(content := stored[_SUM_BYTES:]).digest() == stored[:_SUM_BYTES]:
+                    return content
         return None
 
     def write(self, content: bytes) -> None:
-        """Store it, if there is room."""
-        with suppress(OSError), written_whole(self._path) as draft:
+        """Put it in the cache, if there is room."""
+        with suppress(OSError), written_whole(self._cached) as draft:
             draft.write_bytes(hashlib.sha256(content).digest() + content)
 
     @contextmanager
@@ -51,12 +54,8 @@ class Slot:
 
         with ExitStack() as held:
             with suppress(OSError, NotImplementedError):  # Then the work is only done twice.
-                held.enter_context(FileLock(f"{self._path}.lock", timeout=_PATIENCE_S))
+                held.enter_context(FileLock(f"{self._cached}.lock", timeout=_PATIENCE_S))
             yield
-
-
-def _processor() -> object:
-    return cpu_target.target_context.codegen().magic_tuple()
 
 
 def _tools() -> tuple[object, ...]:
@@ -67,9 +66,12 @@ def _tools() -> tuple[object, ...]:
 @cache
 def _sources(package: Path) -> str:
     """Name the source of every kernel that one of this package could call."""
-    sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
-    kernels = [it for it in sources if b"tripfit.jit" in it or b"numba" in it]
-    return _short(kernels, package == _SHARED or _sources(_SHARED))
+    digest = hashlib.sha256(b"" if package == _SHARED else _sources(_SHARED).encode())
+    for path in sorted(package.rglob("*.py")):
+        source = path.read_bytes()
+        if b"tripfit.jit" in source or b"numba" in source:
+            digest.update(source)
+    return digest.hexdigest()
 
 
 def _short(*things: object) -> str:
