@@ -58,6 +58,6 @@ def allocating(function: F) -> F:
 
 
 def _compile(function: F, **options: bool) -> F:
-    unit = Unit(function, targetoptions=_OPTIONS | options)
+    unit = Unit(function, _OPTIONS | options)
     offer_as_piece(unit)
     return cast("F", unit)

@@ -8,7 +8,6 @@ import inspect
 from functools import cache
 from typing import Any
 
-from llvmlite.binding import Linkage
 from numba import types
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
@@ -23,10 +22,6 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
         """Leave that to the unit."""
 
     def _finalize_final_module(self) -> None:
-        # Let the unit drop the pieces' unused environments: loading one imports its module.
-        for variable in self._final_module.global_variables:
-            if variable.linkage == Linkage.common:
-                variable.linkage = Linkage.linkonce_odr
         self._finalized = True
 
 

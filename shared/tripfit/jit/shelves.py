@@ -2,11 +2,10 @@
 
 import hashlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import llvmlite
 import numba
@@ -26,10 +25,8 @@ _PATIENCE_S = 60  # For a process that holds a claim. It may have been stopped.
 class Slot:
     """The file of one kernel, for one list of types. Its name tells what the code depends on."""
 
-    def __init__(self, function: Callable[..., Any], types: tuple[object, ...]) -> None:
-        package = sys.modules[function.__module__.partition(".")[0]]
-        inputs = _sources(Path(str(package.__file__)).parent), list(map(str, types)), _tools()
-        name = f"{function.__module__}.{function.__name__}"
+    def __init__(self, name: str, sources: str, types: tuple[object, ...]) -> None:
+        inputs = sources, list(map(str, types)), _tools()
         self._cached = CACHED / f"{name}-{_short(inputs, this_processor())}"
         self._carried = [CARRIED / f"{name}-{_short(inputs, it)}" for it in families()]
 
@@ -63,9 +60,13 @@ def _tools() -> tuple[object, ...]:
     return *versions, numba.config.BOUNDSCHECK, int(numba.config.OPT)
 
 
+def sources_of(module: str) -> str:
+    """Return a hash of the source of every kernel that one in this module could call."""
+    return _sources(Path(str(sys.modules[module.partition(".")[0]].__file__)).parent)
+
+
 @cache
 def _sources(package: Path) -> str:
-    """Name the source of every kernel that one of this package could call."""
     digest = hashlib.sha256(b"" if package == _SHARED else _sources(_SHARED).encode())
     for path in sorted(package.rglob("*.py")):
         source = path.read_bytes()
