@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import logging
+import pickle
 import warnings
 from contextlib import suppress
 from dataclasses import replace
@@ -95,7 +96,9 @@ def _import(source: MapSource, *, turns: bool) -> ImportedMap:
 
 def _import_path(path: Path, *, turns: bool) -> ImportedMap:
     if path.is_dir():
-        return assemble(read_folder(path, turns=turns), str(path))
+        reading = read_folder(path, turns=turns)  # That is quick, and warns of unused columns.
+        content = hashlib.sha256(pickle.dumps(reading)).hexdigest()
+        return cached(content, lambda: assemble(reading, str(path)))
     check_is_file(path)
     with path.open("rb") as file:
         content = hashlib.file_digest(file, "sha256").hexdigest()
