@@ -76,7 +76,7 @@ def _radius_pt(share: float) -> float:
 
 def _draw_roads(picture: Picture, roads: Floats, size_pt: Floats) -> None:
     """Draw them as pixels, so that a city's roads do not make the file large."""
-    shown = roads[((roads >= 0) & (roads <= size_pt)).all(axis=2).any(axis=1)]
+    shown = roads[np.any(((roads >= 0) & (roads <= size_pt)).all(axis=2), axis=1)]
     image = Image.new("P", tuple(np.ceil(_PIXELS_PER_PT * size_pt).astype(int).tolist()))
     image.putpalette(bytes.fromhex("ffffff bcc5ce"))
     pen = ImageDraw.Draw(image)
