@@ -8,6 +8,7 @@ from tripfit.arrays import Floats, Int64s
 from tripfit.schedules.insertion import Terms
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.editing import with_move
+from tripfit_scheduler.rebalancing.assignment import assignment_solver
 from tripfit_scheduler.rebalancing.demand import Demand
 from tripfit_scheduler.rebalancing.supply import (
     PLACES_PER_ZONE,
@@ -41,9 +42,7 @@ class Rebalancer:
     """Every few seconds, matches idle vehicles to places by a min-cost assignment."""
 
     def __init__(self, state: FleetState, bench: Workbench, demand: Demand, window_ms: int) -> None:
-        from scipy.optimize import linear_sum_assignment  # Slow to import, and often not needed.
-
-        self._match = linear_sum_assignment
+        self._match = assignment_solver()
         self._state, self._demand = state, demand
         self._window_ms = max(window_ms, 60_000)  # With no window, bookings still need vehicles.
         self._hubs = bench.fitting(state.fleet).hubs
