@@ -20,6 +20,7 @@ from tripfit.jit.units import Unit
 
 pytestmark = pytest.mark.slow
 
+COMPILERS = {"kernel", "entry", "inlined", "allocating"}
 SERVICES = ("tripfit", "tripfit_routing", "tripfit_sorter", "tripfit_scheduler", "tripfit_api")
 
 
@@ -70,7 +71,8 @@ def test_every_kernel_that_a_service_could_call_is_carried(installation):
 
 def named_in_plain_python(module):
     for definition in ast.parse(inspect.getsource(module)).body:
-        if hasattr(definition, "name") and not as_unit(getattr(module, definition.name)):
+        decorators = set(map(ast.unparse, getattr(definition, "decorator_list", [])))
+        if hasattr(definition, "name") and not decorators & COMPILERS:
             yield from filter(None, (as_unit(value_of(it, module)) for it in ast.walk(definition)))
 
 
