@@ -13,11 +13,12 @@ from tripfit.messages.warmup import warmup_request
 from tripfit.roads.approaches import ANYWHERE, choose_approach
 from tripfit.roads.index import EDGE, ENTRY, POTENTIALS, Roads, hub_arrays
 from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms, steady_traffic
-from tripfit.schedules.stops import NO_BOOKING, Trip
+from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops
 from tripfit.settings import Settings
 from tripfit_scheduler.editing import with_move, without
 from tripfit_scheduler.matching import track
 from tripfit_scheduler.planner import Planner
+from tripfit_scheduler.rescuing.lateness import late_ms
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.search import Workbench
 from tripfit_scheduler.state import Vehicle
@@ -85,4 +86,5 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     planner = Planner(scheduler.state, Workbench(roads), settings, clock)
     planner.drive_ms(0, 0)
     planner.nearest(later, 1)
+    late_ms(as_stops(planner.timed([Stop()], as_rows([Stop(), Stop()]))))
     track.load_kernels(roads)

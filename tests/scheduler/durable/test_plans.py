@@ -125,5 +125,5 @@ class DayOnTinyPages(ServiceDay):
             self._patch.undo()
 
 
-TestDayOnTinyPages = DayOnTinyPages.TestCase
+TestDayOnTinyPages = pytest.mark.slow(DayOnTinyPages.TestCase)
 TestDayOnTinyPages.settings = settings(max_examples=15, stateful_step_count=30)
