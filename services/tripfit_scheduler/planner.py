@@ -232,7 +232,7 @@ class Planner:
         later = trip._replace(
             pickup_by_ms=trip.pickup_by_ms + late_ms, dropoff_by_ms=trip.dropoff_by_ms + late_ms
         )
-        return later, self.terms._replace(traffic=self.roads.traffic._replace(margin=0.0))
+        return later, self.terms._replace(traffic=self.roads.traffic.but(margin=0.0))
 
     def _hold(self, holder: int, unplaced: tuple[Stop, ...]) -> list[Message]:
         self.state.update_vehicle(self.state.vehicles[holder]._replace(unplaced=unplaced))

@@ -6,6 +6,7 @@ import numpy as np
 
 from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit.jit import entry, inlined, kernel
+from tripfit.prepared import Prepared
 from tripfit.roads.index import (
     FAR_MS,
     IN,
@@ -25,7 +26,9 @@ from tripfit.schedules.insertion import (
     TO_PICKUP,
     Terms,
     cheapest_insertion,
-    usable_rows,
+    earliest_pickup_ms,
+    first_usable,
+    usable_end,
 )
 from tripfit.schedules.pool import SchedulePool, Schedules
 from tripfit.schedules.reach import (
@@ -38,7 +41,7 @@ from tripfit.schedules.reach import (
     scan_ring,
     start_scan,
 )
-from tripfit.schedules.stops import Trip, leaves_ms, setting_off, wished_at, with_margin
+from tripfit.schedules.stops import Trip, setting_off, wished_at, with_margin
 from tripfit.times import NEVER_MS
 
 NO_VEHICLE = -1
@@ -47,7 +50,7 @@ NO_VEHICLE = -1
 Insertion: TypeAlias = tuple[int, int, int, int]
 
 
-class Workspace(NamedTuple):
+class Workspace(Prepared):
     """Scratch arrays. The first two go by the columns that `tripfit.schedules.insertion` names."""
 
     hubs: Int32s  # The trip's four labels, spread; then one more for single drives.
@@ -61,13 +64,13 @@ class Workbench:
     def __init__(self, roads: Roads) -> None:
         self._work = Workspace(hub_arrays(roads, 5), np.empty((0, 4), np.int64), scan_for(0))
         self.hubs: Int32s = self._work.hubs[-1]
-        self._fits = (0, 0)
+        self._size = self._longest = 0
 
     def fitting(self, fleet: SchedulePool) -> Workspace:
         """Return the workspace. It is the same one until the fleet outgrows it."""
-        if self._fits != (fleet.size, fleet.longest):
-            self._fits = (fleet.size, fleet.longest)
-            drives = np.empty((fleet.longest + 2, 4), dtype=np.int64)
+        if fleet.size != self._size or fleet.longest > self._longest:
+            self._size, self._longest = fleet.size, 2 * fleet.longest
+            drives = np.empty((self._longest + 2, 4), dtype=np.int64)
             self._work = Workspace(self._work.hubs, drives, scan_for(fleet.size))
         return self._work
 
@@ -99,9 +102,9 @@ def best_insertion(
                 break
         elif index % advice.batch == 0 and best[0] < INFEASIBLE:
             break
-        best = better_of(best, price(roads, schedules, vehicle, trip, terms, work))
+        best = _tried(roads, schedules, vehicle, trip, terms, best, work)
     for vehicle in advice.changed:
-        best = better_of(best, price(roads, schedules, vehicle, trip, terms, work))
+        best = _tried(roads, schedules, vehicle, trip, terms, best, work)
     unspread_trip(roads, trip, work.hubs)
     for index, vehicle in enumerate(advice.vehicles):
         if vehicle == best[1]:
@@ -109,20 +112,26 @@ def best_insertion(
     return best, -1
 
 
-@inlined
-def better_of(a: Insertion, b: Insertion) -> Insertion:
-    """Return the cheaper insertion; on a tie, the one in the lower-numbered vehicle."""
-    return b if b[0] < a[0] or (b[0] == a[0] and b[1] < a[1]) else a
-
-
 @kernel
-def price(
-    roads: Roads, schedules: Schedules, vehicle: int, trip: Trip, terms: Terms, work: Workspace
+def _tried(
+    roads: Roads,
+    schedules: Schedules,
+    vehicle: int,
+    trip: Trip,
+    terms: Terms,
+    best: Insertion,
+    work: Workspace,
 ) -> Insertion:
-    """Return the cheapest insertion into one vehicle. The trip's labels must be spread."""
-    block = schedules.blocks[vehicle]
-    cost_ms, i, j = _price_rows(roads, schedules.pool[block.start : block.end], trip, terms, work)
-    return cost_ms, vehicle, i, j
+    """Return `best`, unless this vehicle is cheaper, or as cheap and has a lower number.
+
+    The trip's labels must be spread.
+    """
+    block, limit_ms = schedules.blocks[vehicle], min(best[0] + (vehicle < best[1]), INFEASIBLE)
+    rows = schedules.pool[block.start : block.end]
+    if cost_bound_ms(roads, rows, trip, terms, limit_ms, work.drives) == INFEASIBLE:
+        return best
+    cost_ms, i, j = _price_rows(roads, rows, trip, terms, work)
+    return (cost_ms, vehicle, i, j) if cost_ms < limit_ms else best
 
 
 @kernel
@@ -131,7 +140,7 @@ def cheapest_in(
 ) -> tuple[int, int, int]:
     """Return the cheapest insertion into any rows, or INFEASIBLE unless it is under the limit."""
     trip = with_margin(trip, terms.traffic, terms.now_ms)
-    if cost_bound_ms(roads, rows, trip, terms, work.drives) < limit_ms:
+    if cost_bound_ms(roads, rows, trip, terms, limit_ms, work.drives) < INFEASIBLE:
         spread_trip(roads, trip, work.hubs)
         found = _price_rows(roads, rows, trip, terms, work)
         unspread_trip(roads, trip, work.hubs)
@@ -154,10 +163,7 @@ def cheapest_among(
     best, trip = (limit_ms, NO_VEHICLE, 0, 0), with_margin(trip, terms.traffic, terms.now_ms)
     spread_trip(roads, trip, work.hubs)
     for vehicle in vehicles:
-        block = schedules.blocks[vehicle]
-        rows = schedules.pool[block.start : block.end]
-        if cost_bound_ms(roads, rows, trip, terms, work.drives) < min(best[0] + 1, INFEASIBLE):
-            best = better_of(best, price(roads, schedules, vehicle, trip, terms, work))
+        best = _tried(roads, schedules, vehicle, trip, terms, best, work)
     unspread_trip(roads, trip, work.hubs)
     return best if best[1] != NO_VEHICLE else (INFEASIBLE, NO_VEHICLE, 0, 0)
 
@@ -189,10 +195,10 @@ def nearest_in_reach(
 def _price_rows(
     roads: Roads, rows: Rows, trip: Trip, terms: Terms, work: Workspace
 ) -> tuple[int, int, int]:
-    first, end = usable_rows(rows, trip)
-    here = setting_off(rows, first)
+    first = first_usable(rows, trip)
+    here, end = setting_off(rows, first), usable_end(rows, first, trip)
     to_pickup_ms = through_hubs_ms(roads, here.node, OUT, work.hubs[TO_PICKUP])
-    if arrival_ms(terms.traffic, leaves_ms(here, terms.now_ms), to_pickup_ms) > trip.pickup_by_ms:
+    if earliest_pickup_ms(here, to_pickup_ms, trip, terms) > trip.pickup_by_ms:
         return INFEASIBLE, 0, 0
     work.drives[first, TO_PICKUP] = to_pickup_ms
     measure_drives(roads, rows, first + 1, end, work)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from tripfit.arrays import Int64s
 from tripfit.jit import entry
+from tripfit.prepared import Prepared
 from tripfit.roads.index import Roads
 from tripfit.schedules.insertion import INFEASIBLE, Terms
 from tripfit.schedules.pool import Schedules
@@ -21,7 +22,7 @@ from tripfit.schedules.stops import Trip, with_margin
 VEHICLE, BOUND_MS = range(2)
 
 
-class Workspace(NamedTuple):
+class Workspace(Prepared):
     """Scratch arrays, and the result."""
 
     scan: Scan
@@ -43,7 +44,7 @@ def shortlist(
     """Search in widening rings. Return how many were found, and whether there may be more."""
     trip = with_margin(trip, terms.traffic, terms.now_ms)
     reach_m = start_scan(roads, schedules, trip, terms.now_ms, work.scan)
-    whole_fleet = wanted.vehicles >= len(work.scan.distance_m2)
+    whole_fleet = wanted.vehicles >= work.scan.fleet_size
     inner_m, outer_m, count = -1.0, reach_m if whole_fleet else FIRST_RING_M, 0
     while inner_m < reach_m and count < wanted.vehicles:
         ring = Ring(inner_m, min(outer_m, reach_m), wanted.twins)
@@ -51,7 +52,7 @@ def shortlist(
         for vehicle in work.scan.ring[:in_ring]:
             block = schedules.blocks[vehicle]
             rows = schedules.pool[block.start : block.end]
-            bound_ms = cost_bound_ms(roads, rows, trip, terms, work.drives)
+            bound_ms = cost_bound_ms(roads, rows, trip, terms, INFEASIBLE, work.drives)
             if bound_ms < INFEASIBLE:
                 work.found[VEHICLE, count], work.found[BOUND_MS, count] = vehicle, bound_ms
                 count += 1

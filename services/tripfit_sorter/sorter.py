@@ -148,7 +148,7 @@ class Sorter:
 
     def _shortlist(self, trip: Trip, vehicles: int) -> tuple[Int64s, bool]:
         fleet = self.fleet
-        if len(self._work.scan.distance_m2) != fleet.size or len(self._work.drives) < fleet.longest:
+        if self._work.scan.fleet_size != fleet.size or len(self._work.drives) < fleet.longest:
             self._work = self._workspace()
         terms = terms_at(self._clock.now_ms, self._settings, self._roads.traffic)
         wanted = Wanted(vehicles, twins=len(self.in_flight))

@@ -25,6 +25,7 @@ def traffic_of(week: Week | None) -> Traffic:
         week_start.astype(np.int32),
         gone_ms[local_slots].astype(np.int32),
         round(SLOT_MS * SLOTS_PER_WEEK / int(gone_ms.sum()), 6),
+        margin=0.0,
     )
 
 

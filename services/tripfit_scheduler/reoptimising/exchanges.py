@@ -4,6 +4,7 @@ from typing import NamedTuple, TypeAlias
 
 from tripfit.arrays import Int64s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
+from tripfit.prepared import Prepared
 from tripfit.roads.index import Roads, least_drives_ms
 from tripfit.roads.traffic import top_speed
 from tripfit.schedules.insertion import INFEASIBLE, Terms, schedule_cost_ms
@@ -43,7 +44,7 @@ class Rules(NamedTuple):
     least_gain_ms: int
 
 
-class Desk(NamedTuple):
+class Desk(Prepared):
     """Scratch arrays, and the result."""
 
     work: Workspace
@@ -161,7 +162,7 @@ def _swap(
     theirs, rest = schedules.pool[block.start : block.end], desk.drafts[_OTHER_REST]
     dropoff = theirs[row_of(theirs, pickup.booking, StopKind.DROPOFF)]
     roughly = trip_between(pickup, dropoff, least_drives_ms(roads, pickup.node, dropoff.node)[0])
-    least_ms = cost_bound_ms(roads, rider.rest, roughly, terms, work.drives)
+    least_ms = cost_bound_ms(roads, rider.rest, roughly, terms, INFEASIBLE, work.drives)
     if least_ms == INFEASIBLE:
         return best
     rest = rest[: remove_booking(roads, theirs, rest, pickup.booking, terms.now_ms, hubs)]

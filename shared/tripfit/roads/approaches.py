@@ -35,6 +35,8 @@ def quickest_between(
     roads: Roads, origin: int, destination: int, hubs: Int32s
 ) -> tuple[int, int, int]:
     """Return how to face at two places so that the drive is quickest, and its time."""
+    if not has_turn_rules(roads):
+        return origin, destination, drive_ms(roads, origin, destination, hubs)
     best = (FAR_MS, 0, 0, 0)
     origins, destinations = approaches(roads, origin), approaches(roads, destination)
     for last in range(*destinations):

@@ -65,7 +65,7 @@ def under(roads: Roads, conditions: Conditions | None) -> Roads:
         roads.traffic.mean_stretch * conditions.pace,
         conditions.margin * math.sqrt(MS_PER_S),
     )
-    return roads._replace(traffic=traffic)
+    return roads.but(traffic=traffic)
 
 
 def gradual(traffic: Traffic) -> Traffic:
@@ -75,7 +75,7 @@ def gradual(traffic: Traffic) -> Traffic:
     """
     stretch = 1 / traffic.gone_ms.reshape(-1, SLOTS_PER_WEEK)
     blended = sum(share * np.roll(stretch, slots, axis=1) for slots, share in _BLEND.items())
-    return traffic._replace(gone_ms=_like_the_index(np.rint(1 / np.ravel(blended))))
+    return traffic.but(gone_ms=_like_the_index(np.rint(1 / np.ravel(blended))))
 
 
 def _weeks(traffic: Traffic, at_ms: int) -> tuple[Int32s, Int32s]:

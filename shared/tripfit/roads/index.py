@@ -4,13 +4,12 @@ A node has two hub labels: the hubs that it reaches and those that reach it, eac
 Some hub on a quickest route from `a` to `b` is in both `a`'s first label and `b`'s second.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from tripfit.arrays import Floats, Int32s, Int64s, Rows
 from tripfit.jit import inlined, kernel
+from tripfit.prepared import Prepared
 from tripfit.roads.simd import LANES, extreme_changes
 from tripfit.roads.traffic import Traffic
 
@@ -22,7 +21,7 @@ ENTRY = np.dtype([("hub", "<i4"), ("ms", "<i4")])
 EDGE = np.dtype([("to", "<i4"), ("ms", "<i4"), ("m", "<f8")])
 
 
-class Roads(NamedTuple):
+class Roads(Prepared):
     """The read-only arrays that kernels need to know of a map.
 
     Under turn rules, a node here is one way in to a node of the map. Times are those of the week's

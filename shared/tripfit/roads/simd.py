@@ -1,4 +1,4 @@
-"""The one vector operation that numba does not find well by itself."""
+"""The vector operations that numba does not find well by itself."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -16,15 +16,31 @@ if TYPE_CHECKING:
     def extreme_changes(table: NDArray[np.int16], a: int, b: int) -> tuple[int, int]:
         """Return the maximum and minimum of `table[b] - table[a]`. Rows have LANES columns."""
 
+    def lanes_between(values: NDArray[Any], first: int, above: float, up_to: float) -> int:
+        """Return a bit for each of the LANES values from `first` on that is in the range."""
+
+    def lowest_lane(lanes: int) -> int:
+        """Return the number of the lowest bit that is set."""
+
 else:
 
     @intrinsic
     def extreme_changes(_context: object, table: Any, a: Any, b: Any) -> Any:  # noqa: ANN401, ARG001
         """Give numba the signature and code of the function declared above."""
-        return types.UniTuple(types.int16, 2)(table, types.int64, types.int64), _emit
+        return types.UniTuple(types.int16, 2)(table, types.int64, types.int64), _extremes
+
+    @intrinsic
+    def lanes_between(_context: object, values: Any, first: Any, above: Any, up_to: Any) -> Any:  # noqa: ANN401, ARG001
+        """Do the same."""
+        return types.int64(values, types.int64, values.dtype, values.dtype), _between
+
+    @intrinsic
+    def lowest_lane(_context: object, lanes: Any) -> Any:  # noqa: ANN401, ARG001
+        """Do the same."""
+        return types.int64(types.int64), _lowest
 
 
-def _emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:  # noqa: ANN401
+def _extremes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:  # noqa: ANN401
     lane = ir.IntType(16)
     row = ir.VectorType(lane, LANES)
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
@@ -38,3 +54,32 @@ def _emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:  #
         )
         extremes.append(builder.call(reduce, [change]))
     return context.make_tuple(builder, signature.return_type, extremes)
+
+
+def _between(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:  # noqa: ANN401
+    values = context.make_array(signature.args[0])(context, builder, arguments[0])
+    row = ir.VectorType(arguments[2].type, LANES)
+    start = builder.gep(values.data, [arguments[1]])
+    lanes = builder.load(builder.bitcast(start, row.as_pointer()), align=4)
+    index = ir.IntType(32)
+    above, up_to = (
+        builder.shuffle_vector(
+            builder.insert_element(row(None), it, index(0)),
+            row(None),
+            ir.VectorType(index, LANES)(None),
+        )
+        for it in arguments[2:]
+    )
+    is_float = isinstance(signature.args[2], types.Float)
+    compare = builder.fcmp_ordered if is_float else builder.icmp_signed
+    inside = builder.and_(compare(">", lanes, above), compare("<=", lanes, up_to))
+    return builder.zext(builder.bitcast(inside, ir.IntType(LANES)), ir.IntType(64))
+
+
+def _lowest(_context: object, builder: Any, _signature: object, arguments: Any) -> Any:  # noqa: ANN401
+    return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+
+def in_whole_lanes(count: int) -> int:
+    """Return the length to give an array that `lanes_between` goes through."""
+    return -(-count // LANES) * LANES

@@ -19,7 +19,7 @@ from tripfit.roads.traffic import Traffic
 _ALIGN_BYTES = 64
 _SUM_BYTES = 4
 _BLOCK_BYTES = 2**20
-_FLAT = Roads._fields.index("traffic")  # The last field, which has fields of its own.
+_FLAT = Roads.fields.index("traffic")  # The last field, which has fields of its own.
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -47,8 +47,9 @@ def snapshot_path(name: str) -> Path:
 
 def write_snapshot(snapshot: Snapshot) -> None:
     """Store the arrays one after another, each in numpy's own format, and then a checksum."""
+    roads = snapshot.roads
     with written_whole(snapshot_path(snapshot.name)) as draft, draft.open("w+b") as file:
-        for array in (*snapshot.roads[:_FLAT], *snapshot.roads.traffic, snapshot.lat, snapshot.lon):
+        for array in (*roads.values[:_FLAT], *roads.traffic.values, snapshot.lat, snapshot.lon):
             file.write(bytes(-file.tell() % _ALIGN_BYTES))
             _write_array(file, array)
         file.seek(0)
@@ -70,11 +71,12 @@ def _write_array(file: BinaryIO, array: object) -> None:
 def open_snapshot(name: str) -> Snapshot | None:
     """Map the stored snapshot into memory, or return None if it is missing or damaged."""
     try:
-        *arrays, lat, lon = _mapped_arrays(snapshot_path(name), _FLAT + len(Traffic._fields) + 2)
+        *arrays, lat, lon = _mapped_arrays(snapshot_path(name), _FLAT + len(Traffic.fields) + 2)
     except (OSError, ValueError):
         return None
     fields = [array if array.ndim else array.item() for array in arrays]
-    return Snapshot(name, Roads._make([*fields[:_FLAT], Traffic._make(fields[_FLAT:])]), lat, lon)
+    fields[_FLAT:] = [Traffic(*fields[_FLAT:])]
+    return Snapshot(name, Roads(*fields), lat, lon)
 
 
 def _mapped_arrays(path: Path, count: int) -> list[np.ndarray]:

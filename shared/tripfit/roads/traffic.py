@@ -7,12 +7,12 @@ whatever bounds the index's times from below bounds the real ones too.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from tripfit.arrays import Int32s
 from tripfit.jit import entry, inlined, kernel
+from tripfit.prepared import Prepared
 from tripfit.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 SLOT_MS = 15 * MINUTE_MS  # Every zone's clocks are a whole number of these from UTC.
@@ -22,18 +22,18 @@ MOST_SPEED = 4.0  # A fleet may prove quicker than its map.
 _LONGEST_SEARCHED_MS = 2 * HOUR_MS
 
 
-class Traffic(NamedTuple):
+class Traffic(Prepared):
     """The slow clock. Weeks count from 1970 in UTC, and those with like clocks share slots."""
 
     week_start: Int32s  # Where each week's slots begin. Empty if speeds never change.
     gone_ms: Int32s  # How far the slow clock goes in each slot: at least 1.
     mean_stretch: float
-    margin: float = 0.0  # See `tripfit.schedules.margin`. It is in square roots of a millisecond.
+    margin: float  # See `tripfit.schedules.margin`. It is in square roots of a millisecond.
 
 
 def steady_traffic() -> Traffic:
     """Return traffic that stretches nothing."""
-    return Traffic(np.empty(0, np.int32), np.empty(0, np.int32), 1.0)
+    return Traffic(np.empty(0, np.int32), np.empty(0, np.int32), 1.0, 0.0)
 
 
 @inlined

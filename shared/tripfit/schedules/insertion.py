@@ -9,11 +9,12 @@ Drives and legs are times in the index, and traffic stretches each by the hour i
 driven. Only the price of driving goes by the week's mean: by the hour, a delay could lower it.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from tripfit.arrays import Int64s, Rows
+from tripfit.arrays import Int64s, Row, Rows
 from tripfit.jit import inlined
-from tripfit.roads.traffic import Traffic, arrival_ms, may_last, top_speed
+from tripfit.roads.traffic import Traffic, arrival_ms
 from tripfit.schedules.stops import StopKind, Trip, has_room, is_unused, leaves_ms, setting_off
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
@@ -33,37 +34,53 @@ class Terms(NamedTuple):
     traffic: Traffic
 
 
+def terms_under(settings: Settings) -> Callable[[int, Traffic], Terms]:
+    """Return `terms_at` for a caller that asks at every request."""
+    live, weight, cost_ms = settings.live, float(settings.rider_weight), settings.vehicle_cost_ms
+    return lambda now_ms, traffic: Terms(now_ms if live else LONG_AGO_MS, weight, cost_ms, traffic)
+
+
 def terms_at(now_ms: int, settings: Settings, traffic: Traffic) -> Terms:
     """Return the terms for a request handled at `now_ms`."""
-    reacts_ms = now_ms if settings.booking == "live" else LONG_AGO_MS
-    return Terms(reacts_ms, float(settings.rider_weight), settings.vehicle_cost_ms, traffic)
+    return terms_under(settings)(now_ms, traffic)
 
 
 @inlined
-def usable_rows(rows: Rows, trip: Trip) -> tuple[int, int]:
-    """Return the range of rows that the trip's stops could follow or directly precede."""
+def first_usable(rows: Rows, trip: Trip) -> int:
+    """Return the first row that the pick-up could follow: no stop after it is due before then."""
     first = int(len(rows) > 1 and rows[1].kind == StopKind.MOVE)
-    while first + 1 < len(rows) and rows[first + 1].due_ms < trip.wished_ms:
-        first += 1
+    end = len(rows)
+    middle = first + 1  # Most trips are for now. The rest are found by halving.
+    while middle < end:
+        if rows[middle].due_ms < trip.wished_ms:
+            first = middle
+        else:
+            end = middle
+        middle = (first + end + 1) // 2
+    return first
+
+
+@inlined
+def usable_end(rows: Rows, first: int, trip: Trip) -> int:
+    """Return the end of the rows that the trip's stops could follow or directly precede."""
     end = min(first + 2, len(rows))
     while end < len(rows) and rows[end - 1].time_ms <= trip.dropoff_by_ms:
         end += 1
-    return first, end
+    return end
 
 
 @inlined
-def can_pick_up(rows: Rows, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms) -> bool:
-    """Tell whether the pick-up alone fits anywhere. Most schedules fail this quick test."""
-    fits, speed = False, top_speed(terms.traffic, terms.now_ms, trip.pickup_by_ms)
-    for i in range(first, end):
-        left_ms = trip.pickup_by_ms - leaves_ms(setting_off(rows, i), terms.now_ms)
-        if speed != 1 and not may_last(drives[i, TO_PICKUP], left_ms, speed):
-            continue  # Timing a drive in traffic costs more than this branch.
-        pickup_ms = _pickup_ms(rows, i, trip, drives, terms)
-        after = min(i + 1, end - 1)
-        at_ms = arrival_ms(terms.traffic, pickup_ms + trip.boarding_ms, drives[after, FROM_PICKUP])
-        fits |= (pickup_ms <= trip.pickup_by_ms) & ((at_ms <= rows[after].due_ms) | (after == i))
-    return fits
+def earliest_pickup_ms(before: Row, drive_ms: int, trip: Trip, terms: Terms) -> int:
+    """Return when boarding would start, after a drive from this stop."""
+    return max(arrival_ms(terms.traffic, leaves_ms(before, terms.now_ms), drive_ms), trip.wished_ms)
+
+
+@inlined
+def own_cost_ms(rows: Rows, pickup_ms: int, trip: Trip, terms: Terms) -> int:
+    """Return what a trip costs at the least, even if it adds no driving and delays nobody."""
+    dropoff_ms = arrival_ms(terms.traffic, pickup_ms + trip.boarding_ms, trip.direct_ms)
+    rider_ms = max(_cost(0, dropoff_ms - trip.wished_ms, terms) - 1, 0)  # 1 for rounding
+    return rider_ms + is_unused(rows) * terms.vehicle_cost_ms
 
 
 @inlined
@@ -73,7 +90,7 @@ def cheapest_insertion(
     """Return the cost in ms, or INFEASIBLE, and the rows that pick-up and drop-off would follow."""
     best = (INFEASIBLE, 0, 0)
     for i in range(first, end):
-        pickup_ms = _pickup_ms(rows, i, trip, drives, terms)
+        pickup_ms = earliest_pickup_ms(setting_off(rows, i), drives[i, TO_PICKUP], trip, terms)
         if pickup_ms > trip.pickup_by_ms:
             break  # From a later stop it is later still.
         if has_room(rows[i], trip):
@@ -100,12 +117,6 @@ def schedule_cost_ms(rows: Rows, terms: Terms) -> int:
             riders_ms -= stop.earliest_ms - terms.now_ms
     put_to_work = rows[0].kind == StopKind.START and not is_unused(rows)
     return _cost(driving_ms, riders_ms, terms) + put_to_work * terms.vehicle_cost_ms
-
-
-@inlined
-def _pickup_ms(rows: Rows, i: int, trip: Trip, drives: Int64s, terms: Terms) -> int:
-    from_ms = leaves_ms(setting_off(rows, i), terms.now_ms)
-    return max(arrival_ms(terms.traffic, from_ms, drives[i, TO_PICKUP]), trip.wished_ms)
 
 
 @inlined

@@ -3,16 +3,19 @@
 # ruff: noqa: FBT001 - kernels take no keyword arguments
 
 from tripfit.arrays import Int32s, Int64s, Rows
-from tripfit.jit import entry, inlined
+from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.index import IN, Roads, next_edge, spread, unspread
+from tripfit.roads.simd import LANES, lanes_between, lowest_lane
 from tripfit.roads.traffic import departure_ms
-from tripfit.schedules.pool import Schedules
+from tripfit.schedules.pool import WAY_COLUMNS, Schedules
 from tripfit.schedules.stops import NO_BOOKING, StopKind
-from tripfit.times import NEVER_MS
+from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 VISIT_COLUMNS = 6  # vehicle, kind, booking, node, time_ms, overdue
 
-_CHUNK = 64
+# A way leads from one node towards another. Its edges fill the columns from _EDGES on, and it is
+# used up when _NEXT, the column of the first edge that is left, has passed them.
+_FROM, _TOWARDS, _NEXT, _EDGES = range(4)
 
 
 @entry
@@ -24,24 +27,14 @@ def advance(
     They are written to `visits`, unless that is empty. Live, a stop is past once it is served.
     Pre-booked, nobody has set off yet: it is past once no later request can be put before it.
     """
-    count = 0
-    for first in range(0, len(schedules.wake_ms), _CHUNK):
-        wake_ms = schedules.wake_ms[first : first + _CHUNK]
-        if not _any_awake(wake_ms, now_ms):
-            continue
-        for k in range(len(wake_ms)):
-            if wake_ms[k] <= now_ms:
-                count = _pass_stops(schedules, first + k, now_ms, live, visits, count)
-                wake_ms[k] = _move(roads, schedules, first + k, now_ms, live, hubs)
+    count, wake_ms = 0, schedules.wake_ms
+    for first in range(0, len(wake_ms), LANES):
+        awake = lanes_between(wake_ms, first, 2 * LONG_AGO_MS, now_ms)
+        while awake:
+            vehicle, awake = first + lowest_lane(awake), awake & (awake - 1)
+            count = _pass_stops(schedules, vehicle, now_ms, live, visits, count)
+            wake_ms[vehicle] = _move(roads, schedules, vehicle, now_ms, live, hubs)
     return count
-
-
-@inlined
-def _any_awake(wake_ms: Int64s, now_ms: int) -> bool:
-    awake = 0
-    for k in range(len(wake_ms)):  # No early exit, so that it compiles to vector instructions.
-        awake += wake_ms[k] <= now_ms
-    return awake > 0
 
 
 @inlined
@@ -72,10 +65,10 @@ def _move(
 ) -> int:
     """Update a vehicle's place, and return when it next needs a look."""
     block = schedules.blocks[vehicle]
-    rows = schedules.pool[block.start : block.end]
+    rows, way = schedules.pool[block.start : block.end], schedules.ways[vehicle]
     wake_ms = NEVER_MS
     if len(rows) > 1 and live:
-        wake_ms = min(rows[1].time_ms, _drive(roads, rows, now_ms, hubs) + 1)
+        wake_ms = min(rows[1].time_ms, _drive(roads, rows, now_ms, way, hubs) + 1)
     elif len(rows) > 1:
         wake_ms = rows[1].due_ms + 1
     for axis in range(3):
@@ -84,19 +77,36 @@ def _move(
 
 
 @inlined
-def _drive(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> int:
+def _drive(roads: Roads, rows: Rows, now_ms: int, way: Int32s, hubs: Int32s) -> int:
     """Move row 0 to the first junction that is not yet behind. Return when it is left."""
     here, stop = rows[0], rows[1]
     passes_ms = departure_ms(roads.traffic, stop.time_ms, stop.leg_ms)
     if passes_ms >= now_ms:
         return passes_ms
-    spread(roads, stop.node, IN, hubs)
     while passes_ms < now_ms:
-        edge = roads.edges[next_edge(roads, here.node, stop.leg_ms, hubs)]
-        here.node = edge.to
+        if way[_FROM] != here.node or way[_TOWARDS] != stop.node or way[_NEXT] == WAY_COLUMNS:
+            _look_ahead(roads, here.node, stop.node, stop.leg_ms, way, hubs)
+        edge = roads.edges[way[way[_NEXT]]]
+        here.node = way[_FROM] = edge.to
+        way[_NEXT] += 1
         stop.leg_ms -= edge.ms
         passes_ms = departure_ms(roads.traffic, stop.time_ms, stop.leg_ms)
-    unspread(roads, stop.node, IN, hubs)
     here.kind, here.booking, here.dwell_ms = StopKind.UNDER_WAY, NO_BOOKING, 0
     here.time_ms = passes_ms
     return passes_ms
+
+
+@kernel
+def _look_ahead(
+    roads: Roads, node: int, towards: int, left_ms: int, way: Int32s, hubs: Int32s
+) -> None:
+    """Find several edges at once, since spreading a label costs more than finding one."""
+    way[_FROM], way[_TOWARDS], way[_NEXT] = node, towards, _EDGES
+    spread(roads, towards, IN, hubs)
+    for column in range(_EDGES, WAY_COLUMNS):
+        way[column] = next_edge(roads, node, left_ms, hubs)
+        edge = roads.edges[way[column]]
+        node, left_ms = edge.to, left_ms - edge.ms
+        if left_ms <= 0:
+            break
+    unspread(roads, towards, IN, hubs)

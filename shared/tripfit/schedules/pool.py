@@ -1,12 +1,12 @@
 """All schedules of an area, side by side in one array, so that kernels can run over them."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
-from tripfit.arrays import Int64s, Row, Rows
+from tripfit.arrays import Int32s, Int64s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
+from tripfit.prepared import Prepared
+from tripfit.roads.simd import in_whole_lanes
 from tripfit.schedules.stops import STOP, Stop, StopKind, as_stops
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
@@ -14,16 +14,19 @@ from tripfit.times import LONG_AGO_MS, NEVER_MS
 # A twin has yet to work, and is in every way like the vehicle numbered one lower.
 BLOCK = np.dtype([("start", "<i4"), ("end", "<i4"), ("limit", "<i4"), ("twin", "<i4")])
 
+WAY_COLUMNS = 16  # One cache line.
+
 _SPARE_ROWS = 6
 
 
-class Schedules(NamedTuple):
+class Schedules(Prepared):
     """The fleet as kernels see it. Vehicles are numbered from 0, and arrays may be longer."""
 
     blocks: Rows
     pool: Rows
     wake_ms: Int64s  # Until then the vehicle's row 0 stays as it is.
     xyz_m: NDArray[np.float32]  # Row 0's place: one array for each axis, for quick scans.
+    ways: Int32s  # The next few edges of each vehicle, which `motion` keeps.
 
 
 class SchedulePool:
@@ -32,10 +35,9 @@ class SchedulePool:
     def __init__(self) -> None:
         self.size = 0
         self.longest = 1  # No schedule has had more rows.
+        self.advanced_ms: int | None = None  # To this time, with no change since.
         self._free = 0
-        self.schedules = Schedules(
-            np.zeros(0, BLOCK), np.zeros(0, STOP), np.zeros(0, np.int64), np.zeros((3, 0), "f4")
-        )
+        self.schedules = _with_room(0, np.zeros(0, STOP))
 
     def rows(self, vehicle: int) -> Rows:
         """Return a view of a vehicle's schedule, good until the fleet next changes."""
@@ -55,8 +57,9 @@ class SchedulePool:
             self._add_vehicle()
         while (free := _put(self.schedules, vehicle, rows, self._free)) < 0:
             self._repack(len(rows))
-        self._free = free
-        self.longest = max(self.longest, len(rows))
+        self._free, self.advanced_ms = free, None
+        if len(rows) > self.longest:  # noqa: PLR1730
+            self.longest = len(rows)
 
     def with_stop_due(self, vehicles: Int64s, now_ms: int) -> Int64s:
         """Return those of these vehicles whose next stop is planned for `now_ms` or earlier."""
@@ -67,22 +70,28 @@ class SchedulePool:
 
     def _add_vehicle(self) -> None:
         self.size += 1
-        blocks, pool, wake_ms, xyz_m = self.schedules
-        if self.size > len(blocks):
-            more = 1 + self.size // 16
-            self.schedules = Schedules(
-                np.concatenate([blocks, np.zeros(more, BLOCK)]),
-                pool,
-                np.concatenate([wake_ms, np.full(more, NEVER_MS)]),
-                np.concatenate([xyz_m, np.zeros((3, more), "f4")], axis=1),
-            )
+        old = self.schedules
+        if self.size > (known := len(old.blocks)):
+            new = self.schedules = _with_room(in_whole_lanes(self.size + self.size // 16), old.pool)
+            new.blocks[:known], new.wake_ms[:known] = old.blocks, old.wake_ms
+            new.xyz_m[:, :known] = old.xyz_m
 
     def _repack(self, more_rows: int) -> None:
         """Move the schedules to a new pool without the gaps that served stops have left."""
         old = self.schedules
         rows = int(np.sum(old.blocks["end"] - old.blocks["start"] + _SPARE_ROWS))
-        self.schedules = old._replace(pool=np.zeros(2 * (rows + more_rows + _SPARE_ROWS), STOP))
+        self.schedules = old.but(pool=np.zeros(2 * (rows + more_rows + _SPARE_ROWS), STOP))
         self._free = _move_all(old.pool, self.schedules)
+
+
+def _with_room(vehicles: int, pool: Rows) -> Schedules:
+    return Schedules(
+        blocks=np.zeros(vehicles, BLOCK),
+        pool=pool,
+        wake_ms=np.full(vehicles, NEVER_MS),
+        xyz_m=np.zeros((3, vehicles), np.float32),
+        ways=np.full((vehicles, WAY_COLUMNS), -1, np.int32),
+    )
 
 
 @entry

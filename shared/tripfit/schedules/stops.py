@@ -256,7 +256,8 @@ def _uncertain_from_ms(rows: Rows, k: int, now_ms: int) -> int:
 def _follow_pickup(rows: Rows, k: int) -> int:
     """Count the ride limit of row `k` from its pick-up. Return the time to plan it by."""
     dropoff = rows[k]
-    for pickup in rows[1:k]:
+    for i in range(k - 1, 0, -1):  # It is near, however long the schedule.
+        pickup = rows[i]
         if pickup.booking == dropoff.booking:
             ride_ms = pickup.dwell_ms + dropoff.max_ride_ms
             dropoff.latest_ms = min(dropoff.dropoff_by_ms, pickup.time_ms + ride_ms)
