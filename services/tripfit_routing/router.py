@@ -151,9 +151,10 @@ class Router:
         pickup, dropoff, coverage = request.pickup, request.dropoff, self._coverage
         if coverage and not all(coverage.contains(it.lat, it.lon) for it in (pickup, dropoff)):
             return Reason.OUTSIDE_SERVICE_AREA
-        if (origin := self.snap(pickup.lat, pickup.lon)) == NO_NODE:
+        snap, within_m = self._snapper.snap_rider, self._settings.max_snap_m
+        if (origin := snap(pickup.lat, pickup.lon, within_m)) == NO_NODE:
             return Reason.PICKUP_TOO_FAR_FROM_ROAD
-        if (destination := self.snap(dropoff.lat, dropoff.lon)) == NO_NODE:
+        if (destination := snap(dropoff.lat, dropoff.lon, within_m)) == NO_NODE:
             return Reason.DROPOFF_TOO_FAR_FROM_ROAD
         origin, destination, direct_ms = self.routes.direct(origin, destination)
         trip = self.windows.trip(request, origin, destination, direct_ms, asked_ms)

@@ -40,7 +40,7 @@ class Snapper:
     def __init__(self, network: RoadNetwork) -> None:
         places = list(zip(network.lat.tolist(), network.lon.tolist(), strict=True))
         self.node_at = {places[node]: node for node in reversed(range(len(places)))}
-        self._is_stop = _is_stop(network)
+        self._is_stop = _is_stop(network).tobytes()  # Quicker to index.
         self._axes = axes_at(float(network.lat[0]), float(network.lon[0]))
         make_pieces = _road_pieces if len(network.boarding_edges) else _node_pieces
         self._cells, self._pieces = file_by_cell(make_pieces(network, self._axes))

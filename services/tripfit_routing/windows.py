@@ -53,18 +53,18 @@ class Windows:
                 soonest_ms + _ms(request.dropoff_window_s, window_ms),
                 pickup_by_ms + boarding_ms + max_ride_ms,
             )
-        return Trip(
-            pickup_node=origin,
-            dropoff_node=destination,
-            direct_ms=direct_ms,
-            wished_ms=wished_ms,
-            pickup_by_ms=pickup_by_ms,
-            dropoff_by_ms=dropoff_by_ms,
-            boarding_ms=boarding_ms,
-            seats=request.passengers,
-            wheelchairs=request.wheelchairs,
-            max_ride_ms=max_ride_ms,
-            sliding_window_ms=window_ms if request.arrive_by else NEVER_MS,
+        return Trip(  # Keywords would take twice as long.
+            origin,
+            destination,
+            direct_ms,
+            wished_ms,
+            pickup_by_ms,
+            dropoff_by_ms,
+            boarding_ms,
+            request.passengers,
+            request.wheelchairs,
+            max_ride_ms,
+            window_ms if request.arrive_by else NEVER_MS,
         )
 
     def pickup_ms(

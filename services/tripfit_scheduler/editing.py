@@ -4,12 +4,13 @@ Each kernel leaves the `old` rows alone, fills the start of `rows`, and returns 
 Kernels call them as they are; Python calls the functions at the end, which make the arrays.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from msgspec.structs import replace
 
 from tripfit.arrays import Int32s, Row, Rows
+from tripfit.calling import direct
 from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.approaches import ANYWHERE, has_turn_rules, on_the_way, same_place
 from tripfit.roads.index import Roads, drive_ms
@@ -17,10 +18,10 @@ from tripfit.roads.traffic import arrival_ms
 from tripfit.schedules.stops import (
     GOING_HOME,
     NO_BOOKING,
-    STOP,
     Stop,
     StopKind,
     Trip,
+    blank_rows,
     leaves_ms,
     replan,
 )
@@ -36,6 +37,9 @@ class Placing(NamedTuple):
     pickup_after: int
     dropoff_after: int
     now_ms: int
+
+
+Where: TypeAlias = tuple[int, int, int, int]  # The same, as Python makes it far sooner.
 
 
 @kernel
@@ -192,36 +196,45 @@ def _write_stop(stop: Row, kind: StopKind, trip: Trip, booking: int) -> None:
         stop.max_ride_ms, stop.dropoff_by_ms = trip.max_ride_ms, trip.dropoff_by_ms
 
 
-@entry
-def planned_ms(rows: Rows, booking: int) -> tuple[int, int]:
-    """Return when a waiting rider is to be picked up and set down."""
-    pickup, dropoff = (
-        row_of(rows, booking, StopKind.PICKUP),
-        row_of(rows, booking, StopKind.DROPOFF),
-    )
-    return rows[pickup].time_ms, rows[dropoff].time_ms
+@direct
+@kernel
+def _insert_and_time(
+    roads: Roads, old: Rows, rows: Rows, trip: Trip, where: Where, hubs: Int32s
+) -> tuple[int, int, int]:
+    placing = Placing(*where)
+    count = insert_trip(roads, old, rows, trip, placing, hubs)
+    gone = len(rows) - count
+    pickup, dropoff = rows[placing.pickup_after + 1 - gone], rows[placing.dropoff_after + 2 - gone]
+    return count, pickup.time_ms, dropoff.time_ms
 
 
-_insert_trip = entry(insert_trip)
 _remove_booking = entry(remove_booking)
 _insert_move = entry(insert_move)
 
 
+def timed_with_trip(
+    roads: Roads, old: Rows, trip: Trip, where: Where, hubs: Int32s
+) -> tuple[Rows, int, int]:
+    """Return a schedule with a trip added, and when its party is picked up and set down."""
+    rows = blank_rows(len(old) + 2)
+    count, pickup_ms, dropoff_ms = _insert_and_time(roads, old, rows, trip, where, hubs)
+    return rows if count == len(rows) else rows[:count], pickup_ms, dropoff_ms
+
+
 def with_trip(roads: Roads, old: Rows, trip: Trip, placing: Placing, hubs: Int32s) -> Rows:
     """Return a schedule with a trip added."""
-    rows = np.empty(len(old) + 2, dtype=STOP)
-    return rows[: _insert_trip(roads, old, rows, trip, placing, hubs)]
+    return timed_with_trip(roads, old, trip, placing[:], hubs)[0]
 
 
 def without(roads: Roads, old: Rows, booking: int, now_ms: int, hubs: Int32s) -> Rows:
     """Return a schedule with a booking taken out."""
-    rows = np.empty(len(old), dtype=STOP)
+    rows = blank_rows(len(old))
     return rows[: _remove_booking(roads, old, rows, booking, now_ms, hubs)]
 
 
 def with_move(roads: Roads, old: Rows, node: int, now_ms: int, hubs: Int32s) -> Rows:
     """Return a schedule that begins with a move."""
-    rows = np.empty(len(old) + 1, dtype=STOP)
+    rows = blank_rows(len(old) + 1)
     return rows[: _insert_move(roads, old, rows, node, now_ms, hubs)]
 
 

@@ -30,7 +30,7 @@ class Improver:
         if settings.live and settings.rebalance:
             self._rebalancer = Rebalancer(state, bench, self.demand, window_ms)
         if settings.live and settings.reoptimise:
-            self._reoptimiser = Reoptimiser(state, bench, s_to_ms(settings.lock_s))
+            self._reoptimiser = Reoptimiser(state, bench, s_to_ms(settings.lock_s), window_ms)
 
     def note(self, node: int, now_ms: int, *, refused: bool) -> None:
         """Learn of a pick-up that is asked for now."""
@@ -54,12 +54,14 @@ class Improver:
 
     def rebalance(self, terms: Terms) -> list[Message]:
         """Move idle vehicles, if a round is due."""
+        if not self._rebalancer or terms.now_ms < self._rebalancer.due_ms:
+            return []
         try:
-            drafts = self._rebalancer.rebalance(terms) if self._rebalancer else None
+            drafts = self._rebalancer.rebalance(terms)
         except Exception as error:  # noqa: BLE001
             self._on_failure("Rebalancing", error, terms.now_ms)
             return []
-        return self._put(drafts) if drafts else []
+        return self._put(drafts)
 
     def _put(self, drafts: Drafts) -> list[Message]:
         return [it for vehicle, rows in drafts for it in self._state.replace(vehicle, rows)]

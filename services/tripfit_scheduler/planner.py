@@ -12,7 +12,7 @@ from tripfit.messages import Message
 from tripfit.messages.commands import Refusal
 from tripfit.roads.approaches import ANYWHERE, choose_approach, choose_ends
 from tripfit.roads.index import Roads, drive_ms
-from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_at
+from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_under
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops, parked
 from tripfit.settings import Settings
@@ -60,7 +60,7 @@ class Planner:
     ) -> None:
         self.state, self.settings = state, settings
         self.overdue: set[int] = set()  # Those given a rider late, until the rescuer takes note.
-        self._bench, self._clock = bench, clock
+        self._bench, self._clock, self._terms = bench, clock, terms_under(settings)
 
     @property
     def roads(self) -> Roads:
@@ -75,7 +75,7 @@ class Planner:
     @property
     def terms(self) -> Terms:
         """What holds for an insertion now."""
-        return terms_at(self.now_ms, self.settings, self.roads.traffic)
+        return self._terms(self.now_ms, self.roads.traffic)
 
     def vehicle(self, vehicle_id: str) -> int:
         """Return a vehicle's number."""

@@ -5,7 +5,6 @@ import numpy as np
 from tripfit.arrays import Rows
 from tripfit.clock import Clock
 from tripfit.messages import (
-    Assignment,
     Candidates,
     Feedback,
     Message,
@@ -16,22 +15,23 @@ from tripfit.messages.commands import Command, RoutedCommand
 from tripfit.messages.notices import Outcome, Quote
 from tripfit.roads.conditions import Conditions, Learned
 from tripfit.roads.index import Roads
-from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_at
+from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_under
 from tripfit.schedules.promises import with_window_chosen
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
-from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_datetime, to_ms
+from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_ms
 from tripfit_scheduler.commands.handler import CommandHandler
+from tripfit_scheduler.decision import Decision
 from tripfit_scheduler.drivers.reports import ReportHandler
 from tripfit_scheduler.drivers.standing import Standing, check_standing
-from tripfit_scheduler.editing import Placing, planned_ms, with_trip
+from tripfit_scheduler.editing import Where, timed_with_trip
 from tripfit_scheduler.improver import Improver
 from tripfit_scheduler.learning.learner import Learner
 from tripfit_scheduler.planner import Planner, RefusedError
 from tripfit_scheduler.reoptimising.making_room import find_room, vacate
 from tripfit_scheduler.rescuing.abandoned import give_up
 from tripfit_scheduler.rescuing.rescuer import Cause, Rescuer
-from tripfit_scheduler.search import Advice, Workbench, best_insertion
+from tripfit_scheduler.search import Workbench, best_insertion
 from tripfit_scheduler.state import FleetState, Vehicle
 
 _NONE = np.zeros(0, dtype=np.int64)
@@ -56,8 +56,8 @@ class Scheduler:
         self._reports = ReportHandler(self._planner, self._rescuer, self._learner)
         self._commands = CommandHandler(self._planner, self._rescuer, self._reports)
         self._makes_room = bool(settings.on_time_pct and settings.reoptimise)
-        self._horizon_ms = round(settings.horizon_days * DAY_MS)
-        self._window_ms = s_to_ms(settings.window_s)
+        self._horizon_ms, self._batch = round(settings.horizon_days * DAY_MS), settings.batch
+        self._window_ms, self._terms = s_to_ms(settings.window_s), terms_under(settings)
         self._improver = Improver(self.state, self._bench, settings)
 
     @property
@@ -146,53 +146,67 @@ class Scheduler:
 
     def on_candidates(self, candidates: Candidates) -> list[Message]:
         """Decide a request, or quote for it."""
-        now_ms = self._clock.hear(candidates.routed.known_ms)
+        return [
+            it.assignment() if isinstance(it, Decision) else it for it in self.decide(candidates)
+        ]
+
+    def decide(self, candidates: Candidates) -> list[Message]:
+        """Do the same, but give a `Decision` in place of an `Assignment`."""
+        routed, improver = candidates.routed, self._improver
+        request, now_ms = routed.request, self._clock.hear(routed.known_ms)
         messages = self.catch_up()
-        request = candidates.routed.request
         if not request.quote:
             messages += self._look_round()
-        trip = candidates.routed.trip_in(self.state.roads.traffic)
+        trip = routed.trip_in(traffic := self.state.roads.traffic)
         if not isinstance(trip, Trip):
             return messages + _rejection(request, trip)
         if reason := self._hopeless(trip, now_ms):
             return messages + _rejection(request, reason)
-        terms = terms_at(now_ms, self._settings, self.state.roads.traffic)
+        terms = self._terms(now_ms, traffic)
         vehicle = self._place(candidates, trip, terms, messages)
         if request.quote:
             return messages
         if trip.wished_ms <= now_ms + self._window_ms:  # A booking ahead is no sign of demand now.
-            self._improver.note(trip.pickup_node, now_ms, refused=vehicle is None)
+            improver.note(trip.pickup_node, now_ms, refused=vehicle is None)
         if vehicle is not None:
-            messages += self._improver.reoptimise(vehicle, terms)
-        return messages + self._improver.rebalance(terms)
+            messages += improver.reoptimise(vehicle, terms)
+        messages += improver.rebalance(terms)
+        return messages
 
     def _place(
         self, candidates: Candidates, trip: Trip, terms: Terms, messages: list[Message]
     ) -> int | None:
         """Book a trip, quote for it or reject it, adding to `messages`. Return its vehicle."""
-        state, request, room = self.state, candidates.routed.request, None
-        advice, work = self._advice(candidates), self._bench.fitting(state.fleet)
+        state, request, fleet = self.state, candidates.routed.request, self.state.fleet
+        changed, bounds_ms = _NONE, candidates.bounds_ms
+        if candidates.version != state.version:
+            changed = state.changed_since(candidates.version)
+        advice = (
+            candidates.vehicles,
+            _NONE if bounds_ms is None else bounds_ms,
+            self._batch,
+            changed,
+        )
         (cost_ms, vehicle, i, j), index = best_insertion(
-            state.roads, state.fleet.schedules, trip, terms, advice, work
+            state.roads, fleet.schedules, trip, terms, advice, self._bench.fitting(fleet)
         )
         if cost_ms < INFEASIBLE:
-            old = state.fleet.rows(vehicle)
+            old = fleet.rows(vehicle)
         elif self._makes_room and (room := find_room(self._planner, trip)):
             vehicle, old, (i, j) = room.vehicle, room.rest, room.after
+            if not request.quote:
+                messages += vacate(self._planner, room)
         else:
             reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
             messages += _rejection(request, reason, searched=True)
             return None
-        if room and not request.quote:
-            messages += vacate(self._planner, room)
-        placing = Placing(state.next_booking, i, j, terms.now_ms)
-        rows, assignment = self._draft(request.request_id, trip, vehicle, old, placing)
+        name, where = request.request_id, (state.next_booking, i, j, terms.now_ms)
+        rows, decision = self._draft(name, trip, vehicle, old, where)
         if request.quote:
-            messages += Quote.of(assignment), Feedback(request.request_id)
+            messages += Quote.of(decision.assignment()), Feedback(name)
         else:
-            messages += state.book(request.request_id, vehicle, rows)
-            feedback = Feedback(request.request_id, vehicle, index if index >= 0 else None)
-            messages += assignment, feedback
+            messages += state.book(name, vehicle, rows)
+            messages += decision, Feedback(name, vehicle, index if index >= 0 else None)
         return vehicle
 
     def _look_round(self) -> list[Message]:
@@ -211,7 +225,7 @@ class Scheduler:
         return messages
 
     def _hopeless(self, trip: Trip, now_ms: int) -> Reason | None:
-        if self._settings.live and trip.pickup_by_ms < now_ms:
+        if trip.pickup_by_ms < now_ms and self._settings.live:
             return Reason.WINDOW_PASSED
         if LONG_AGO_MS < now_ms < trip.wished_ms - self._horizon_ms:
             return Reason.TOO_FAR_AHEAD
@@ -220,35 +234,22 @@ class Scheduler:
                 return None
         return Reason.PARTY_TOO_LARGE if self.state.sizes else Reason.NO_VEHICLES
 
-    def _advice(self, candidates: Candidates) -> Advice:
-        changed = _NONE
-        if candidates.version != self.state.version:
-            changed = self.state.changed_since(candidates.version)
-        bounds_ms = _NONE if candidates.bounds_ms is None else candidates.bounds_ms
-        return Advice(candidates.vehicles, bounds_ms, self._settings.batch, changed)
-
     def _draft(
-        self, request_id: str, trip: Trip, vehicle: int, old: Rows, placing: Placing
-    ) -> tuple[Rows, Assignment]:
-        rows = with_trip(self.state.roads, old, trip, placing, self._bench.hubs)
+        self, request_id: str, trip: Trip, vehicle: int, old: Rows, where: Where
+    ) -> tuple[Rows, Decision]:
+        roads, hubs = self.state.roads, self._bench.hubs
+        rows, pickup_ms, dropoff_ms = timed_with_trip(roads, old, trip, where, hubs)
         if trip.sliding_window_ms < NEVER_MS:
-            trip = with_window_chosen(trip, *planned_ms(rows, placing.booking))
-            rows = with_trip(self.state.roads, old, trip, placing, self._bench.hubs)
-        pickup_ms, dropoff_ms = planned_ms(rows, placing.booking)
-        assignment = Assignment(
-            request_id,
-            "accepted",
-            self.state.vehicles[vehicle].vehicle_id,
-            pickup_time=to_datetime(pickup_ms),
-            dropoff_time=to_datetime(dropoff_ms),
-            pickup_by=to_datetime(trip.pickup_by_ms),
-            dropoff_by=to_datetime(trip.dropoff_by_ms),
+            trip = with_window_chosen(trip, pickup_ms, dropoff_ms)
+            rows, pickup_ms, dropoff_ms = timed_with_trip(roads, old, trip, where, hubs)
+        name, by_ms = self.state.vehicles[vehicle].vehicle_id, trip.dropoff_by_ms
+        return rows, Decision(
+            request_id, None, name, pickup_ms, dropoff_ms, trip.pickup_by_ms, by_ms
         )
-        return rows, assignment
 
 
 def _rejection(request: TripRequest, reason: Reason, *, searched: bool = False) -> list[Message]:
-    rejection = Assignment(request.request_id, "rejected", reason=reason)
+    rejection = Decision(request.request_id, reason)
     if request.quote:
-        return [Quote.of(rejection), Feedback(request.request_id)]
+        return [Quote.of(rejection.assignment()), Feedback(request.request_id)]
     return [rejection, Feedback(request.request_id, failed=searched)]

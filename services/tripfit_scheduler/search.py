@@ -1,11 +1,12 @@
 """Tests vehicles for a trip against true road times."""
 
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from tripfit.arrays import Int32s, Int64s, Rows
-from tripfit.jit import entry, inlined, kernel
+from tripfit.calling import direct
+from tripfit.jit import kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.index import (
     FAR_MS,
@@ -18,6 +19,7 @@ from tripfit.roads.index import (
     unspread,
 )
 from tripfit.roads.traffic import arrival_ms
+from tripfit.schedules.bounds import cost_bound_ms, sift
 from tripfit.schedules.insertion import (
     FROM_DROPOFF,
     FROM_PICKUP,
@@ -36,7 +38,6 @@ from tripfit.schedules.reach import (
     RING_GROWTH,
     Ring,
     Scan,
-    cost_bound_ms,
     scan_for,
     scan_ring,
     start_scan,
@@ -79,34 +80,31 @@ class Workbench:
         self._work.hubs.fill(FAR_MS)
 
 
-class Advice(NamedTuple):
-    """Which vehicles to try."""
-
-    vehicles: Int64s
-    bounds_ms: Int64s  # Empty, unless the search is to be exact.
-    batch: int
-    changed: Int64s  # Those that the sorter saw in an older state.
+# Which vehicles to try: the sorter's; their bounds, if they are in that order; how many to compare
+# at a time if not; and those that the sorter saw in an older state.
+Advice: TypeAlias = tuple[Int64s, Int64s, int, Int64s]
 
 
-@entry
+@direct
+@kernel
 def best_insertion(
     roads: Roads, schedules: Schedules, trip: Trip, terms: Terms, advice: Advice, work: Workspace
 ) -> tuple[Insertion, int]:
     """Return the chosen insertion, and its vehicle's index in the advice, or -1."""
     trip = with_margin(trip, terms.traffic, terms.now_ms)
     spread_trip(roads, trip, work.hubs)
-    best = (INFEASIBLE, NO_VEHICLE, 0, 0)
-    for index, vehicle in enumerate(advice.vehicles):
-        if len(advice.bounds_ms):
-            if advice.bounds_ms[index] > best[0]:
+    best, (vehicles, bounds_ms, batch, changed) = (INFEASIBLE, NO_VEHICLE, 0, 0), advice
+    for index, vehicle in enumerate(vehicles):
+        if len(bounds_ms):
+            if bounds_ms[index] > best[0]:
                 break
-        elif index % advice.batch == 0 and best[0] < INFEASIBLE:
+        elif index % batch == 0 and best[0] < INFEASIBLE:
             break
         best = _tried(roads, schedules, vehicle, trip, terms, best, work)
-    for vehicle in advice.changed:
+    for vehicle in changed:
         best = _tried(roads, schedules, vehicle, trip, terms, best, work)
     unspread_trip(roads, trip, work.hubs)
-    for index, vehicle in enumerate(advice.vehicles):
+    for index, vehicle in enumerate(vehicles):
         if vehicle == best[1]:
             return best, index
     return best, -1
@@ -162,8 +160,8 @@ def cheapest_among(
     """Return the cheapest insertion into these vehicles, or INFEASIBLE unless under the limit."""
     best, trip = (limit_ms, NO_VEHICLE, 0, 0), with_margin(trip, terms.traffic, terms.now_ms)
     spread_trip(roads, trip, work.hubs)
-    for vehicle in vehicles:
-        best = _tried(roads, schedules, vehicle, trip, terms, best, work)
+    for leg in work.scan.legs[: sift(roads, schedules, vehicles, trip, terms, work.scan)]:
+        best = _tried(roads, schedules, leg.vehicle, trip, terms, best, work)
     unspread_trip(roads, trip, work.hubs)
     return best if best[1] != NO_VEHICLE else (INFEASIBLE, NO_VEHICLE, 0, 0)
 
@@ -180,7 +178,7 @@ def nearest_in_reach(
 ) -> int:
     """Fill `near` with vehicles that might get to the pick-up, nearest first. Count them."""
     reach_m = start_scan(roads, schedules, trip, now_ms, work.scan)
-    inner_m, outer_m, count = -1.0, 2 * FIRST_RING_M, 0
+    inner_m, outer_m, count = -1.0, 3 * FIRST_RING_M, 0
     while inner_m < reach_m and count < len(near):
         ring = Ring(inner_m, min(outer_m, reach_m), 1)
         for vehicle in work.scan.ring[: scan_ring(roads, schedules, trip, now_ms, ring, work.scan)]:
@@ -195,7 +193,7 @@ def nearest_in_reach(
 def _price_rows(
     roads: Roads, rows: Rows, trip: Trip, terms: Terms, work: Workspace
 ) -> tuple[int, int, int]:
-    first = first_usable(rows, trip)
+    first = first_usable(rows, 0, len(rows) - 1, trip)
     here, end = setting_off(rows, first), usable_end(rows, first, trip)
     to_pickup_ms = through_hubs_ms(roads, here.node, OUT, work.hubs[TO_PICKUP])
     if earliest_pickup_ms(here, to_pickup_ms, trip, terms) > trip.pickup_by_ms:

@@ -1,5 +1,6 @@
 """An area's fleet state. Every change to a schedule goes through here, and is announced."""
 
+from array import array
 from collections.abc import Mapping, Sequence
 from collections.abc import Set as AbstractSet
 from typing import Final, NamedTuple, TypeAlias
@@ -7,7 +8,8 @@ from typing import Final, NamedTuple, TypeAlias
 import numpy as np
 
 from tripfit.arrays import Int64s, Rows
-from tripfit.jit import entry
+from tripfit.calling import direct
+from tripfit.jit import kernel
 from tripfit.messages import Message, ScheduleChanged, Visit
 from tripfit.roads.conditions import Conditions, under
 from tripfit.roads.index import Roads, hub_arrays
@@ -20,6 +22,8 @@ from tripfit_scheduler.editing import relink, with_shift_end, without
 
 # New schedules by vehicle, to be put all together or not at all.
 Drafts: TypeAlias = list[tuple[int, Rows]]
+
+_DROPOFF = StopKind.DROPOFF.value
 
 
 class Vehicle(NamedTuple):
@@ -65,7 +69,6 @@ class FleetState:
         self._sizes: set[tuple[int, int]] = set()
         self._tracked: set[int] = set()
         self._tracked_numbers: Int64s | None = None
-        self._version = 0
 
         self.fleet: Final = SchedulePool()
         self.vehicles: Final[Sequence[Vehicle]] = self._vehicles
@@ -75,23 +78,19 @@ class FleetState:
         self.sizes: Final[AbstractSet[tuple[int, int]]] = self._sizes  # Of those in service.
         self.tracked: Final[AbstractSet[int]] = self._tracked  # Their stops wait for reports.
 
+        self.version = 0  # How many times a schedule has changed.
         self.roads = self.index = roads  # As they are driven now, and as routing gave them.
         self.conditions: Conditions | None = None
         self._live = live
-        self._changed_at = np.zeros(0, dtype=np.int64)
+        self._changed_at = array("q")
         self._unstarted: list[int] = []
         self._hubs = hub_arrays(roads, 1)[0]
         self._visits = np.empty((0, VISIT_COLUMNS), dtype=np.int64)
 
     @property
-    def version(self) -> int:
-        """How many times a schedule has changed."""
-        return self._version
-
-    @property
     def next_booking(self) -> int:
         """The number that `book` gives. Each booking changes the version, so none is repeated."""
-        return self._version
+        return self.version
 
     @property
     def tracked_numbers(self) -> Int64s:
@@ -100,13 +99,18 @@ class FleetState:
             self._tracked_numbers = np.array(sorted(self._tracked), np.int64)
         return self._tracked_numbers
 
+    def only_drives_on(self) -> bool:
+        """Tell whether time passes with no new schedule: none waits to start, or for a report."""
+        return not (self._unstarted or self._tracked)
+
     def skip_to(self, version: int) -> None:
         """Count on from a later version."""
-        self._version = version
+        self.version = version
 
     def plan_under(self, conditions: Conditions | None) -> None:
         """Time all drives from now on by these conditions. Schedules stay as they are."""
         self.conditions, self.roads = conditions, under(self.index, conditions)
+        self.fleet.advanced_ms = None
 
     def add(self, vehicle: Vehicle, node: int, from_ms: int) -> list[Message]:
         """Put a vehicle in service. Before the clock is set, it starts when the clock does."""
@@ -129,9 +133,7 @@ class FleetState:
             self._sizes.add(vehicle.size)
         if vehicle.seen_ms > LONG_AGO_MS:
             self.track(number)
-        if number == len(self._changed_at):
-            self._changed_at = np.pad(self._changed_at, (0, number + 1))
-        self._changed_at[number] = self._version
+        self._changed_at.append(self.version)
         if self.fleet.stops(number)[0].time_ms == LONG_AGO_MS:
             self._unstarted.append(number)
 
@@ -142,7 +144,7 @@ class FleetState:
 
     def enrol(self, request_id: str) -> int:
         """Give a rider `next_booking`. A schedule must change before the next rider is enrolled."""
-        booking = self._bookings[request_id] = self._version
+        booking = self._bookings[request_id] = self.version
         self._request_ids[booking] = request_id
         return booking
 
@@ -195,30 +197,30 @@ class FleetState:
 
     def changed_since(self, version: int) -> Int64s:
         """Return the vehicles whose schedules are newer than that version of the fleet."""
-        return np.flatnonzero(self._changed_at > version)
+        return np.flatnonzero(np.asarray(self._changed_at) > version)
 
     def advance(self, now_ms: int) -> list[Message]:
         """Move every vehicle on to `now_ms`, and tell which stops they have served."""
+        fleet = self.fleet
+        if now_ms == fleet.advanced_ms:
+            return []
         messages = self._start(now_ms) if self._unstarted and now_ms > LONG_AGO_MS else []
-        schedules = self.fleet.schedules
+        schedules, fleet.advanced_ms = fleet.schedules, now_ms
         if len(self._visits) < len(schedules.pool):
             self._visits = np.empty((len(schedules.pool), VISIT_COLUMNS), dtype=np.int64)
-        count = advance(self.roads, schedules, now_ms, self._live, self._hubs, self._visits)
-        for vehicle, kind, booking, node, time_ms, overdue in self._visits[:count].tolist():
-            rider = (
-                self.release(booking)
-                if kind == StopKind.DROPOFF
-                else self._request_ids.get(booking)
-            )
-            vehicle_id = self._vehicles[vehicle].vehicle_id
-            messages.append(Visit(vehicle_id, KIND_NAMES[kind], rider, node, time_ms, overdue > 0))
+        if count := advance(self.roads, schedules, now_ms, self._live, self._hubs, self._visits):
+            for vehicle, kind, booking, node, time_ms, overdue in self._visits[:count].tolist():
+                rider = (
+                    self.release(booking) if kind == _DROPOFF else self._request_ids.get(booking)
+                )
+                name = self._vehicles[vehicle].vehicle_id
+                messages.append(Visit(name, KIND_NAMES[kind], rider, node, time_ms, overdue > 0))
         return messages
 
     def _put(self, vehicle: int, rows: Rows) -> ScheduleChanged:
         self.fleet.put(vehicle, rows)
-        self._version += 1
-        self._changed_at[vehicle] = self._version
-        return ScheduleChanged(self._version, vehicle, rows, self.conditions)
+        self.version = self._changed_at[vehicle] = self.version + 1
+        return ScheduleChanged(self.version, vehicle, rows, self.conditions)
 
     def _parked(self, vehicle: Vehicle, node: int, from_ms: int) -> Rows:
         here = parked(node, from_ms, *vehicle.room)
@@ -229,16 +231,22 @@ class FleetState:
 
     def _start(self, now_ms: int) -> list[Message]:
         messages: list[Message] = []
-        for number in self._unstarted:
-            vehicle, node = self._vehicles[number], self.fleet.stops(number)[0].node
+        parked_as: dict[tuple[object, ...], Rows] = {}  # Most fleets are of few kinds.
+        for number, node in zip(self._unstarted, self.fleet.places(self._unstarted), strict=True):
+            vehicle = self._vehicles[number]
             from_ms = max(now_ms, vehicle.shift_start_ms)
+            if (
+                kind := (node, from_ms, vehicle.room, vehicle.shift_end_ms, vehicle.home_node)
+            ) not in parked_as:
+                parked_as[kind] = self._parked(vehicle, node, from_ms)
             messages.append(Visit(vehicle.vehicle_id, "start", None, node, from_ms))
-            messages.append(self._put(number, self._parked(vehicle, node, from_ms)))
+            messages.append(self._put(number, parked_as[kind]))
         self._unstarted = []
         return messages
 
 
-@entry
+@direct
+@kernel
 def _mark_turn(schedules: Schedules, vehicle: int, rows: Rows) -> tuple[bool, int, int]:
     """Make row 0 a turn if the vehicle is under way, and no longer to the same stop.
 

@@ -1,11 +1,12 @@
 """The three services' handlers, wired together on the in-memory bus."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, cast
 
 from tripfit.clock import Clock
 from tripfit.messages import (
+    Assignment,
     Candidates,
     Feedback,
     Message,
@@ -18,6 +19,7 @@ from tripfit.messages.notices import Outcome
 from tripfit.settings import Settings, UniformFleet
 from tripfit.times import MINUTE_MS, MS_PER_S
 from tripfit_routing.router import Router
+from tripfit_scheduler.decision import Decision
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.state import Vehicle
 from tripfit_sorter.sorter import Sorter
@@ -32,17 +34,21 @@ class MemoryBus:
         self._handlers: dict[type, list[Callable[[Any], Any]]] = defaultdict(list)
 
     def subscribe(self, kind: type[M], handler: Callable[[M], Iterable[Message] | None]) -> None:
-        """Call `handler` with each message of this kind."""
+        """Call `handler` with each message of this kind.
+
+        A decision becomes an assignment only for those who ask for one.
+        """
         self._handlers[kind].append(handler)
+        if kind is Assignment:
+            self._handlers[Decision].append(lambda it: handler(it.assignment()))
 
     def publish(self, *messages: Message) -> None:
         """Deliver the messages, and all that follows from them."""
-        queue = deque(messages)
-        while queue:
-            message = queue.popleft()
-            for handler in self._handlers[type(message)]:
+        queue, handlers = list(messages), self._handlers
+        for message in queue:  # It grows on the way.
+            for handler in handlers[type(message)]:
                 if replies := handler(message):
-                    queue.extend(replies)
+                    queue += replies
 
 
 class Dispatcher:
@@ -56,8 +62,8 @@ class Dispatcher:
         self.scheduler = Scheduler(roads, settings, self._clock, knows_speeds=knows_speeds)
         self.bus = MemoryBus()
         self.bus.subscribe(TripRequest, router.on_request)
-        self.bus.subscribe(RoutedRequest, self.sorter.on_routed)
-        self.bus.subscribe(Candidates, self.scheduler.on_candidates)
+        self.bus.subscribe(RoutedRequest, self._on_routed)
+        self.bus.subscribe(Candidates, self.scheduler.decide)
         self.bus.subscribe(Feedback, self.sorter.on_feedback)
         self.bus.subscribe(ScheduleChanged, self.sorter.on_schedule)
 
@@ -71,6 +77,10 @@ class Dispatcher:
         for number in range(fleet.vehicles):
             vehicle = Vehicle(f"v{number}", fleet.capacity, fleet.wheelchair_places)
             self.bus.publish(*self.scheduler.add_vehicle(vehicle, depot))
+
+    def route(self, requests: Iterable[TripRequest]) -> list[RoutedRequest]:
+        """Put requests on the map. Publishing each result is the same as publishing its request."""
+        return [routed for request in requests for routed in self._router.on_request(request)]
 
     def tell(self, command: Command, depot: int = 0) -> Refusal | None:
         """Carry out a command, or return why not. A vehicle with no start begins at `depot`."""
@@ -88,3 +98,15 @@ class Dispatcher:
     def finish(self) -> None:
         """Let every vehicle drive to the end of its schedule."""
         self.bus.publish(*self.scheduler.finish())
+
+    def _on_routed(self, routed: RoutedRequest) -> list[Message]:
+        """Lend the sorter the scheduler's fleet, wherever its own copy would come to the same."""
+        sorter, state = self.sorter, self.scheduler.state
+        if (
+            state.only_drives_on()
+            and sorter.version == state.version
+            and not sorter.in_flight
+            and self._clock.hear(routed.known_ms) == routed.known_ms
+        ):
+            return state.advance(routed.known_ms) + sorter.on_routed(routed, state.fleet)
+        return sorter.on_routed(routed)

@@ -1,7 +1,8 @@
 """Feeds recorded trips to the dispatcher, and records what happens."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from tqdm import tqdm
 from tripfit.areas.coverage import Coverage, read_coverage
 from tripfit.arrays import Int64s
 from tripfit.errors import InputError
-from tripfit.messages import Assignment, Feedback, RideEnded, Visit
+from tripfit.messages import Feedback, RideEnded, RoutedRequest, Visit
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
 from tripfit.tables.unread import noting_unread
@@ -18,6 +19,7 @@ from tripfit.times import NEVER_MS
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.router import Router
+from tripfit_scheduler.decision import Decision
 from tripfit_scheduler.warmup import load_kernels as load_scheduler_kernels
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.events import Noise, read_events
@@ -38,6 +40,7 @@ from tripfit_sorter.warmup import load_kernels as load_sorter_kernels
 
 _LESSONS = 400  # How often in a run the sorter's weights and cut-off are noted.
 _MAX_STRIDE = 2000
+_ROUTED_AT_ONCE = 256
 
 
 def simulate(  # noqa: PLR0913
@@ -77,7 +80,7 @@ def simulate(  # noqa: PLR0913
 
     history = History()
     indices: list[int | None] = []
-    dispatcher.bus.subscribe(Assignment, history.on_decision)
+    dispatcher.bus.subscribe(Decision, history.note)
     if traffic is None:  # In traffic, the dispatcher's account is not the truth.
         dispatcher.bus.subscribe(RideEnded, history.on_ending)
         dispatcher.bus.subscribe(Visit, history.visits.append)
@@ -146,14 +149,12 @@ def _replay(
     publish, clock_s, took_s = dispatcher.bus.publish, time.perf_counter, effort.request_s
     with tqdm(total=len(order), unit=" requests", leave=False, disable=not progress) as bar:
         began_s = clock_s()
-        for first in range(0, len(order), stride):
-            requests = as_requests(trips, rows := order[first : first + stride])
-            if player:
-                requests = player.between(requests, trips.booked_ms[rows].tolist())
-            for request in requests:
+        requests = _routed(dispatcher, trips, order, player)
+        for _ in range(0, len(order), stride):
+            for routed, routing_s in islice(requests, stride):
                 sent_s = clock_s()
-                publish(request)
-                took_s.append(clock_s() - sent_s)
+                publish(routed)
+                took_s.append(clock_s() - sent_s + routing_s)
             effort.lessons.append(Lesson(dispatcher.now_ms, *dispatcher.sorter.learned()))
             bar.update(len(took_s) - bar.n)
         if player:
@@ -162,6 +163,24 @@ def _replay(
         dispatcher.finish()
         effort.loop_s = clock_s() - began_s
     return effort
+
+
+def _routed(
+    dispatcher: Dispatcher, trips: Trips, order: Int64s, player: Player | Street | None
+) -> Iterator[tuple[RoutedRequest, float]]:
+    """Yield each request in its turn, as routed, with its share of the seconds that routing took.
+
+    Routing knows nothing of the fleet, so it may run ahead, as it does in a deployment. Its code
+    then stays in the processor's caches, and takes half as long.
+    """
+    for first in range(0, len(order), _ROUTED_AT_ONCE):
+        requests = list(as_requests(trips, rows := order[first : first + _ROUTED_AT_ONCE]))
+        began_s = time.perf_counter()
+        routed = dispatcher.route(requests)
+        share_s = (time.perf_counter() - began_s) / len(routed)
+        turns = player.between(requests, trips.booked_ms[rows].tolist()) if player else requests
+        for _, it in zip(turns, routed, strict=True):
+            yield it, share_s
 
 
 def _load_kernels(router: Router, settings: Settings) -> None:

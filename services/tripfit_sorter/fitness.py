@@ -14,7 +14,7 @@ from tripfit_sorter.learning import Learner
 from tripfit_sorter.measures import cost, named_measures
 
 _DECISIVE = 0.9  # A measure with this much of the weight leaves the others next to no say.
-_MEASURE_EVERY = 16
+_MEASURE_EVERY = 32
 
 
 class Fitness:

@@ -25,6 +25,7 @@ class Learner:
         self.sums = np.zeros(measures + 1)
         self.successes = 0
         self.relaxation = math.inf  # With no evidence yet, no vehicle is cut off.
+        self._cutoff, self._cutoff_from = 0, (0, 0, 0, 0.0)
 
     def on_success(self, vehicles: Int64s, values: Floats, winner: int, index: int) -> None:
         """Learn that of `vehicles`, with these measured values, `winner` was chosen at `index`."""
@@ -40,10 +41,13 @@ class Learner:
 
     def cutoff(self, fleet_size: int, batch: int) -> int:
         """Return how many vehicles to try, in whole batches."""
-        usual = self.sums.item(-1) / max(min(self.successes, MEMORY), 1) + 1
-        # Relaxing beyond the fleet would gain nothing, and take long to undo.
-        self.relaxation = min(self.relaxation, max(fleet_size / usual, 1.0))
-        return math.ceil(usual * self.relaxation / batch) * batch
+        if self._cutoff_from != (fleet_size, batch, self.successes, self.relaxation):
+            usual = self.sums.item(-1) / max(min(self.successes, MEMORY), 1) + 1
+            # Relaxing beyond the fleet would gain nothing, and take long to undo.
+            self.relaxation = min(self.relaxation, max(fleet_size / usual, 1.0))
+            self._cutoff = math.ceil(usual * self.relaxation / batch) * batch
+            self._cutoff_from = fleet_size, batch, self.successes, self.relaxation
+        return self._cutoff
 
 
 @entry

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
-from tripfit.jit import allocating, entry
+from tripfit.jit import entry
 from tripfit_sorter.pockets import Pockets
 
 Measure: TypeAlias = Callable[[Pockets], ArrayLike]
@@ -17,12 +17,14 @@ Measure: TypeAlias = Callable[[Pockets], ArrayLike]
 
 def detour(pockets: Pockets) -> Floats:
     """Prefer the vehicle that goes least out of its way."""
-    return _saved_m(pockets.new_m, pockets.old_m)
+    _saved_m(pockets.new_m, pockets.old_m, saved_m := np.empty(len(pockets.vehicles)))
+    return saved_m
 
 
 def pocket(pockets: Pockets) -> Floats:
     """Prefer the vehicle with the most time for each metre that it would have to drive."""
-    return _pace_s_per_m(pockets.new_m, pockets.gap_s)
+    _pace_s_per_m(pockets.new_m, pockets.gap_s, pace := np.empty(len(pockets.vehicles)))
+    return pace
 
 
 def reward(pockets: Pockets) -> Floats:
@@ -39,23 +41,17 @@ def cost(pockets: Pockets) -> Int64s:
 
 
 @entry
-@allocating
-def _saved_m(new_m: Floats, old_m: Floats) -> Floats:
-    saved_m = np.empty(new_m.shape[1])
+def _saved_m(new_m: Floats, old_m: Floats, saved_m: Floats) -> None:
     for k in range(len(saved_m)):
         saved_m[k] = old_m[0, k] - new_m[0, k] + old_m[1, k] - new_m[1, k]
-    return saved_m
 
 
 @entry
-@allocating
-def _pace_s_per_m(new_m: Floats, gap_s: Floats) -> Floats:
-    pace = np.empty(new_m.shape[1])
+def _pace_s_per_m(new_m: Floats, gap_s: Floats, pace: Floats) -> None:
     for k in range(len(pace)):
         # One ratio for both pockets: in a sum of two, a roomy pocket would hide a tight one.
         # The extra metre keeps it finite.
         pace[k] = (gap_s[0, k] + gap_s[1, k]) / (new_m[0, k] + new_m[1, k] + 1)
-    return pace
 
 
 PAPER = (detour, pocket, reward)

@@ -1,24 +1,23 @@
 """The sorter's handlers."""
 
-from typing import NamedTuple
-
 import numpy as np
+from msgspec import Struct
 
-from tripfit.arrays import Floats, Int64s
+from tripfit.arrays import Floats, Int64s, Rows
 from tripfit.clock import Clock
 from tripfit.messages import Candidates, Feedback, Message, RoutedRequest, ScheduleChanged
 from tripfit.roads.conditions import Conditions, under
 from tripfit.roads.index import Roads, hub_arrays
-from tripfit.schedules.insertion import terms_at
+from tripfit.schedules.insertion import Terms, terms_under
 from tripfit.schedules.motion import VISIT_COLUMNS, advance
-from tripfit.schedules.pool import SchedulePool
+from tripfit.schedules.pool import SchedulePool, Schedules
 from tripfit.schedules.reach import scan_for
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit_sorter.direction import headings
 from tripfit_sorter.fitness import Fitness
 from tripfit_sorter.ranking import cheapest_first, fittest_first
-from tripfit_sorter.shortlist import BOUND_MS, VEHICLE, Wanted, Workspace, shortlist
+from tripfit_sorter.shortlist import Workspace, all_in_reach, shortlist
 
 SHORTLIST = 12  # The nearest vehicles that might serve a trip; the best is nearly always there.
 _WHEN_SHORT = 32  # It grows to this while rejections are common, for each choice then counts.
@@ -28,7 +27,7 @@ _NOBODY = np.zeros(0, dtype=np.int64)
 _NO_VISITS = np.zeros((0, VISIT_COLUMNS), dtype=np.int64)
 
 
-class Ranking(NamedTuple):
+class Ranking(Struct, frozen=True, gc=False):
     """What is kept of a list of candidates until its feedback comes."""
 
     vehicles: Int64s
@@ -41,15 +40,16 @@ class Sorter:
     """Ranks vehicles from its own copy of the schedules, which only the scheduler changes."""
 
     def __init__(self, roads: Roads, settings: Settings, clock: Clock) -> None:
-        self.fleet = SchedulePool()
         self.version = 0
         self.fitness = Fitness(roads, settings)
         self.in_flight: dict[str, Ranking | None] = {}
         self._roads, self._settings, self._clock = roads, settings, clock
-        self._index = roads
+        self._index, self._terms = roads, terms_under(settings)
+        self._copy = SchedulePool()
+        self._unread: dict[int, Rows] = {}  # Schedules to put in the copy when it is next read.
         self._conditions: Conditions | None = None
         self._hubs = hub_arrays(roads, 1)[0]
-        self._work = self._workspace()
+        self._work, self._fits = _workspace(0, 0), (0, 0)
         self._shortlist_size = float(SHORTLIST)
         self._rank = {
             "fitness": self._by_fitness,
@@ -57,16 +57,31 @@ class Sorter:
             "exact": self._by_bound,
         }[settings.strategy]
 
-    def on_routed(self, routed: RoutedRequest) -> list[Message]:
-        """Advise the scheduler which vehicles to try."""
-        now_ms = self._clock.hear(routed.known_ms)
+    @property
+    def fleet(self) -> SchedulePool:
+        """The copy of the schedules."""
+        for vehicle, rows in self._unread.items():
+            self._copy.put(vehicle, rows)
+        self._unread.clear()
+        return self._copy
+
+    def on_routed(self, routed: RoutedRequest, fleet: SchedulePool | None = None) -> list[Message]:
+        """Advise the scheduler which vehicles to try.
+
+        A caller that has the fleet of this version, at the request's time, may lend it.
+        """
+        now_ms, traffic = self._clock.hear(routed.known_ms), self._roads.traffic
         self.in_flight[routed.request.request_id] = None
-        trip = routed.trip_in(self._roads.traffic)
-        if not isinstance(trip, Trip) or not self.fleet.size:
+        trip = routed.trip_in(traffic)
+        if not isinstance(trip, Trip) or not self._copy.size:
             return [Candidates(routed, self.version, _NOBODY)]
-        live = self._settings.live
-        advance(self._roads, self.fleet.schedules, now_ms, live, self._hubs, _NO_VISITS)
-        return [self._rank(routed, trip)]
+        if fleet is None:
+            fleet, live = self.fleet, self._settings.live
+            advance(self._roads, fleet.schedules, now_ms, live, self._hubs, _NO_VISITS)
+        if fleet.size != self._fits[0] or fleet.longest > self._fits[1]:
+            self._fits = fleet.size, 2 * fleet.longest
+            self._work = _workspace(*self._fits)
+        return [self._rank(routed, trip, fleet.schedules, self._terms(now_ms, traffic))]
 
     def on_feedback(self, feedback: Feedback) -> None:
         """Learn from the scheduler's answer."""
@@ -74,7 +89,7 @@ class Sorter:
         if feedback.failed:
             self.fitness.learner.on_failure()
             if ranking and ranking.shortened:
-                self._shortlist_size = min(2 * self._shortlist_size, self.fleet.size)
+                self._shortlist_size = min(2 * self._shortlist_size, self._copy.size)
             elif self._shortlist_size < _WHEN_SHORT:
                 self._shortlist_size += 1
         elif ranking and feedback.vehicle is not None and (index := feedback.index) is not None:
@@ -90,7 +105,10 @@ class Sorter:
 
     def on_schedule(self, change: ScheduleChanged) -> None:
         """Keep the copy of the fleet up to date."""
-        self.fleet.put(change.vehicle, change.rows)
+        if change.vehicle < self._copy.size:
+            self._unread[change.vehicle] = change.rows
+        else:
+            self._copy.put(change.vehicle, change.rows)
         self.version = change.version
         if change.conditions != self._conditions:
             self.plan_under(change.conditions)
@@ -106,59 +124,59 @@ class Sorter:
         return dict(zip(self.fitness.measures, weights, strict=True)), self._cutoff()
 
     def _cutoff(self) -> int:
-        size = self.fleet.size
+        size = self._copy.size
         if not self._settings.cutoff:
             return size
-        return min(self.fitness.learner.cutoff(size, self._settings.batch), size)
+        cutoff = self.fitness.learner.cutoff(size, self._settings.batch)
+        return cutoff if cutoff < size else size  # noqa: FURB136
 
-    def _by_fitness(self, routed: RoutedRequest, trip: Trip) -> Candidates:
-        size, shortened = self.fleet.size, False
+    def _by_fitness(
+        self, routed: RoutedRequest, trip: Trip, schedules: Schedules, terms: Terms
+    ) -> Candidates:
+        cutoff, shortened, work = self._cutoff(), False, self._work
         if self.fitness.needs_bounds:
-            wanted = int(self._shortlist_size) if self._settings.cutoff else size
-            found, shortened = self._shortlist(trip, wanted)
-            vehicles, bounds_ms = found[VEHICLE], found[BOUND_MS]
-            if not len(vehicles):
+            wanted = int(self._shortlist_size) if self._settings.cutoff else self._copy.size
+            twins = len(self.in_flight)  # One for each request in flight will do.
+            count, shortened = shortlist(self._roads, schedules, trip, terms, wanted, twins, work)
+            if not count:
                 return Candidates(routed, self.version, _NOBODY)
+            vehicles, bounds_ms = work.vehicles, work.bounds_ms
         else:
-            vehicles, bounds_ms = np.arange(size), np.zeros(size, dtype=np.int64)
-        cutoff, least_ms = self._cutoff(), None
-        if self.fitness.cost_will_do():
-            order, least_ms = cheapest_first(bounds_ms, vehicles)  # The scheduler can stop early.
-            if cutoff < len(order):
-                order, least_ms = order[:cutoff], least_ms[:cutoff]
-            ranking = Ranking(vehicles, shortened)
+            count = self._copy.size
+            vehicles, bounds_ms = np.arange(count), np.zeros(count, dtype=np.int64)
+        if self.fitness.cost_will_do():  # With the bounds, the scheduler can stop early.
+            listed = slice(cutoff if cutoff < count else count)  # noqa: FURB136 - `min` is slower
+            order, least_ms = vehicles[listed].copy(), bounds_ms[listed].copy()
+            ranking = Ranking(order, shortened)
         else:
-            values = self.fitness.measure(self.fleet.schedules, trip, vehicles, bounds_ms)
-            columns = fittest_first(self.fitness.weigh(values), np.arange(len(vehicles)), cutoff)
-            order = vehicles[columns]
-            ranking = Ranking(vehicles.copy(), shortened, values, columns)  # Not the workspace's.
+            vehicles, least_ms = vehicles[:count].copy(), None
+            values = self.fitness.measure(schedules, trip, vehicles, bounds_ms[:count])
+            columns = fittest_first(self.fitness.weigh(values), np.arange(count), cutoff)
+            order, ranking = vehicles[columns], Ranking(vehicles, shortened, values, columns)
         self.in_flight[routed.request.request_id] = ranking
-        cut_off = shortened or len(order) < len(vehicles)
-        return Candidates(routed, self.version, order, least_ms, cut_off)
+        return Candidates(routed, self.version, order, least_ms, shortened or cutoff < count)
 
-    def _by_direction(self, routed: RoutedRequest, trip: Trip) -> Candidates:
-        size = self.fleet.size
+    def _by_direction(
+        self, routed: RoutedRequest, trip: Trip, schedules: Schedules, _terms: Terms
+    ) -> Candidates:
+        size = self._copy.size
         cosines = np.empty(size)
-        headings(self._roads, self.fleet.schedules, trip, cosines)
+        headings(self._roads, schedules, trip, cosines)
         return Candidates(routed, self.version, fittest_first(cosines, np.arange(size), size))
 
-    def _by_bound(self, routed: RoutedRequest, trip: Trip) -> Candidates:
-        found, _ = self._shortlist(trip, self.fleet.size)
-        return Candidates(routed, self.version, *cheapest_first(found[BOUND_MS], found[VEHICLE]))
+    def _by_bound(
+        self, routed: RoutedRequest, trip: Trip, schedules: Schedules, terms: Terms
+    ) -> Candidates:
+        work = self._work
+        count = all_in_reach(self._roads, schedules, trip, terms, len(self.in_flight), work)
+        order, least_ms = cheapest_first(work.bounds_ms[:count], work.vehicles[:count])
+        return Candidates(routed, self.version, order, least_ms)
 
-    def _shortlist(self, trip: Trip, vehicles: int) -> tuple[Int64s, bool]:
-        fleet = self.fleet
-        if self._work.scan.fleet_size != fleet.size or len(self._work.drives) < fleet.longest:
-            self._work = self._workspace()
-        terms = terms_at(self._clock.now_ms, self._settings, self._roads.traffic)
-        wanted = Wanted(vehicles, twins=len(self.in_flight))
-        count, shortened = shortlist(self._roads, fleet.schedules, trip, terms, wanted, self._work)
-        return self._work.found[:, :count], shortened
 
-    def _workspace(self) -> Workspace:
-        size = self.fleet.size
-        return Workspace(
-            scan=scan_for(size),
-            drives=np.empty((2 * self.fleet.longest, 4), dtype=np.int64),
-            found=np.empty((2, size), dtype=np.int64),
-        )
+def _workspace(vehicles: int, rows: int) -> Workspace:
+    return Workspace(
+        scan=scan_for(vehicles),
+        drives=np.empty((rows, 4), dtype=np.int64),
+        vehicles=np.empty(vehicles, dtype=np.int64),
+        bounds_ms=np.empty(vehicles, dtype=np.int64),
+    )

@@ -30,10 +30,12 @@ class Prepared(_Address):
     """
 
     fields: ClassVar[tuple[str, ...]]
+    _floats: ClassVar[tuple[str, ...]]
 
     def __init_subclass__(cls) -> None:
         """Note the names of the fields."""
-        cls.fields = tuple(inspect.get_annotations(cls))
+        kinds = inspect.get_annotations(cls)
+        cls.fields, cls._floats = tuple(kinds), tuple(it for it in kinds if kinds[it] is float)
 
     if not TYPE_CHECKING:
 
@@ -43,6 +45,7 @@ class Prepared(_Address):
             if values.keys() != set(cls.fields) or len(values) != len(ordered) + len(named):
                 msg = f"{cls.__name__} takes each of {', '.join(cls.fields)} once"
                 raise TypeError(msg)
+            values |= {name: float(values[name]) for name in cls._floats}  # Or 1 would be 5e-324.
             words = np.array([word for it in cls.fields for word in _words(values[it])], np.int64)
             self = super().__new__(cls, words.ctypes.data)
             vars(self).update(values, _words=words)

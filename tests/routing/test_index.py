@@ -297,4 +297,6 @@ def test_a_damaged_index_is_rebuilt(damage):
     damaged = damage(path.read_bytes(), sound.roads)
     path.unlink()  # Writing in place would change `sound` too, which maps the file.
     path.write_bytes(damaged)
-    np.testing.assert_equal(snapshot_of(line()).roads, sound.roads)
+    rebuilt, fields = snapshot_of(line()).roads, slice(-1)  # The last is the traffic.
+    np.testing.assert_equal(rebuilt.values[fields], sound.roads.values[fields])
+    np.testing.assert_equal(rebuilt.traffic.values, sound.roads.traffic.values)

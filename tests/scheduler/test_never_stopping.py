@@ -93,7 +93,7 @@ def test_a_round_that_fails_at_its_second_move_makes_neither(monkeypatch):
 
 
 def test_a_reoptimisation_that_fails_in_mid_search_spoils_no_later_decision(monkeypatch):
-    def fail_with_labels_spread(roads, _schedules, _vehicle, _rules, desk):
+    def fail_with_labels_spread(roads, _schedules, _vehicle, _terms, _bar_ms, desk):
         for node in range(10):
             search.spread_trip(roads, search.Trip(node, node, *[0] * 7), desk.work.hubs)
         broken()

@@ -48,7 +48,40 @@ def test_the_sorters_copy_of_the_fleet_equals_the_schedulers(booking, rng):
     world = scenario(rng, booking)
     driver = world.driver(strategy=rng.choice(STRATEGIES))
     for ride in world.rides:
-        driver.request(ride)
+        driver.decide(driver.advise(ride))  # Through the bus, it would borrow the original.
         copy, original = driver.schedules("sorter"), driver.schedules("scheduler")
         assert len(copy) == len(original)
         assert all(map(np.array_equal, copy, original))
+
+
+@pytest.mark.parametrize("booking", BOOKINGS)
+@settings(max_examples=40)
+@given(rng=rngs)
+def test_a_borrowed_fleet_gives_the_same_advice_and_day_as_a_copy(booking, rng):
+    world = scenario(rng, booking, vans=8)
+    chosen = {"strategy": rng.choice(STRATEGIES), "rebalance": True, "reoptimise": True}
+    borrowing, copying = world.driver(**chosen), world.driver(**chosen)
+    for ride in world.rides:
+        advice = copying.advise(ride)
+        assert borrowing.request(ride) == copying.decide(advice)
+        assert borrowing.advice[ride.name].vehicles.tolist() == advice.vehicles.tolist()
+    assert borrowing.finish() == copying.finish()
+
+
+def test_a_copy_that_was_left_unread_catches_up():
+    driver = Driver(line(), [Van(0), Van(9)])
+    for ride in (Ride("a", 0, 5), Ride("b", 9, 4, at_s=30), Ride("c", 2, 5, at_s=90)):
+        driver.request(ride)
+    driver.decide(driver.advise(Ride("d", 7, 4, at_s=100)))
+    assert [events[0] for events in driver.events()] == [(2, 120), (7, 150)]
+    assert all(map(np.array_equal, driver.schedules("sorter"), driver.schedules("scheduler")))
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 40, 300])
+def test_a_shortlist_is_in_order_of_bound_and_then_of_number(size):
+    # On a line each edge takes 60 s. Vans of different sizes are not twins.
+    vans = [Van(node=k * 7 % 5, seats=1 + k % 2) for k in range(size)]
+    driver = Driver(line(), vans, strategy="fitness", measures=["cost"], cutoff=False)
+    advice = driver.advise(Ride("a", 0, 1))
+    assert advice.vehicles.tolist() == sorted(range(size), key=lambda k: vans[k].node)
+    assert advice.bounds_ms.tolist() == sorted(advice.bounds_ms.tolist())

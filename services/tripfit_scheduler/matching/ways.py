@@ -147,7 +147,7 @@ def first_node_after(
     spread(roads, bound_for, IN, hubs)
     left_ms = time_left_ms(roads, node, hubs)
     while gone_ms < lead_ms and not same_place(roads, node, bound_for):
-        edge = roads.edges[next_edge(roads, node, left_ms, hubs)]
+        edge = roads.edges[next_edge(roads, node, bound_for, left_ms, hubs)]
         node, gone_ms, left_ms = edge.to, gone_ms + edge.ms, left_ms - edge.ms
     unspread(roads, bound_for, IN, hubs)
     return node, gone_ms

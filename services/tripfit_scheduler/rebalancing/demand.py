@@ -5,7 +5,10 @@ import math
 import msgspec
 import numpy as np
 
-from tripfit.arrays import Int64s
+from tripfit.arrays import Floats, Int64s
+from tripfit.calling import direct
+from tripfit.jit import entry, kernel
+from tripfit.prepared import Prepared
 from tripfit.roads.approaches import has_turn_rules
 from tripfit.roads.index import Roads
 from tripfit.times import LONG_AGO_MS
@@ -26,53 +29,59 @@ class _Saved(msgspec.Struct, array_like=True):
     zones: list[tuple[int, float, float]]  # The latest pick-up node, asked and refused.
 
 
+class Zones(Prepared):
+    """The counts, by zone."""
+
+    of_node: Int64s
+    asked: Floats
+    refused: Floats
+    latest_node: Int64s
+
+
 class Demand:
     """Fading counts of pick-ups asked for, served or not."""
 
     def __init__(self, roads: Roads, window_ms: int) -> None:
-        self.zone_of = _zones(roads, window_ms)
-        zones = int(self.zone_of.max()) + 1
-        self.asked, self.refused = np.zeros(zones), np.zeros(zones)
-        self.latest_node = np.zeros(zones, dtype=np.int64)
+        of_node = _zones(roads, window_ms)
+        count = int(of_node.max()) + 1
+        self.zones = Zones(of_node, np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
+        self.asked = self.refused = 0.0  # In all zones, as of the last `fade`.
         self._watched_ms = 0.0  # The time over which the counts were made, faded as they are.
         self._faded_at_ms = LONG_AGO_MS
 
     @property
     def per_ms(self) -> float:
         """How often requests have lately come in."""
-        return float(self.asked.sum()) / max(self._watched_ms, _FIRST_GLIMPSE_MS)
+        return self.asked / max(self._watched_ms, _FIRST_GLIMPSE_MS)
 
     @property
     def refused_share(self) -> float:
         """How many of them found no vehicle."""
-        return float(self.refused.sum()) / max(float(self.asked.sum()), 1.0)
+        return self.refused / max(self.asked, 1.0)
 
     def note(self, node: int, now_ms: int, *, refused: bool) -> None:
         """Count a pick-up. The silence before it fades only the older ones."""
         if LONG_AGO_MS < self._faded_at_ms < now_ms - _SILENCE_MS:
             self.fade(now_ms)
-        zone = self.zone_of.item(node)
-        self.asked[zone] += 1
-        self.latest_node[zone] = node
-        if refused:
-            self.refused[zone] += 1
+        _count(self.zones, node, refused)
 
     def fade(self, now_ms: int) -> None:
         """Let what was counted grow older, and in the end forget it."""
+        kept = 1.0
         if self._faded_at_ms != LONG_AGO_MS:
             kept = math.exp(min(self._faded_at_ms - now_ms, 0) / _MEMORY_MS)
-            self.asked *= kept
-            self.refused *= kept
-            self._watched_ms = kept * self._watched_ms + (1 - kept) * _MEMORY_MS
-        if not _FORGOTTEN < self.asked.sum() < math.inf:
-            self.asked[:] = self.refused[:] = 0
+        self._watched_ms = kept * self._watched_ms + (1 - kept) * _MEMORY_MS
+        self.asked, self.refused = _fade(self.zones, kept)
+        if not _FORGOTTEN < self.asked < math.inf:
+            self.zones.asked[:] = self.zones.refused[:] = self.asked = self.refused = 0.0
         self._faded_at_ms = now_ms
 
     def to_bytes(self) -> bytes:
         """Return all that is known."""
-        columns = (self.latest_node, self.asked, self.refused)
-        zones = zip(*(column[self.asked > 0].tolist() for column in columns), strict=True)
-        saved = _Saved(_LAYOUT, self._watched_ms, self._faded_at_ms, list(zones))
+        zones = self.zones
+        columns = (zones.latest_node, zones.asked, zones.refused)
+        rows = zip(*(column[zones.asked > 0].tolist() for column in columns), strict=True)
+        saved = _Saved(_LAYOUT, self._watched_ms, self._faded_at_ms, list(rows))
         return msgspec.msgpack.encode(saved)
 
     def load(self, data: bytes) -> None:
@@ -81,15 +90,37 @@ class Demand:
             saved = msgspec.msgpack.decode(data, type=_Saved)
         except msgspec.DecodeError:
             return
-        if saved.layout != _LAYOUT or not all(0 <= it[0] < len(self.zone_of) for it in saved.zones):
+        zones = self.zones
+        if saved.layout != _LAYOUT or not all(
+            0 <= it[0] < len(zones.of_node) for it in saved.zones
+        ):
             return
         self._watched_ms, self._faded_at_ms = saved.watched_ms, saved.faded_at_ms
-        self.asked[:] = self.refused[:] = 0
+        zones.asked[:] = zones.refused[:] = 0
         for node, asked, refused in saved.zones:  # By node, for another window makes other zones.
-            zone = self.zone_of[node]
-            self.latest_node[zone] = node
-            self.asked[zone] += asked
-            self.refused[zone] += refused
+            zone = zones.of_node[node]
+            zones.latest_node[zone] = node
+            zones.asked[zone] += asked
+            zones.refused[zone] += refused
+
+
+@direct
+@kernel
+def _count(zones: Zones, node: int, refused: bool) -> None:  # noqa: FBT001
+    zone = zones.of_node[node]
+    zones.asked[zone] += 1
+    zones.refused[zone] += refused
+    zones.latest_node[zone] = node
+
+
+@entry
+def _fade(zones: Zones, kept: float) -> tuple[float, float]:
+    asked = refused = 0.0
+    for zone in range(len(zones.asked)):
+        zones.asked[zone] *= kept
+        zones.refused[zone] *= kept
+        asked, refused = asked + zones.asked[zone], refused + zones.refused[zone]
+    return asked, refused
 
 
 def _zones(roads: Roads, window_ms: int) -> Int64s:

@@ -1,27 +1,21 @@
 """Sends idle vehicles to where riders are expected. docs/serving-more.md gives the model."""
 
 from collections import deque
+from collections.abc import Iterable
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int64s
 from tripfit.schedules.insertion import Terms
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.editing import with_move
 from tripfit_scheduler.rebalancing.demand import Demand
-from tripfit_scheduler.rebalancing.supply import (
-    PLACES_PER_ZONE,
-    Places,
-    Survey,
-    chances_of_idlers,
-    chances_of_newcomers,
-    net_gains,
-    take_stock,
-)
+from tripfit_scheduler.rebalancing.gains import Side, best_places, freest_vehicles, net_gains
+from tripfit_scheduler.rebalancing.supply import Survey, take_stock
 from tripfit_scheduler.search import Workbench
 from tripfit_scheduler.state import Drafts, FleetState
 
 _ROUND_MS = 5000
+_ROUND_AT_EASE_MS = 10_000  # While nobody is refused, a round only shortens waits.
 _MOST_PLACES = 32  # With the next, this bounds a round's work whatever the fleet and the map.
 _MOST_VEHICLES = 96
 
@@ -48,20 +42,22 @@ class Rebalancer:
         self._window_ms = max(window_ms, 60_000)  # With no window, bookings still need vehicles.
         self._hubs = bench.fitting(state.fleet).hubs
         self._refused_at: deque[int] = deque(maxlen=_MOST_PLACES)
-        self._due_ms = LONG_AGO_MS
+        self.due_ms = self._soonest_ms = LONG_AGO_MS
+        self._survey = self._new_survey()
+        self._sides = _side(_MOST_PLACES), _side(_MOST_VEHICLES)
 
     def on_refusal(self, node: int) -> None:
         """Have the next round send a vehicle to this pick-up, if one can be spared."""
         self._refused_at.append(node)
+        self.due_ms = self._soonest_ms
 
     def rebalance(self, terms: Terms) -> Drafts:
-        """Hold a round if one is due, and draft its moves."""
-        if terms.now_ms < self._due_ms:
-            return []
-        self._due_ms = terms.now_ms + _ROUND_MS
+        """Hold a round, draft its moves, and set when the next is due."""
+        self.due_ms = self._soonest_ms = terms.now_ms + _ROUND_MS
         self._demand.fade(terms.now_ms)
         moves, rows_of = self._moves(terms), self._state.fleet.rows
         self._refused_at.clear()
+        self.due_ms += int((1 - self._pressure()) * (_ROUND_AT_EASE_MS - _ROUND_MS))
         return [
             (
                 vehicle,
@@ -71,47 +67,57 @@ class Rebalancer:
         ]
 
     def _moves(self, terms: Terms) -> list[tuple[int, int]]:
-        supply, idle, called = self._take_stock(terms)
-        if not (len(idle) or len(called)) or not self._demand.asked.any():
+        demand, state = self._demand, self._state
+        idle, called, supply = self._take_stock(terms)
+        if not (idle or called) or not demand.asked:
             return []
-        fewest = min(_FEWEST_SHARED, self._state.fleet.size)
-        need = self._demand.asked + self._demand.refused  # Far more than twice serves fewer.
-        need *= _REQUESTS_PER_VEHICLE * max(supply.sum() + len(called), fewest) / need.sum()
-        pressure = min(self._demand.refused_share / _MANY_REFUSED, 1.0)
-        sure_ms = self._window_ms * (_WORTH_AT_EASE + pressure * (_WORTH - _WORTH_AT_EASE))
-
-        places = self._places(need, supply, sure_ms)
-        schedules, chances = self._state.fleet.schedules, np.empty(len(idle))
-        chances_of_idlers(schedules, self._demand.zone_of, idle, need, supply, chances)
-        freest = chances.argsort(kind="stable")[:_MOST_VEHICLES]
-        vehicles = np.concatenate([idle[freest], called])
-        loss_ms = np.concatenate([sure_ms * chances[freest], [terms.vehicle_cost_ms] * len(called)])
-        gains_ms = places.worth_ms[:, None] - (loss_ms + _LEAST_GAIN * self._window_ms)
-        net_gains(
-            self._state.roads, schedules, vehicles, places, terms.now_ms, self._hubs, gains_ms
+        requests = _REQUESTS_PER_VEHICLE * max(
+            supply + called, min(_FEWEST_SHARED, state.fleet.size)
         )
+        scale = requests / (demand.asked + demand.refused)
+        sure_ms = self._window_ms * (_WORTH_AT_EASE + self._pressure() * (_WORTH - _WORTH_AT_EASE))
+
+        survey, (places, vehicles) = self._survey, self._sides
+        wanted = best_places(demand.zones, scale, survey.supply, sure_ms, places)
+        free = freest_vehicles(demand.zones, scale, survey, idle, sure_ms, vehicles)
+        wanted = _extend(places, wanted, self._refused_at, sure_ms)
+        free = _extend(vehicles, free, survey.reserve[:called].tolist(), -terms.vehicle_cost_ms)
+        gains_ms, least_ms = np.empty((wanted, free)), _LEAST_GAIN * self._window_ms
+        schedules = state.fleet.schedules
+        net_gains(state.roads, schedules, self._sides, terms.now_ms, least_ms, self._hubs, gains_ms)
         p, v = self._match(gains_ms, maximize=True)
-        pays = gains_ms[p, v] > 0
-        return list(zip(vehicles[v[pays]].tolist(), places.node[p[pays]].tolist(), strict=True))
+        return [
+            (vehicles.items.item(vehicle), places.items.item(place))
+            for place, vehicle in zip(p.tolist(), v.tolist(), strict=True)
+            if gains_ms.item(place, vehicle) > 0
+        ]
 
-    def _take_stock(self, terms: Terms) -> tuple[Floats, Int64s, Int64s]:
-        """Return the supply by zone, the idle vehicles, and those of the reserve that may go."""
+    def _pressure(self) -> float:
+        return min(self._demand.refused_share / _MANY_REFUSED, 1.0)
+
+    def _take_stock(self, terms: Terms) -> tuple[int, int, float]:
+        """Return how many vehicles are idle, how many of the reserve may go, and the supply."""
         fleet, demand = self._state.fleet, self._demand
-        survey = Survey(np.zeros(len(demand.asked)), *np.empty((2, fleet.size), dtype=np.int64))
-        soon_ms = int(_SOON * self._window_ms)
-        idle, reserve = take_stock(fleet.schedules, demand.zone_of, terms, soon_ms, survey)
-        if reserve:
-            short = demand.per_ms * _BUFFER * self._window_ms - survey.supply.sum()
-            reserve = min(reserve, max(int(short), 0) + len(self._refused_at), _MOST_PLACES)
-        return survey.supply, survey.idle[:idle], survey.reserve[:reserve]
+        if len(self._survey.idle) != fleet.size:
+            self._survey = self._new_survey()
+        soon_ms, zone_of = int(_SOON * self._window_ms), demand.zones.of_node
+        idle, reserve, supply = take_stock(fleet.schedules, zone_of, terms, soon_ms, self._survey)
+        short = demand.per_ms * _BUFFER * self._window_ms - supply
+        return idle, min(reserve, max(int(short), 0) + len(self._refused_at)), supply
 
-    def _places(self, need: Floats, supply: Floats, sure_ms: float) -> Places:
-        """Return the most promising places in the zones, then those of the latest refusals."""
-        chances = np.empty((len(need), PLACES_PER_ZONE))
-        chances_of_newcomers(need, supply, chances)
-        best = (-chances).argsort(axis=None, kind="stable")[:_MOST_PLACES]
-        refused = np.array(self._refused_at, dtype=np.int64)
-        return Places(
-            np.concatenate([self._demand.latest_node[best // PLACES_PER_ZONE], refused]),
-            sure_ms * np.concatenate([chances.take(best), np.ones(len(refused))]),
-        )
+    def _new_survey(self) -> Survey:
+        idle, idle_zone = np.empty((2, self._state.fleet.size), np.int64)
+        supply = np.empty(len(self._demand.zones.asked))
+        return Survey(supply, idle, idle_zone, reserve=np.empty(_MOST_PLACES, np.int64))
+
+
+def _side(most_ranked: int) -> Side:
+    length = most_ranked + _MOST_PLACES  # For the latest refusals, or the reserve.
+    return Side(most_ranked, np.empty(length, np.int64), np.empty(length))
+
+
+def _extend(side: Side, count: int, items: Iterable[int], gain_ms: float) -> int:
+    for item in items:
+        side.items[count], side.gain_ms[count] = item, gain_ms
+        count += 1
+    return count

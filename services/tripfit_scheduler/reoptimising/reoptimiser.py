@@ -3,26 +3,35 @@
 import numpy as np
 
 from tripfit.schedules.insertion import Terms
-from tripfit.schedules.stops import STOP
+from tripfit.schedules.stops import STOP, copied
 from tripfit.times import LONG_AGO_MS
-from tripfit_scheduler.reoptimising.exchanges import DRAFTS, OTHER, OWN, Desk, Rules, find_change
+from tripfit_scheduler.reoptimising.exchanges import (
+    DRAFTS,
+    OTHER,
+    OWN,
+    ROWS_AROUND,
+    Desk,
+    find_change,
+)
 from tripfit_scheduler.search import NO_VEHICLE, Workbench
 from tripfit_scheduler.state import Drafts, FleetState
 
 _NEIGHBOURS = 96
 _LEAST_GAIN_MS = 5000  # Less is not worth telling riders and drivers about.
 
-# One try is one rider taken out and put back. Most are earned when the fleet is short.
+# One try is one search for a rider's place. Most are earned when the fleet is short.
 _TRIES_PER_MS = 1 / 1000
-_TRIES_PER_REFUSAL = 100
-_MOST_TRIES = 2000.0
+_TRIES_PER_REFUSAL = 5
+_MOST_TRIES = 400.0
+_AMPLE_TRIES = 200.0  # With fewer saved, they are kept for ever more wasteful riders.
 
 
 class Reoptimiser:
     """Takes another look at a vehicle's riders when it has gained one."""
 
-    def __init__(self, state: FleetState, bench: Workbench, lock_ms: int) -> None:
-        self._state, self._bench, self._lock_ms = state, bench, lock_ms
+    def __init__(self, state: FleetState, bench: Workbench, lock_ms: int, window_ms: int) -> None:
+        self._state, self._bench = state, bench
+        self._lock_ms, self._window_ms = lock_ms, window_ms
         self._tries, self._earned_until_ms = 0.0, LONG_AGO_MS
         self._desk = self._new_desk()
 
@@ -32,26 +41,28 @@ class Reoptimiser:
 
     def improve(self, vehicle: int, terms: Terms) -> Drafts:
         """Draft a better place for one of this vehicle's waiting riders, if the budget allows."""
-        earned = (terms.now_ms - self._earned_until_ms) * _TRIES_PER_MS
-        self._tries, self._earned_until_ms = min(self._tries + earned, _MOST_TRIES), terms.now_ms
-        if self._tries < 1:
+        tries = self._tries + (terms.now_ms - self._earned_until_ms) * _TRIES_PER_MS
+        tries = tries if tries < _MOST_TRIES else _MOST_TRIES  # noqa: FURB136 - `min` is slower
+        self._tries, self._earned_until_ms = tries, terms.now_ms
+        if tries < 1:
             return []
-        state = self._state
+        state, bar_ms = self._state, self._window_ms * (1 - tries / _AMPLE_TRIES)
         if self._desk.work is not self._bench.fitting(state.fleet):
             self._desk = self._new_desk()
-        rules = Rules(terms, terms.now_ms + self._lock_ms, _LEAST_GAIN_MS)
-        (_, other, own_rows, other_rows), tries = find_change(
-            state.roads, state.fleet.schedules, vehicle, rules, self._desk
+        (_, other, own_rows, other_rows), tried = find_change(
+            state.roads, state.fleet.schedules, vehicle, terms, bar_ms, self._desk
         )
-        self._tries -= tries
+        self._tries -= tried
         if not own_rows:
             return []
-        drafts = [(vehicle, self._desk.drafts[OWN, :own_rows].copy())]
+        drafts = [(vehicle, copied(self._desk.drafts[OWN, :own_rows]))]
         if other != NO_VEHICLE:
-            drafts.append((other, self._desk.drafts[OTHER, :other_rows].copy()))
+            drafts.append((other, copied(self._desk.drafts[OTHER, :other_rows])))
         return drafts
 
     def _new_desk(self) -> Desk:
         work = self._bench.fitting(self._state.fleet)
         drafts = np.zeros((DRAFTS, len(work.drives)), dtype=STOP)
-        return Desk(work, np.empty(_NEIGHBOURS, dtype=np.int64), drafts)
+        near = np.empty(_NEIGHBOURS, np.int64)
+        partners = np.empty((2 * ROWS_AROUND * _NEIGHBOURS, 2), np.int64)
+        return Desk(self._lock_ms, _LEAST_GAIN_MS, work, near, partners, drafts)

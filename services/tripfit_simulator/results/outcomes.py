@@ -10,7 +10,8 @@ from tripfit.arrays import Bools, Int64s
 from tripfit.messages import Assignment, RideEnded, Visit
 from tripfit.schedules.promises import ending_breaks_promise, is_late
 from tripfit.settings import Settings
-from tripfit.times import MS_PER_S, NEVER_MS, to_ms
+from tripfit.times import MS_PER_S, NEVER_MS
+from tripfit_scheduler.decision import Decision
 from tripfit_simulator.day.events import Event
 from tripfit_simulator.results.driven import Driven
 from tripfit_simulator.trips import Trips
@@ -35,14 +36,19 @@ class History:
     held_up_by: dict[str, list[str]] = field(default_factory=dict)  # The same.
 
     def on_decision(self, it: Assignment) -> None:
+        """Note a decision as it was announced."""
+        self.note(Decision.of(it))
+
+    def note(self, it: Decision) -> None:
         """Note a reason, or a promise."""
         if it.reason:
             self.reasons[it.request_id] = it.reason.value
-        elif it.pickup_by and it.dropoff_by:
+        elif it.pickup_by_ms < NEVER_MS:
             self.accepted.append(it.request_id)
-            self.promises_ms.extend((to_ms(it.pickup_by), to_ms(it.dropoff_by)))
-            if self.legs is not None and it.pickup_time and it.dropoff_time:
-                self.estimates_ms.extend((to_ms(it.pickup_time), to_ms(it.dropoff_time)))
+            self.promises_ms.append(it.pickup_by_ms)
+            self.promises_ms.append(it.dropoff_by_ms)
+            if self.legs is not None:
+                self.estimates_ms.extend((it.pickup_ms, it.dropoff_ms))
 
     def on_ending(self, it: RideEnded) -> None:
         """Note how a ride ended early."""

@@ -36,6 +36,8 @@ def as_requests(trips: Trips, rows: Int64s) -> Iterator[TripRequest]:
 
 
 def _times(times_ms: Int64s) -> list[datetime | None]:
+    if times_ms.min(initial=NEVER_MS) >= NEVER_MS:
+        return [None] * len(times_ms)
     return [to_datetime(it) if it < NEVER_MS else None for it in times_ms.tolist()]
 
 

@@ -7,7 +7,7 @@ Some hub on a quickest route from `a` to `b` is in both `a`'s first label and `b
 import numpy as np
 from numpy.typing import NDArray
 
-from tripfit.arrays import Floats, Int32s, Int64s, Rows
+from tripfit.arrays import Floats, Int32s, Int64s, Row, Rows
 from tripfit.jit import inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.simd import LANES, extreme_changes
@@ -98,17 +98,26 @@ def least_drives_ms(roads: Roads, a: int, b: int) -> tuple[int, int]:
 
 
 @inlined
-def next_edge(roads: Roads, node: int, left_ms: int, hubs: Int32s) -> int:
-    """Return the edge to take from `node` towards the end spread in `hubs`, `left_ms` away.
+def next_edge(roads: Roads, node: int, towards: int, left_ms: int, hubs: Int32s) -> int:
+    """Return the edge to take towards a node that is spread in `hubs`, and `left_ms` away.
 
     The choice depends only on the two nodes, so every copy of a schedule drives the same way.
     """
-    last = int(roads.edge_start[node + 1]) - 1
-    for number in range(roads.edge_start[node], last):
+    first, last = int(roads.edge_start[node]), int(roads.edge_start[node + 1]) - 1
+    while first < last and _leads_astray(roads, roads.edges[last], towards, left_ms):
+        last -= 1
+    for number in range(first, last):
         edge = roads.edges[number]
+        if _leads_astray(roads, edge, towards, left_ms):
+            continue
         if edge.ms + through_hubs_ms(roads, edge.to, OUT, hubs) == left_ms:
             return number
     return last
+
+
+@inlined
+def _leads_astray(roads: Roads, edge: Row, towards: int, left_ms: int) -> bool:
+    return bool(edge.ms + least_drives_ms(roads, edge.to, towards)[0] > left_ms)
 
 
 @kernel
@@ -120,7 +129,7 @@ def unpack_route(
     total_ms = left_ms = through_hubs_ms(roads, origin, OUT, hubs)
     node, length_m, count = origin, 0.0, 0
     while left_ms > 0:
-        edges[count] = next_edge(roads, node, left_ms, hubs)
+        edges[count] = next_edge(roads, node, destination, left_ms, hubs)
         edge = roads.edges[edges[count]]
         node, left_ms, length_m, count = edge.to, left_ms - edge.ms, length_m + edge.m, count + 1
     unspread(roads, destination, IN, hubs)

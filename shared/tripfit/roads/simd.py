@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     def extreme_changes(table: NDArray[np.int16], a: int, b: int) -> tuple[int, int]:
         """Return the maximum and minimum of `table[b] - table[a]`. Rows have LANES columns."""
 
-    def lanes_between(values: NDArray[Any], first: int, above: float, up_to: float) -> int:
+    def lanes_between(values: NDArray[Any], first: int, above: object, up_to: object) -> int:
         """Return a bit for each of the LANES values from `first` on that is in the range."""
 
     def lowest_lane(lanes: int) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import prod
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
@@ -74,7 +74,7 @@ def open_snapshot(name: str) -> Snapshot | None:
         *arrays, lat, lon = _mapped_arrays(snapshot_path(name), _FLAT + len(Traffic.fields) + 2)
     except (OSError, ValueError):
         return None
-    fields = [array if array.ndim else array.item() for array in arrays]
+    fields: list[Any] = [array if array.ndim else array.item() for array in arrays]
     fields[_FLAT:] = [Traffic(*fields[_FLAT:])]
     return Snapshot(name, Roads(*fields), lat, lon)
 

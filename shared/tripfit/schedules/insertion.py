@@ -10,12 +10,21 @@ driven. Only the price of driving goes by the week's mean: by the hour, a delay 
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from tripfit.arrays import Int64s, Row, Rows
 from tripfit.jit import inlined
 from tripfit.roads.traffic import Traffic, arrival_ms
-from tripfit.schedules.stops import StopKind, Trip, has_room, is_unused, leaves_ms, setting_off
+from tripfit.schedules.stops import (
+    StopKind,
+    Trip,
+    has_room,
+    is_unused,
+    leaves_ms,
+    row_at,
+    setting_off,
+)
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
 
@@ -35,29 +44,26 @@ class Terms(NamedTuple):
 
 
 def terms_under(settings: Settings) -> Callable[[int, Traffic], Terms]:
-    """Return `terms_at` for a caller that asks at every request."""
+    """Return what gives the terms for a request, from the time at which it is handled."""
     live, weight, cost_ms = settings.live, float(settings.rider_weight), settings.vehicle_cost_ms
-    return lambda now_ms, traffic: Terms(now_ms if live else LONG_AGO_MS, weight, cost_ms, traffic)
 
+    @lru_cache(maxsize=1)  # Requests come in bursts.
+    def at(now_ms: int, traffic: Traffic) -> Terms:
+        return Terms(now_ms if live else LONG_AGO_MS, weight, cost_ms, traffic)
 
-def terms_at(now_ms: int, settings: Settings, traffic: Traffic) -> Terms:
-    """Return the terms for a request handled at `now_ms`."""
-    return terms_under(settings)(now_ms, traffic)
+    return at
 
 
 @inlined
-def first_usable(rows: Rows, trip: Trip) -> int:
-    """Return the first row that the pick-up could follow: no stop after it is due before then."""
-    first = int(len(rows) > 1 and rows[1].kind == StopKind.MOVE)
-    end = len(rows)
-    middle = first + 1  # Most trips are for now. The rest are found by halving.
-    while middle < end:
-        if rows[middle].due_ms < trip.wished_ms:
-            first = middle
-        else:
-            end = middle
-        middle = (first + end + 1) // 2
-    return first
+def first_usable(rows: Rows, first: int, last: int, trip: Trip) -> int:
+    """Return the first of these rows that the pick-up could follow: none after is due sooner."""
+    first += (first < last) & (row_at(rows, first + (first < last)).kind == StopKind.MOVE)
+    if (first < last) & (row_at(rows, first + (first < last)).due_ms < trip.wished_ms):
+        while first < last:  # Only a booking ahead comes here.
+            middle = (first + last + 1) // 2
+            is_before = rows[middle].due_ms < trip.wished_ms
+            first, last = (middle, last) if is_before else (first, middle - 1)
+    return int(first)
 
 
 @inlined
@@ -76,11 +82,10 @@ def earliest_pickup_ms(before: Row, drive_ms: int, trip: Trip, terms: Terms) -> 
 
 
 @inlined
-def own_cost_ms(rows: Rows, pickup_ms: int, trip: Trip, terms: Terms) -> int:
-    """Return what a trip costs at the least, even if it adds no driving and delays nobody."""
+def own_cost_ms(pickup_ms: int, detour_ms: int, trip: Trip, terms: Terms) -> int:
+    """Return what a trip costs at the least, even if it delays nobody."""
     dropoff_ms = arrival_ms(terms.traffic, pickup_ms + trip.boarding_ms, trip.direct_ms)
-    rider_ms = max(_cost(0, dropoff_ms - trip.wished_ms, terms) - 1, 0)  # 1 for rounding
-    return rider_ms + is_unused(rows) * terms.vehicle_cost_ms
+    return max(_cost(detour_ms, dropoff_ms - trip.wished_ms, terms) - 1, 0)  # 1 for rounding
 
 
 @inlined

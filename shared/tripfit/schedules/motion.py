@@ -3,7 +3,8 @@
 # ruff: noqa: FBT001 - kernels take no keyword arguments
 
 from tripfit.arrays import Int32s, Int64s, Rows
-from tripfit.jit import entry, inlined, kernel
+from tripfit.calling import direct
+from tripfit.jit import inlined, kernel
 from tripfit.roads.index import IN, Roads, next_edge, spread, unspread
 from tripfit.roads.simd import LANES, lanes_between, lowest_lane
 from tripfit.roads.traffic import departure_ms
@@ -18,7 +19,8 @@ VISIT_COLUMNS = 6  # vehicle, kind, booking, node, time_ms, overdue
 _FROM, _TOWARDS, _NEXT, _EDGES = range(4)
 
 
-@entry
+@direct
+@kernel
 def advance(
     roads: Roads, schedules: Schedules, now_ms: int, live: bool, hubs: Int32s, visits: Int64s
 ) -> int:
@@ -104,7 +106,7 @@ def _look_ahead(
     way[_FROM], way[_TOWARDS], way[_NEXT] = node, towards, _EDGES
     spread(roads, towards, IN, hubs)
     for column in range(_EDGES, WAY_COLUMNS):
-        way[column] = next_edge(roads, node, left_ms, hubs)
+        way[column] = next_edge(roads, node, towards, left_ms, hubs)
         edge = roads.edges[way[column]]
         node, left_ms = edge.to, left_ms - edge.ms
         if left_ms <= 0:

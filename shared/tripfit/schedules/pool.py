@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tripfit.arrays import Int32s, Int64s, Row, Rows
-from tripfit.jit import entry, inlined, kernel
+from tripfit.calling import direct
+from tripfit.jit import inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.simd import in_whole_lanes
 from tripfit.schedules.stops import STOP, Stop, StopKind, as_stops
@@ -37,16 +38,19 @@ class SchedulePool:
         self.longest = 1  # No schedule has had more rows.
         self.advanced_ms: int | None = None  # To this time, with no change since.
         self._free = 0
-        self.schedules = _with_room(0, np.zeros(0, STOP))
+        self._make_room(0, np.zeros(0, STOP))
 
     def rows(self, vehicle: int) -> Rows:
         """Return a view of a vehicle's schedule, good until the fleet next changes."""
-        start, end, _, _ = self.schedules.blocks.item(vehicle)
-        return self.schedules.pool[start:end]
+        return self.schedules.pool[self._starts[vehicle] : self._ends[vehicle]]
 
     def stops(self, vehicle: int) -> list[Stop]:
         """Return a copy of a vehicle's schedule, to read or edit."""
         return as_stops(self.rows(vehicle))
+
+    def places(self, vehicles: list[int]) -> list[int]:
+        """Return the node of each vehicle's row 0."""
+        return list(self.schedules.pool["node"][self.schedules.blocks["start"][vehicles]].tolist())
 
     def put(self, vehicle: int, rows: Rows) -> None:
         """Replace a vehicle's schedule, or add the vehicle with the next free number."""
@@ -72,9 +76,21 @@ class SchedulePool:
         self.size += 1
         old = self.schedules
         if self.size > (known := len(old.blocks)):
-            new = self.schedules = _with_room(in_whole_lanes(self.size + self.size // 16), old.pool)
+            new = self._make_room(in_whole_lanes(self.size + self.size // 16), old.pool)
             new.blocks[:known], new.wake_ms[:known] = old.blocks, old.wake_ms
             new.xyz_m[:, :known] = old.xyz_m
+
+    def _make_room(self, vehicles: int, pool: Rows) -> Schedules:
+        blocks = np.zeros(vehicles, BLOCK)
+        self._starts, self._ends = blocks["start"].data, blocks["end"].data  # Quicker than numpy.
+        self.schedules: Schedules = Schedules(
+            blocks=blocks,
+            pool=pool,
+            wake_ms=np.full(vehicles, NEVER_MS),
+            xyz_m=np.zeros((3, vehicles), np.float32),
+            ways=np.full((vehicles, WAY_COLUMNS), -1, np.int32),
+        )
+        return self.schedules
 
     def _repack(self, more_rows: int) -> None:
         """Move the schedules to a new pool without the gaps that served stops have left."""
@@ -84,17 +100,8 @@ class SchedulePool:
         self._free = _move_all(old.pool, self.schedules)
 
 
-def _with_room(vehicles: int, pool: Rows) -> Schedules:
-    return Schedules(
-        blocks=np.zeros(vehicles, BLOCK),
-        pool=pool,
-        wake_ms=np.full(vehicles, NEVER_MS),
-        xyz_m=np.zeros((3, vehicles), np.float32),
-        ways=np.full((vehicles, WAY_COLUMNS), -1, np.int32),
-    )
-
-
-@entry
+@direct
+@kernel
 def _put(schedules: Schedules, vehicle: int, rows: Rows, free: int) -> int:
     free = _write(schedules, vehicle, rows, free)
     blocks = schedules.blocks

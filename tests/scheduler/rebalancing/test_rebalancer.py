@@ -4,7 +4,8 @@ import pytest
 
 from tests.support.driver import STRATEGIES, Accepted, Ride, Van
 from tests.support.networks import line
-from tests.support.watching import Watcher
+from tests.support.watching import Watcher, ms_at
+from tripfit_scheduler.rebalancing import rebalancer, supply
 
 REJECTED = "no_vehicle_in_time"
 FAR = Ride("far", 9, 8)
@@ -138,3 +139,25 @@ def test_the_memory_does_not_grow_with_the_requests():
         driver.request(Ride(f"r{k}", k % 10, 5, at_s=3600 * k))
         sizes.append(len(driver.scheduler.remember()))
     assert max(sizes) == max(sizes[:20])
+
+
+@pytest.mark.parametrize(("first", "rounds_s"), [(Ride("a", 0, 1), [10, 20]), (FAR, [5, 10, 15])])
+def test_rounds_are_rarer_while_nobody_is_rejected(monkeypatch, first, rounds_s):
+    def take_stock(*given):
+        held_ms.append(given[2].now_ms)
+        return supply.take_stock(*given)
+
+    driver, held_ms = rebalancing([Van(0)]), []
+    driver.request(first)
+    monkeypatch.setattr(rebalancer, "take_stock", take_stock)
+    driver.use_the_wall_clock()
+    for second in range(rounds_s[-1] + 1):
+        driver.tick(second)
+    assert held_ms == list(map(ms_at, rounds_s))
+
+
+def test_a_rejection_brings_the_next_round_forward():
+    driver = rebalancing([Van(0), Van(0)])
+    driver.request(Ride("a", 0, 1))
+    driver.request(FAR._replace(at_s=5))
+    assert driver.announced(1) == [("move", 9, -1)]

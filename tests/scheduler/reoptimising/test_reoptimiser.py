@@ -14,6 +14,7 @@ from tests.support.scenarios import scenario
 from tests.support.watching import Watcher, ms_at
 from tripfit.schedules.stops import StopKind
 from tripfit.settings import Settings
+from tripfit_scheduler.reoptimising import reoptimiser
 
 LEAST_GAIN_MS = 5000
 
@@ -46,6 +47,14 @@ def test_a_rider_is_handed_over_in_the_open_and_keeps_their_booking(strategy):
 )
 def test_a_rider_whose_pickup_is_near_is_left_alone(settings, a):
     assert _pickups(_a_then_b(**settings)[0])["a"] == a
+
+
+@pytest.mark.parametrize(("saved", "a"), [(122, (1, 180)), (119, (0, 300))])
+def test_scarce_tries_are_kept_for_riders_who_waste_much(monkeypatch, saved, a):
+    # `a` adds 300 s of driving and waits 300 s: 120 s for each of van 0's five rows. With 120 of
+    # 200 tries saved, the bar is 0.4 of a window, which is that much.
+    monkeypatch.setattr(reoptimiser, "_MOST_TRIES", saved)
+    assert _pickups(_a_then_b()[0])["a"] == a
 
 
 def test_no_rider_is_handed_to_a_retired_vehicle():

@@ -1,0 +1,38 @@
+"""A decision as the scheduler makes it, with its times in milliseconds."""
+
+from typing import Self
+
+from tripfit.messages import Assignment, Message, Reason
+from tripfit.times import NEVER_MS, datetime_if_set, to_ms
+
+
+class Decision(Message, frozen=True):
+    """Says what an `Assignment` does. A simulation reads it as it is, and makes no datetimes."""
+
+    request_id: str
+    reason: Reason | None  # Of a rejection, which has none of the rest.
+    vehicle_id: str | None = None
+    pickup_ms: int = NEVER_MS
+    dropoff_ms: int = NEVER_MS
+    pickup_by_ms: int = NEVER_MS
+    dropoff_by_ms: int = NEVER_MS
+
+    @classmethod
+    def of(cls, it: Assignment) -> Self:
+        """Undo `assignment`."""
+        times = it.pickup_time, it.dropoff_time, it.pickup_by, it.dropoff_by
+        times_ms = (to_ms(time) if time else NEVER_MS for time in times)
+        return cls(it.request_id, it.reason, it.vehicle_id, *times_ms)
+
+    def assignment(self) -> Assignment:
+        """Return the public message."""
+        return Assignment(
+            self.request_id,
+            "rejected" if self.reason else "accepted",
+            self.vehicle_id,
+            pickup_time=datetime_if_set(self.pickup_ms),
+            dropoff_time=datetime_if_set(self.dropoff_ms),
+            pickup_by=datetime_if_set(self.pickup_by_ms),
+            dropoff_by=datetime_if_set(self.dropoff_by_ms),
+            reason=self.reason,
+        )
