@@ -12,7 +12,7 @@ from tripfit.messages import Message
 from tripfit.messages.commands import Refusal
 from tripfit.roads.approaches import ANYWHERE, choose_approach, choose_ends
 from tripfit.roads.index import Roads, drive_ms
-from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_at
+from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_under
 from tripfit.schedules.paging import rows_on
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops, parked, replan
@@ -62,7 +62,7 @@ class Planner:
     ) -> None:
         self.state, self.settings = state, settings
         self.overdue: set[int] = set()  # Those given a rider late, until the rescuer takes note.
-        self._bench, self._clock = bench, clock
+        self._bench, self._clock, self._terms = bench, clock, terms_under(settings)
 
     @property
     def roads(self) -> Roads:
@@ -77,7 +77,7 @@ class Planner:
     @property
     def terms(self) -> Terms:
         """What holds for an insertion now."""
-        return terms_at(self.now_ms, self.settings, self.roads.traffic)
+        return self._terms(self.now_ms, self.roads.traffic)
 
     def vehicle(self, vehicle_id: str) -> int:
         """Return a vehicle's number."""
@@ -246,7 +246,7 @@ class Planner:
         later = trip._replace(
             pickup_by_ms=trip.pickup_by_ms + late_ms, dropoff_by_ms=trip.dropoff_by_ms + late_ms
         )
-        return later, self.terms._replace(traffic=self.roads.traffic._replace(margin=0.0))
+        return later, self.terms._replace(traffic=self.roads.traffic.but(margin=0.0))
 
     def _hold(self, holder: int, unplaced: tuple[Stop, ...]) -> list[Message]:
         self.state.update_vehicle(self.state.vehicles[holder]._replace(unplaced=unplaced))

@@ -1,11 +1,13 @@
 """Tests vehicles for a trip against true road times."""
 
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from tripfit.arrays import Int32s, Int64s, Rows
-from tripfit.jit import entry, inlined, kernel
+from tripfit.calling import direct
+from tripfit.jit import kernel
+from tripfit.prepared import Prepared
 from tripfit.roads.index import (
     FAR_MS,
     IN,
@@ -17,6 +19,7 @@ from tripfit.roads.index import (
     unspread,
 )
 from tripfit.roads.traffic import arrival_ms
+from tripfit.schedules.bounds import cost_bound_ms, sift
 from tripfit.schedules.insertion import (
     FROM_DROPOFF,
     FROM_PICKUP,
@@ -25,7 +28,9 @@ from tripfit.schedules.insertion import (
     TO_PICKUP,
     Terms,
     cheapest_insertion,
-    usable_rows,
+    earliest_pickup_ms,
+    first_usable,
+    usable_end,
 )
 from tripfit.schedules.pool import SchedulePool, Schedules
 from tripfit.schedules.reach import (
@@ -33,12 +38,11 @@ from tripfit.schedules.reach import (
     RING_GROWTH,
     Ring,
     Scan,
-    cost_bound_ms,
     scan_for,
     scan_ring,
     start_scan,
 )
-from tripfit.schedules.stops import Trip, leaves_ms, setting_off, wished_at, with_margin
+from tripfit.schedules.stops import Trip, setting_off, wished_at, with_margin
 from tripfit.times import NEVER_MS
 
 NO_VEHICLE = -1
@@ -47,7 +51,7 @@ NO_VEHICLE = -1
 Insertion: TypeAlias = tuple[int, int, int, int]
 
 
-class Workspace(NamedTuple):
+class Workspace(Prepared):
     """Scratch arrays. The first two go by the columns that `tripfit.schedules.insertion` names."""
 
     hubs: Int32s  # The trip's four labels, spread; then one more for single drives.
@@ -61,13 +65,13 @@ class Workbench:
     def __init__(self, roads: Roads) -> None:
         self._work = Workspace(hub_arrays(roads, 5), np.empty((0, 4), np.int64), scan_for(0))
         self.hubs: Int32s = self._work.hubs[-1]
-        self._fits = (0, 0)
+        self._size = self._longest = 0
 
     def fitting(self, fleet: SchedulePool) -> Workspace:
         """Return the workspace. It is the same one until the fleet outgrows it."""
-        if self._fits != (fleet.size, fleet.longest):
-            self._fits = (fleet.size, fleet.longest)
-            drives = np.empty((fleet.longest + 2, 4), dtype=np.int64)
+        if fleet.size != self._size or fleet.longest > self._longest:
+            self._size, self._longest = fleet.size, 2 * fleet.longest
+            drives = np.empty((self._longest + 2, 4), dtype=np.int64)
             self._work = Workspace(self._work.hubs, drives, scan_for(fleet.size))
         return self._work
 
@@ -76,53 +80,56 @@ class Workbench:
         self._work.hubs.fill(FAR_MS)
 
 
-class Advice(NamedTuple):
-    """Which vehicles to try."""
-
-    vehicles: Int64s
-    bounds_ms: Int64s  # Empty, unless the search is to be exact.
-    batch: int
-    changed: Int64s  # Those that the sorter saw in an older state.
+# Which vehicles to try: the sorter's; their bounds, if they are in that order; how many to compare
+# at a time if not; and those that the sorter saw in an older state.
+Advice: TypeAlias = tuple[Int64s, Int64s, int, Int64s]
 
 
-@entry
+@direct
+@kernel
 def best_insertion(
     roads: Roads, schedules: Schedules, trip: Trip, terms: Terms, advice: Advice, work: Workspace
 ) -> tuple[Insertion, int]:
     """Return the chosen insertion, and its vehicle's index in the advice, or -1."""
     trip = with_margin(trip, terms.traffic, terms.now_ms)
     spread_trip(roads, trip, work.hubs)
-    best = (INFEASIBLE, NO_VEHICLE, 0, 0)
-    for index, vehicle in enumerate(advice.vehicles):
-        if len(advice.bounds_ms):
-            if advice.bounds_ms[index] > best[0]:
+    best, (vehicles, bounds_ms, batch, changed) = (INFEASIBLE, NO_VEHICLE, 0, 0), advice
+    for index, vehicle in enumerate(vehicles):
+        if len(bounds_ms):
+            if bounds_ms[index] > best[0]:
                 break
-        elif index % advice.batch == 0 and best[0] < INFEASIBLE:
+        elif index % batch == 0 and best[0] < INFEASIBLE:
             break
-        best = better_of(best, price(roads, schedules, vehicle, trip, terms, work))
-    for vehicle in advice.changed:
-        best = better_of(best, price(roads, schedules, vehicle, trip, terms, work))
+        best = _tried(roads, schedules, vehicle, trip, terms, best, work)
+    for vehicle in changed:
+        best = _tried(roads, schedules, vehicle, trip, terms, best, work)
     unspread_trip(roads, trip, work.hubs)
-    for index, vehicle in enumerate(advice.vehicles):
+    for index, vehicle in enumerate(vehicles):
         if vehicle == best[1]:
             return best, index
     return best, -1
 
 
-@inlined
-def better_of(a: Insertion, b: Insertion) -> Insertion:
-    """Return the cheaper insertion; on a tie, the one in the lower-numbered vehicle."""
-    return b if b[0] < a[0] or (b[0] == a[0] and b[1] < a[1]) else a
-
-
 @kernel
-def price(
-    roads: Roads, schedules: Schedules, vehicle: int, trip: Trip, terms: Terms, work: Workspace
+def _tried(
+    roads: Roads,
+    schedules: Schedules,
+    vehicle: int,
+    trip: Trip,
+    terms: Terms,
+    best: Insertion,
+    work: Workspace,
 ) -> Insertion:
-    """Return the cheapest insertion into one vehicle. The trip's labels must be spread."""
-    block = schedules.blocks[vehicle]
-    cost_ms, i, j = _price_rows(roads, schedules.pool[block.start : block.end], trip, terms, work)
-    return cost_ms, vehicle, i, j
+    """Return `best`, unless this vehicle is cheaper, or as cheap and has a lower number.
+
+    The trip's labels must be spread.
+    """
+    block, limit_ms = schedules.blocks[vehicle], min(best[0] + (vehicle < best[1]), INFEASIBLE)
+    rows = schedules.pool[block.start : block.end]
+    if cost_bound_ms(roads, rows, trip, terms, limit_ms, work.drives) == INFEASIBLE:
+        return best
+    cost_ms, i, j = _price_rows(roads, rows, trip, terms, work)
+    return (cost_ms, vehicle, i, j) if cost_ms < limit_ms else best
 
 
 @kernel
@@ -131,7 +138,7 @@ def cheapest_in(
 ) -> tuple[int, int, int]:
     """Return the cheapest insertion into any rows, or INFEASIBLE unless it is under the limit."""
     trip = with_margin(trip, terms.traffic, terms.now_ms)
-    if cost_bound_ms(roads, rows, trip, terms, work.drives) < limit_ms:
+    if cost_bound_ms(roads, rows, trip, terms, limit_ms, work.drives) < INFEASIBLE:
         spread_trip(roads, trip, work.hubs)
         found = _price_rows(roads, rows, trip, terms, work)
         unspread_trip(roads, trip, work.hubs)
@@ -153,11 +160,8 @@ def cheapest_among(
     """Return the cheapest insertion into these vehicles, or INFEASIBLE unless under the limit."""
     best, trip = (limit_ms, NO_VEHICLE, 0, 0), with_margin(trip, terms.traffic, terms.now_ms)
     spread_trip(roads, trip, work.hubs)
-    for vehicle in vehicles:
-        block = schedules.blocks[vehicle]
-        rows = schedules.pool[block.start : block.end]
-        if cost_bound_ms(roads, rows, trip, terms, work.drives) < min(best[0] + 1, INFEASIBLE):
-            best = better_of(best, price(roads, schedules, vehicle, trip, terms, work))
+    for leg in work.scan.legs[: sift(roads, schedules, vehicles, trip, terms, work.scan)]:
+        best = _tried(roads, schedules, leg.vehicle, trip, terms, best, work)
     unspread_trip(roads, trip, work.hubs)
     return best if best[1] != NO_VEHICLE else (INFEASIBLE, NO_VEHICLE, 0, 0)
 
@@ -174,7 +178,7 @@ def nearest_in_reach(
 ) -> int:
     """Fill `near` with vehicles that might get to the pick-up, nearest first. Count them."""
     reach_m = start_scan(roads, schedules, trip, now_ms, work.scan)
-    inner_m, outer_m, count = -1.0, 2 * FIRST_RING_M, 0
+    inner_m, outer_m, count = -1.0, 3 * FIRST_RING_M, 0
     while inner_m < reach_m and count < len(near):
         ring = Ring(inner_m, min(outer_m, reach_m), 1)
         for vehicle in work.scan.ring[: scan_ring(roads, schedules, trip, now_ms, ring, work.scan)]:
@@ -189,10 +193,10 @@ def nearest_in_reach(
 def _price_rows(
     roads: Roads, rows: Rows, trip: Trip, terms: Terms, work: Workspace
 ) -> tuple[int, int, int]:
-    first, end = usable_rows(rows, trip)
-    here = setting_off(rows, first)
+    first = first_usable(rows, 0, len(rows) - 1, trip)
+    here, end = setting_off(rows, first), usable_end(rows, first, trip)
     to_pickup_ms = through_hubs_ms(roads, here.node, OUT, work.hubs[TO_PICKUP])
-    if arrival_ms(terms.traffic, leaves_ms(here, terms.now_ms), to_pickup_ms) > trip.pickup_by_ms:
+    if earliest_pickup_ms(here, to_pickup_ms, trip, terms) > trip.pickup_by_ms:
         return INFEASIBLE, 0, 0
     work.drives[first, TO_PICKUP] = to_pickup_ms
     measure_drives(roads, rows, first + 1, end, work)

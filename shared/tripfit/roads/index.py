@@ -4,13 +4,12 @@ A node has two hub labels: the hubs that it reaches and those that reach it, eac
 Some hub on a quickest route from `a` to `b` is in both `a`'s first label and `b`'s second.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
-from tripfit.arrays import Floats, Int32s, Int64s, Rows
+from tripfit.arrays import Floats, Int32s, Int64s, Row, Rows
 from tripfit.jit import inlined, kernel
+from tripfit.prepared import Prepared
 from tripfit.roads.simd import LANES, extreme_changes
 from tripfit.roads.traffic import Traffic
 
@@ -22,7 +21,7 @@ ENTRY = np.dtype([("hub", "<i4"), ("ms", "<i4")])
 EDGE = np.dtype([("to", "<i4"), ("ms", "<i4"), ("m", "<f8")])
 
 
-class Roads(NamedTuple):
+class Roads(Prepared):
     """The read-only arrays that kernels need to know of a map.
 
     Under turn rules, a node here is one way in to a node of the map. Times are those of the week's
@@ -99,17 +98,26 @@ def least_drives_ms(roads: Roads, a: int, b: int) -> tuple[int, int]:
 
 
 @inlined
-def next_edge(roads: Roads, node: int, left_ms: int, hubs: Int32s) -> int:
-    """Return the edge to take from `node` towards the end spread in `hubs`, `left_ms` away.
+def next_edge(roads: Roads, node: int, towards: int, left_ms: int, hubs: Int32s) -> int:
+    """Return the edge to take towards a node that is spread in `hubs`, and `left_ms` away.
 
     The choice depends only on the two nodes, so every copy of a schedule drives the same way.
     """
-    last = int(roads.edge_start[node + 1]) - 1
-    for number in range(roads.edge_start[node], last):
+    first, last = int(roads.edge_start[node]), int(roads.edge_start[node + 1]) - 1
+    while first < last and _leads_astray(roads, roads.edges[last], towards, left_ms):
+        last -= 1
+    for number in range(first, last):
         edge = roads.edges[number]
+        if _leads_astray(roads, edge, towards, left_ms):
+            continue
         if edge.ms + through_hubs_ms(roads, edge.to, OUT, hubs) == left_ms:
             return number
     return last
+
+
+@inlined
+def _leads_astray(roads: Roads, edge: Row, towards: int, left_ms: int) -> bool:
+    return bool(edge.ms + least_drives_ms(roads, edge.to, towards)[0] > left_ms)
 
 
 @kernel
@@ -121,7 +129,7 @@ def unpack_route(
     total_ms = left_ms = through_hubs_ms(roads, origin, OUT, hubs)
     node, length_m, count = origin, 0.0, 0
     while left_ms > 0:
-        edges[count] = next_edge(roads, node, left_ms, hubs)
+        edges[count] = next_edge(roads, node, destination, left_ms, hubs)
         edge = roads.edges[edges[count]]
         node, left_ms, length_m, count = edge.to, left_ms - edge.ms, length_m + edge.m, count + 1
     unspread(roads, destination, IN, hubs)

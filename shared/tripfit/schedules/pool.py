@@ -1,12 +1,13 @@
 """All schedules of an area, side by side in one array, so that kernels can run over them."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
-from tripfit.arrays import Int64s, Row, Rows
-from tripfit.jit import entry, inlined, kernel
+from tripfit.arrays import Int32s, Int64s, Row, Rows
+from tripfit.calling import direct
+from tripfit.jit import inlined, kernel
+from tripfit.prepared import Prepared
+from tripfit.roads.simd import in_whole_lanes
 from tripfit.schedules.stops import STOP, Stop, StopKind, as_stops
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
@@ -14,16 +15,19 @@ from tripfit.times import LONG_AGO_MS, NEVER_MS
 # A twin has yet to work, and is in every way like the vehicle numbered one lower.
 BLOCK = np.dtype([("start", "<i4"), ("end", "<i4"), ("limit", "<i4"), ("twin", "<i4")])
 
+WAY_COLUMNS = 16  # One cache line.
+
 _SPARE_ROWS = 6
 
 
-class Schedules(NamedTuple):
+class Schedules(Prepared):
     """The fleet as kernels see it. Vehicles are numbered from 0, and arrays may be longer."""
 
     blocks: Rows
     pool: Rows
     wake_ms: Int64s  # Until then the vehicle's row 0 stays as it is.
     xyz_m: NDArray[np.float32]  # Row 0's place: one array for each axis, for quick scans.
+    ways: Int32s  # The next few edges of each vehicle, which `motion` keeps.
 
 
 class SchedulePool:
@@ -32,19 +36,21 @@ class SchedulePool:
     def __init__(self) -> None:
         self.size = 0
         self.longest = 1  # No schedule has had more rows.
+        self.advanced_ms: int | None = None  # To this time, with no change since.
         self._free = 0
-        self.schedules = Schedules(
-            np.zeros(0, BLOCK), np.zeros(0, STOP), np.zeros(0, np.int64), np.zeros((3, 0), "f4")
-        )
+        self._make_room(0, np.zeros(0, STOP))
 
     def rows(self, vehicle: int) -> Rows:
         """Return a view of a vehicle's schedule, good until the fleet next changes."""
-        start, end, _, _ = self.schedules.blocks.item(vehicle)
-        return self.schedules.pool[start:end]
+        return self.schedules.pool[self._starts[vehicle] : self._ends[vehicle]]
 
     def stops(self, vehicle: int) -> list[Stop]:
         """Return a copy of a vehicle's schedule, to read or edit."""
         return as_stops(self.rows(vehicle))
+
+    def places(self, vehicles: list[int]) -> list[int]:
+        """Return the node of each vehicle's row 0."""
+        return list(self.schedules.pool["node"][self.schedules.blocks["start"][vehicles]].tolist())
 
     def put(self, vehicle: int, rows: Rows) -> None:
         """Replace a vehicle's schedule, or add the vehicle with the next free number."""
@@ -55,8 +61,9 @@ class SchedulePool:
             self._add_vehicle()
         while (free := _put(self.schedules, vehicle, rows, self._free)) < 0:
             self._repack(len(rows))
-        self._free = free
-        self.longest = max(self.longest, len(rows))
+        self._free, self.advanced_ms = free, None
+        if len(rows) > self.longest:  # noqa: PLR1730
+            self.longest = len(rows)
 
     def with_stop_due(self, now_ms: int) -> list[int]:
         """Return the vehicles whose next stop is planned for `now_ms` or earlier."""
@@ -70,25 +77,34 @@ class SchedulePool:
 
     def _add_vehicle(self) -> None:
         self.size += 1
-        blocks, pool, wake_ms, xyz_m = self.schedules
-        if self.size > len(blocks):
-            more = 1 + self.size // 16
-            self.schedules = Schedules(
-                np.concatenate([blocks, np.zeros(more, BLOCK)]),
-                pool,
-                np.concatenate([wake_ms, np.full(more, NEVER_MS)]),
-                np.concatenate([xyz_m, np.zeros((3, more), "f4")], axis=1),
-            )
+        old = self.schedules
+        if self.size > (known := len(old.blocks)):
+            new = self._make_room(in_whole_lanes(self.size + self.size // 16), old.pool)
+            new.blocks[:known], new.wake_ms[:known] = old.blocks, old.wake_ms
+            new.xyz_m[:, :known] = old.xyz_m
+
+    def _make_room(self, vehicles: int, pool: Rows) -> Schedules:
+        blocks = np.zeros(vehicles, BLOCK)
+        self._starts, self._ends = blocks["start"].data, blocks["end"].data  # Quicker than numpy.
+        self.schedules: Schedules = Schedules(
+            blocks=blocks,
+            pool=pool,
+            wake_ms=np.full(vehicles, NEVER_MS),
+            xyz_m=np.zeros((3, vehicles), np.float32),
+            ways=np.full((vehicles, WAY_COLUMNS), -1, np.int32),
+        )
+        return self.schedules
 
     def _repack(self, more_rows: int) -> None:
         """Move the schedules to a new pool without the gaps that served stops have left."""
         old = self.schedules
         rows = int(np.sum(old.blocks["end"] - old.blocks["start"] + _SPARE_ROWS))
-        self.schedules = old._replace(pool=np.zeros(2 * (rows + more_rows + _SPARE_ROWS), STOP))
+        self.schedules = old.but(pool=np.zeros(2 * (rows + more_rows + _SPARE_ROWS), STOP))
         self._free = _move_all(old.pool, self.schedules)
 
 
-@entry
+@direct
+@kernel
 def _put(schedules: Schedules, vehicle: int, rows: Rows, free: int) -> int:
     free = _write(schedules, vehicle, rows, free)
     blocks = schedules.blocks
