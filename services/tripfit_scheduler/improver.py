@@ -13,6 +13,7 @@ from tripfit_scheduler.search import Workbench
 from tripfit_scheduler.state import Drafts, FleetState
 
 _LOG_EVERY_MS = MINUTE_MS
+_REVIEWED = 32  # Vehicles, for each request.
 
 _log = logging.getLogger(__name__)
 
@@ -23,7 +24,7 @@ class Improver:
     def __init__(self, state: FleetState, bench: Workbench, settings: Settings) -> None:
         window_ms = s_to_ms(settings.window_s)
         self.demand = Demand(state.roads, window_ms)
-        self.failures = 0
+        self.failures = self._reviewed = 0
         self._state, self._bench = state, bench
         self._logged_ms: dict[str, int] = {}
         self._rebalancer = self._reoptimiser = None
@@ -51,6 +52,16 @@ class Improver:
             self._on_failure("Re-optimisation", error, terms.now_ms)
             return []
         return self._put(drafts) if drafts else []
+
+    def review(self, terms: Terms) -> list[Message]:
+        """Do the same for some vehicles in turn, as traffic has put them ahead or behind."""
+        size, messages = self._state.fleet.size, list[Message]()
+        for _ in range(min(size, _REVIEWED)):
+            self._reviewed = (self._reviewed + 1) % size
+            if self._reoptimiser and len(self._state.fleet.rows(self._reviewed)) > 1:
+                self._reoptimiser.on_drift()
+                messages += self.reoptimise(self._reviewed, terms)
+        return messages
 
     def rebalance(self, terms: Terms) -> list[Message]:
         """Move idle vehicles, if a round is due."""

@@ -170,6 +170,8 @@ class Scheduler:
             improver.note(trip.pickup_node, now_ms, refused=vehicle is None)
         if vehicle is not None:
             messages += improver.reoptimise(vehicle, terms)
+        if self._learner:
+            messages += improver.review(terms)
         messages += improver.rebalance(terms)
         return messages
 

@@ -23,7 +23,7 @@ from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.router import Router
 from tripfit_scheduler.decision import Decision
-from tripfit_scheduler.warmup import compile_kernels
+from tripfit_scheduler.warmup import compile_kernels, load_command_kernels
 from tripfit_scheduler.warmup import load_kernels as load_scheduler_kernels
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.events import Noise, read_events
@@ -82,7 +82,7 @@ def simulate(  # noqa: PLR0913
     with compiling_ahead(partial(compile_kernels, replace(settings, measures=None))):
         router = Router(network, settings, service_area, local_times=trips.zone is None)
         dispatcher = Dispatcher(router, settings)
-        _load_kernels(router, settings)
+        _load_kernels(router, settings, for_reports=traffic is not None)
 
     history = History()
     indices: list[int | None] = []
@@ -189,8 +189,11 @@ def _routed(
             yield it, share_s
 
 
-def _load_kernels(router: Router, settings: Settings) -> None:
+def _load_kernels(router: Router, settings: Settings, *, for_reports: bool) -> None:
     """Compile or load the kernels now, so that it is not timed."""
     load_sorter_kernels(router.snapshot.roads, settings)
     router.load_kernels()
     load_scheduler_kernels(router.snapshot.roads, settings)
+    if for_reports:
+        router.load_position_kernels()
+        load_command_kernels(router.snapshot.roads, settings)

@@ -22,6 +22,7 @@ _LEAST_GAIN_MS = 5000  # Less is not worth telling riders and drivers about.
 # One try is one search for a rider's place. Most are earned when the fleet is short.
 _TRIES_PER_MS = 1 / 1000
 _TRIES_PER_REFUSAL = 5
+_TRIES_PER_DRIFT = 10
 _MOST_TRIES = 400.0
 _AMPLE_TRIES = 200.0  # With fewer saved, they are kept for ever more wasteful riders.
 
@@ -38,6 +39,10 @@ class Reoptimiser:
     def on_refusal(self) -> None:
         """Learn that more effort is called for."""
         self._tries += _TRIES_PER_REFUSAL
+
+    def on_drift(self) -> None:
+        """Learn that a plan is no longer what it was when its riders were placed."""
+        self._tries += _TRIES_PER_DRIFT
 
     def improve(self, vehicle: int, terms: Terms) -> Drafts:
         """Draft a better place for one of this vehicle's waiting riders, if the budget allows."""
