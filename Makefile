@@ -56,6 +56,7 @@ lint: install
 	$(BIN)/lint-imports
 
 bench: install  ## Needs TRIPFIT_DATA; RidePy needs Boost's headers. See docs/benchmarks.md.
+	$(BIN)/python -m benchmarks.dispatch
 	-$(MAKE) $(RIDEPY)/installed
 	$(BIN)/python -m benchmarks.rivals $$(test -f $(RIDEPY)/installed && echo --ridepy $(RIDEPY)/bin/python)
 
