@@ -10,7 +10,6 @@ import numpy as np
 from msgspec.structs import replace
 
 from tripfit.arrays import Int32s, Row, Rows
-from tripfit.calling import direct
 from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.approaches import ANYWHERE, has_turn_rules, on_the_way, same_place
 from tripfit.roads.index import Roads, drive_ms
@@ -196,8 +195,7 @@ def _write_stop(stop: Row, kind: StopKind, trip: Trip, booking: int) -> None:
         stop.max_ride_ms, stop.dropoff_by_ms = trip.max_ride_ms, trip.dropoff_by_ms
 
 
-@direct
-@kernel
+@entry
 def _insert_and_time(
     roads: Roads, old: Rows, rows: Rows, trip: Trip, where: Where, hubs: Int32s
 ) -> tuple[int, int, int]:

@@ -5,8 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from tripfit.arrays import Int32s, Int64s, Rows
-from tripfit.calling import direct
-from tripfit.jit import kernel
+from tripfit.jit import entry, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.index import (
     FAR_MS,
@@ -85,8 +84,7 @@ class Workbench:
 Advice: TypeAlias = tuple[Int64s, Int64s, int, Int64s]
 
 
-@direct
-@kernel
+@entry
 def best_insertion(
     roads: Roads, schedules: Schedules, trip: Trip, terms: Terms, advice: Advice, work: Workspace
 ) -> tuple[Insertion, int]:

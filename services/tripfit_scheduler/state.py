@@ -8,8 +8,7 @@ from typing import Final, NamedTuple, TypeAlias
 import numpy as np
 
 from tripfit.arrays import Int64s, Rows
-from tripfit.calling import direct
-from tripfit.jit import kernel
+from tripfit.jit import entry
 from tripfit.messages import Message, ScheduleChanged, Visit
 from tripfit.roads.conditions import Conditions, under
 from tripfit.roads.index import Roads, hub_arrays
@@ -234,8 +233,7 @@ class FleetState:
         return messages
 
 
-@direct
-@kernel
+@entry
 def _mark_turn(schedules: Schedules, vehicle: int, rows: Rows) -> tuple[bool, int, int]:
     """Make row 0 a turn if the vehicle is under way, and no longer to the same stop.
 

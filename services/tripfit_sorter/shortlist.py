@@ -1,8 +1,7 @@
 """Finds the vehicles that might serve a trip, and a lower bound on what each would cost."""
 
 from tripfit.arrays import Int64s
-from tripfit.calling import direct
-from tripfit.jit import entry, inlined, kernel
+from tripfit.jit import entry, inlined
 from tripfit.prepared import Prepared
 from tripfit.roads.index import Roads
 from tripfit.schedules.bounds import bound_from_ms, rough_bound_ms, sift
@@ -29,8 +28,7 @@ class Workspace(Prepared):
     bounds_ms: Int64s
 
 
-@direct
-@kernel
+@entry
 def shortlist(
     roads: Roads,
     schedules: Schedules,

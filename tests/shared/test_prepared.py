@@ -6,7 +6,7 @@ import numba
 import numpy as np
 import pytest
 
-from tripfit.calling import direct
+from tripfit.jit import entry
 from tripfit.prepared import Prepared
 
 PAIR = np.dtype([("small", "<i2"), ("large", "<f8")])
@@ -55,7 +55,7 @@ def test_a_kernel_writes_to_the_very_arrays():
 
 
 def test_a_changed_group_leaves_the_first_as_it_was():
-    call, first = direct(total), outer()
+    call, first = entry(total), outer()
     second = first.but(offset=0, pairs=first.pairs[1:])
     assert [call(it) for it in (first, second, first)] == [0.5 - 2**40 + 0.5, 0.5, 1 - 2**40]
     with pytest.raises(AttributeError, match=r"Outer\.offset is fixed"):
@@ -71,7 +71,7 @@ def test_a_copy_points_at_its_own_arrays(clone):
 
 
 def test_a_whole_number_will_do_for_a_float():
-    call, group = direct(total), outer().but(offset=0)
+    call, group = entry(total), outer().but(offset=0)
     assert [call(group), call(group.but(inner=group.inner.but(factor=1)))] == [1, 14.5]
 
 

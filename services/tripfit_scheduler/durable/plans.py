@@ -82,7 +82,11 @@ class Plans:
         pages = plan.pages if later and later == plan.later else pages_of(rows[NEAR_ROWS:])
         changed = {} if pages is plan.pages else changed_pages(plan.pages, pages)
         unsaved = self._changes[number][2] if number in self._changes else {}
-        self._changes[number] = stored, copied(rows[:NEAR_ROWS]), unsaved | self._list(plan, changed)
+        self._changes[number] = (
+            stored,
+            copied(rows[:NEAR_ROWS]),
+            unsaved | self._list(plan, changed),
+        )
         concerned = stored.stops
         if later:
             if plan.vehicle and _bears_alike_on_riders(plan.vehicle, vehicle):

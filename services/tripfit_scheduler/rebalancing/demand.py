@@ -6,8 +6,7 @@ import msgspec
 import numpy as np
 
 from tripfit.arrays import Floats, Int64s
-from tripfit.calling import direct
-from tripfit.jit import entry, kernel
+from tripfit.jit import entry
 from tripfit.prepared import Prepared
 from tripfit.roads.approaches import has_turn_rules
 from tripfit.roads.index import Roads
@@ -104,8 +103,7 @@ class Demand:
             zones.refused[zone] += refused
 
 
-@direct
-@kernel
+@entry
 def _count(zones: Zones, node: int, refused: bool) -> None:  # noqa: FBT001
     zone = zones.of_node[node]
     zones.asked[zone] += 1

@@ -3,8 +3,7 @@
 from typing import NamedTuple, TypeAlias
 
 from tripfit.arrays import Int64s, Row, Rows
-from tripfit.calling import direct
-from tripfit.jit import inlined, kernel
+from tripfit.jit import entry, inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.index import Roads, least_drives_ms
 from tripfit.roads.traffic import top_speed
@@ -69,8 +68,7 @@ class _Taken(NamedTuple):
     saved_ms: int
 
 
-@direct
-@kernel
+@entry
 def find_change(
     roads: Roads, schedules: Schedules, vehicle: int, terms: Terms, bar_ms: float, desk: Desk
 ) -> tuple[Change, int]:

@@ -5,7 +5,7 @@ machine code. To the kernels that call it, a kernel is only a piece of their uni
 """
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -35,15 +35,15 @@ def entry(function: F) -> F:
     Other kernels cannot call the result; one that they need too is passed in already compiled.
     """
     unit: Any = function if isinstance(function, Unit) else kernel(function)
-    compiled = None
 
-    @wraps(unit, updated=())
-    def call(*args: object) -> object:
-        nonlocal compiled
-        if compiled is None:
-            compiled = unit.compile(tuple(map(numba.typeof, args)))
+    def first_call(*args: object) -> object:
+        compiled = unit.compile(tuple(map(numba.typeof, args)))
+        # A function around the machine code would cost more than many a kernel does, and this is
+        # the one way to point a partial elsewhere.
+        call.__setstate__((compiled, (), {}, vars(call)))
         return compiled(*args)
 
+    call: Any = wraps(unit, updated=())(partial(first_call))
     return cast("F", call)
 
 

@@ -1,7 +1,6 @@
 """Chooses among the ways in to one node of the map. Without turn rules there is only one."""
 
 from tripfit.arrays import Int32s
-from tripfit.calling import direct
 from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.index import FAR_MS, IN, OUT, Roads, drive_ms, spread, through_hubs_ms, unspread
 
@@ -69,7 +68,7 @@ def on_the_way(roads: Roads, before: int, node: int, after: int, hubs: Int32s) -
 
 
 # For Python to call. Kernels call the originals.
-choose_approach, choose_ends = entry(on_the_way), direct(quickest_between)
+choose_approach, choose_ends = entry(on_the_way), entry(quickest_between)
 
 
 @inlined

@@ -11,7 +11,6 @@ import math
 import numpy as np
 
 from tripfit.arrays import Int32s
-from tripfit.calling import direct
 from tripfit.jit import entry, inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.times import DAY_MS, HOUR_MS, MINUTE_MS
@@ -117,4 +116,4 @@ def _real_ms(slow_ms: int, gone_ms: int) -> int:
 
 
 # For Python to call. Kernels call the originals.
-arrives_at_ms, sets_off_at_ms = direct(arrival_ms), entry(departure_ms)
+arrives_at_ms, sets_off_at_ms = entry(arrival_ms), entry(departure_ms)

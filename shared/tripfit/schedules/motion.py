@@ -3,8 +3,7 @@
 # ruff: noqa: FBT001 - kernels take no keyword arguments
 
 from tripfit.arrays import Int32s, Int64s, Rows
-from tripfit.calling import direct
-from tripfit.jit import inlined, kernel
+from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.index import IN, Roads, next_edge, spread, unspread
 from tripfit.roads.simd import LANES, lanes_between, lowest_lane
 from tripfit.roads.traffic import departure_ms
@@ -19,8 +18,7 @@ VISIT_COLUMNS = 6  # vehicle, kind, booking, node, time_ms, overdue
 _FROM, _TOWARDS, _NEXT, _EDGES = range(4)
 
 
-@direct
-@kernel
+@entry
 def advance(
     roads: Roads, schedules: Schedules, now_ms: int, live: bool, hubs: Int32s, visits: Int64s
 ) -> int:

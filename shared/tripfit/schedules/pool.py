@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tripfit.arrays import Int32s, Int64s, Row, Rows
-from tripfit.calling import direct
-from tripfit.jit import inlined, kernel
+from tripfit.jit import entry, inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.simd import in_whole_lanes
 from tripfit.schedules.stops import STOP, Stop, StopKind, as_stops
@@ -103,8 +102,7 @@ class SchedulePool:
         self._free = _move_all(old.pool, self.schedules)
 
 
-@direct
-@kernel
+@entry
 def _put(schedules: Schedules, vehicle: int, rows: Rows, free: int) -> int:
     free = _write(schedules, vehicle, rows, free)
     blocks = schedules.blocks
