@@ -6,19 +6,24 @@ import time
 from prometheus_client import CollectorRegistry, Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+NO_SNIFFING = (b"x-content-type-options", b"nosniff")
+
 _POSITION_TAKEN = 204
 
 _log = logging.getLogger(__name__)
 
 
+def timed_calls(registry: CollectorRegistry) -> Histogram:
+    """Make the histogram of calls."""
+    labels = "operation", "status"
+    return Histogram("tripfit_http_seconds", "Time to answer.", labels, registry=registry)
+
+
 class AccessLogMiddleware:
     """Middleware. A call is timed up to its status, so that streams count too."""
 
-    def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
-        self._app = app
-        self._seconds = Histogram(
-            "tripfit_http_seconds", "Time to answer.", ["operation", "status"], registry=registry
-        )
+    def __init__(self, app: ASGIApp, seconds: Histogram) -> None:
+        self._app, self._seconds = app, seconds
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Pass a call on."""
@@ -26,7 +31,7 @@ class AccessLogMiddleware:
 
         async def observe(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], (b"x-content-type-options", b"nosniff")]
+                message["headers"] = [*message["headers"], NO_SNIFFING]
                 operation = getattr(scope.get("route"), "name", "none")
                 took_s, status = time.perf_counter() - began_s, message["status"]
                 if not operation.startswith("_"):  # Probes would drown the rest.

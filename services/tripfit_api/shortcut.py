@@ -1,81 +1,65 @@
-"""Takes a phone's position in front of FastAPI, whose work on a call is many times this."""
+"""Takes the positions of known phones, which are nearly all of a fleet's calls."""
 
+import logging
 import re
+import time
 from contextlib import suppress
+from urllib.parse import unquote
 
 from fastapi import HTTPException
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from prometheus_client import Histogram
 
 from tripfit.errors import InputError
-from tripfit.messages.wire import MAX_MESSAGE_BYTES
+from tripfit.service.shortcut import PlainPost
+from tripfit.service.unread import UnreadLog
 from tripfit_api.access import may_drive
 from tripfit_api.gateway import Gateway
 from tripfit_api.limits import Sent
+from tripfit_api.middleware import NO_SNIFFING
 from tripfit_api.routes.commands import stamped
-from tripfit_api.routes.reports import REPORT, routes
-from tripfit_api.unread import unread_in
+from tripfit_api.routes.reports import REPORT, send_report
+from tripfit_api.unread import ignored_header
 
-_PATH = re.compile(r"/v1/vehicles/([^/]+)/reports")
-_QUERY = re.compile(rb"(stops=[1-9][0-9]{0,2})?")  # It is for taps, which go to the same address.
-_ROUTE = next(it for it in routes.router.routes if getattr(it, "name", "") == "send_report")
+# `stops` is for taps, which go to the same address.
+_TARGET = re.compile(rb"/v1/vehicles/([^/?#]+)/reports(?:\?stops=[1-9][0-9]{0,2})?")
+_OPERATION = send_report.__name__
+
+_log = logging.getLogger(__name__)
 
 
 class PositionShortcut:
-    """Middleware. It answers only with 204, for a key and a vehicle that the route has let in.
+    """It is open to a key and a vehicle that the route has let in. The route alone refuses."""
 
-    Any other call goes on to the route, which alone refuses.
-    """
+    def __init__(self, gateway: Gateway, seconds: Histogram, *, has_origins: bool) -> None:
+        self._gateway, self._seconds, self._has_origins = gateway, seconds, has_origins
+        self._unread = UnreadLog()
 
-    def __init__(self, app: ASGIApp, gateway: Gateway) -> None:
-        self._app, self._gateway = app, gateway
+    def wants(self, target: bytes) -> bool:
+        """Tell whether a call is a report for a known vehicle."""
+        return _vehicle_in(target) in self._gateway.vehicle_ids
 
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        """Answer a call, or pass it on."""
-        found = scope.get("method") == "POST" and _PATH.fullmatch(scope["path"])
-        if not (found and found[1] in self._gateway.vehicle_ids and _is_plain(scope)):
-            await self._app(scope, receive, send)
-            return
-        heard = [await receive()]
-        while heard[-1].get("more_body"):
-            heard.append(await receive())
-        if heard[-1]["type"] == "http.request" and await self._takes(scope, found[1], heard):
-            await send({"type": "http.response.start", "status": 204, "headers": []})
-            await send({"type": "http.response.body"})
-            return
-
-        async def again() -> Message:
-            return heard.pop(0) if heard else await receive()
-
-        await self._app(scope, again, send)
-
-    async def _takes(self, scope: Scope, vehicle_id: str, heard: list[Message]) -> bool:
-        gateway, body = self._gateway, Sent(b"".join(it.get("body", b"") for it in heard), [])
-        scheme, _, secret = _header(scope, b"authorization").decode("latin-1").partition(" ")
+    async def take(self, post: PlainPost) -> list[tuple[bytes, bytes]] | None:
+        """Pass a position on, unless the route would answer with anything but 204."""
+        gateway, vehicle_id, began_s = self._gateway, _vehicle_in(post.target), time.perf_counter()
+        scheme, _, secret = post.headers.get(b"authorization", b"").decode().partition(" ")
         key = gateway.keyring.recall(secret) if scheme.lower() == "bearer" else None
         if not (key and may_drive(key, vehicle_id) and gateway.is_connected):
-            return False
+            return None
+        if self._has_origins and b"origin" in post.headers:
+            return None
         with suppress(InputError, HTTPException, ConnectionError):
-            if (report := REPORT.read(body, vehicle_id=vehicle_id)).kind == "position":
+            report = REPORT.read(body := Sent(post.body, []), vehicle_id=vehicle_id)
+            if report.kind == "position":
                 report = stamped(gateway, report)
                 gateway.limit.charge(key.key_id)
                 await gateway.report_position(report)
-                scope.update(route=_ROUTE, path_params={"vehicle_id": vehicle_id})
-                scope["state"]["key_id"] = key.key_id
-                unread_in(scope).extend(body.unread)
-                return True
-        return False
+                self._seconds.labels(_OPERATION, 204).observe(time.perf_counter() - began_s)
+                _log.debug(_OPERATION, extra={"key_id": key.key_id, "vehicle_id": vehicle_id})
+                self._unread.note(_OPERATION, body.unread)
+                return [NO_SNIFFING, ignored_header(body.unread)] if body.unread else [NO_SNIFFING]
+        return None
 
 
-def _is_plain(scope: Scope) -> bool:
-    length = _header(scope, b"content-length")
-    is_bounded = length.isdigit() and not _header(scope, b"transfer-encoding")
-    return bool(
-        is_bounded and int(length) <= MAX_MESSAGE_BYTES and _QUERY.fullmatch(scope["query_string"])
-    )
-
-
-def _header(scope: Scope, name: bytes) -> bytes:
-    for given, value in scope["headers"]:
-        if given == name:
-            return bytes(value)
-    return b""
+def _vehicle_in(target: bytes) -> str:
+    found = _TARGET.fullmatch(target)
+    return unquote(found[1].decode()) if found else ""

@@ -32,15 +32,15 @@ class UnreadMiddleware:
         async def tell(message: Message) -> None:
             if names and message["type"] == "http.response.start":
                 self._log.note(scope["route"].name, names)
-                message["headers"] = [*message["headers"], (HEADER.encode(), _listed(names))]
+                message["headers"] = [*message["headers"], ignored_header(names)]
             await send(message)
 
         await self._app(scope, receive, tell)
 
 
-def unread_in(scope: Scope) -> list[str]:
+def unread_of(call: Request) -> list[str]:
     """Return the list to which a call's readers add what they pass over."""
-    names: list[str] = scope[_NAMES]
+    names: list[str] = call.scope[_NAMES]
     return names
 
 
@@ -57,7 +57,7 @@ def check_query(call: Request) -> None:
         if (meant := field_meant(name, known)) and meant not in given:
             msg = f"{name!r} is not a known parameter. Write {meant} instead."
             raise InputError(msg)
-        unread_in(call.scope).append(name)
+        unread_of(call).append(name)
 
 
 def _parameters(dependant: Dependant) -> Iterator[str]:
@@ -66,8 +66,9 @@ def _parameters(dependant: Dependant) -> Iterator[str]:
         yield from _parameters(inner)
 
 
-def _listed(names: list[str]) -> bytes:
+def ignored_header(names: list[str]) -> tuple[bytes, bytes]:
+    """Return the header that names what was passed over."""
     text = ", ".join(quote(name, safe="") or '""' for name in names)
     if len(text) > _HEADER_BYTES:
         text = text[: text.rindex(", ", 0, _HEADER_BYTES)] + ", ..."
-    return text.encode()
+    return HEADER.encode(), text.encode()

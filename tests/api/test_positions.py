@@ -1,10 +1,12 @@
 """Positions over HTTP. The line's nodes are 60 s apart."""
 
+import json
 import time
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from tests.api.test_connections import PROBE, all_said, connect
 from tests.support.live import at, eventually, on_a_line, point, ride, serving
 from tripfit.messages import Topic
 from tripfit.transport.local import LocalBus
@@ -105,3 +107,45 @@ def test_positions_count_towards_a_keys_limit_and_in_the_metrics(tmp_path):
         assert 429 in statuses
         counted = f'{{operation="send_report",status="204"}} {statuses.count(204)}.0'
         assert f"tripfit_http_seconds_count{counted}" in api.get("/metrics").text
+
+
+def raw(driver, *more, vehicle="v0"):
+    body = json.dumps(fix(0))
+    fields = ["Host: x", f"Authorization: {driver.headers['Authorization']}", *more]
+    fields.append(f"Content-Length: {len(body)}")
+    return "\r\n".join(
+        [f"POST /v1/vehicles/{vehicle}/reports HTTP/1.1", *fields, "", body]
+    ).encode()
+
+
+def statuses_of(api, *pieces):
+    caller = connect(api.base_url)
+    for piece in pieces:
+        caller.sendall(piece)
+        time.sleep(0.03)
+    return [int(it[:3]) for it in all_said(caller).split(b"HTTP/1.1 ")[1:]]
+
+
+def test_calls_are_answered_in_order_however_their_bytes_are_cut(known):
+    api, driver = known
+    calls = [raw(driver), PROBE, raw(driver), raw(driver), raw(driver, vehicle="v1"), raw(driver)]
+    data = b"".join([*calls, raw(driver, "Connection: close")])
+    for cut in (1, 40, len(calls[0]) - 5, len(calls[0]), len(calls[0]) + 9, len(data) - 1):
+        assert statuses_of(api, data[:cut], data[cut:]) == [204, 200, 204, 204, 403, 204, 204]
+
+
+def test_a_plain_position_passes_no_route(known, monkeypatch):
+    monkeypatch.delattr("tripfit_api.routes.reports.vehicle_for")
+    assert known[1].post(REPORTS, json=fix(0)).status_code == 204
+
+
+@pytest.mark.parametrize(
+    "field", ["Content-Length: 1", "Transfer-Encoding: gzip", "Host: y", "A : b"]
+)
+def test_a_doubtful_head_is_left_to_the_usual_parser_to_refuse(known, field):
+    assert statuses_of(known[0], raw(known[1], field))[0] in (400, 501)
+
+
+def test_a_position_that_does_not_arrive_loses_its_connection(known, monkeypatch):
+    monkeypatch.setattr("tripfit.service.connections.READ_S", 0.3)
+    assert statuses_of(known[0], raw(known[1]), raw(known[1])[:-5]) == [204, 408]

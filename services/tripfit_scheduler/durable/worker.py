@@ -24,7 +24,8 @@ from tripfit_scheduler.durable.unit_of_work import UnitOfWork
 
 _TICK_MS = 1000
 _REMEMBER_MS = 10_000
-_POSITIONS_AT_A_TIME = 16  # Vehicles. More would hold up a booking.
+_POSITIONS_AT_A_TIME = 8  # Vehicles. More would hold up a booking.
+_BREATH_S = 0.001  # After those. A booking needs many turns of the event loop to come in.
 _UNSAVED_POSITIONS, _UNSAVED_MS = 64, 1000
 
 _log = logging.getLogger(__name__)
@@ -101,7 +102,7 @@ class AreaWorker:
             while latest:
                 async with self._turn:
                     await self._take_in(list(latest.take(_POSITIONS_AT_A_TIME)))
-                await asyncio.sleep(0)
+                await asyncio.sleep(_BREATH_S)
 
     async def _take_in(self, fixes: list[tuple[Record, RoutedCommand]]) -> None:
         await self._pass_time()

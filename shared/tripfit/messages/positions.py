@@ -22,8 +22,8 @@ class Latest(Generic[T]):
     def __init__(self) -> None:
         self._waiting: dict[str, list[tuple[float, T]]] = {}
 
-    def __bool__(self) -> bool:
-        return bool(self._waiting)
+    def __len__(self) -> int:
+        return len(self._waiting)
 
     def add(self, report: Report, item: T) -> None:
         """Take in a position. The vehicle keeps its place in the queue."""

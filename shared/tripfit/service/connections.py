@@ -62,7 +62,7 @@ class Connection(H11Protocol):
 
     _wait: _Wait | None = None
     _deadline: asyncio.TimerHandle | None = None
-    _lost = False
+    _lost = _has_answered = False
 
     def connection_made(self, transport: Any) -> None:  # noqa: ANN401
         """Take a place."""
@@ -89,6 +89,7 @@ class Connection(H11Protocol):
 
     def on_response_complete(self) -> None:
         """Wait for the next request."""
+        self._has_answered = True
         super().on_response_complete()
         self._review()
 
@@ -102,12 +103,21 @@ class Connection(H11Protocol):
         super().resume_writing()
         self._review()
 
+    def _is_answering(self) -> bool:
+        """Tell whether a call is in hand that h11 knows nothing of."""
+        return False
+
+    def _unread(self) -> bytes:
+        return self.conn.trailing_data[0]
+
     def _waits_for(self) -> _Wait | None:
         if self._lost:
             return None
         if self.transport.is_closing() or self.flow.write_paused:
             return "read the answer"
-        if self.conn.their_state is h11.IDLE and self.cycle and not self.conn.trailing_data[0]:
+        if self._is_answering():
+            return None
+        if self.conn.their_state is h11.IDLE and self._has_answered and not self._unread():
             return "call again"
         return "send a request" if self.conn.their_state in (h11.IDLE, h11.SEND_BODY) else None
 
@@ -125,7 +135,7 @@ class Connection(H11Protocol):
             self._deadline = self.loop.call_later(limit_s, self._time_out)
 
     def _time_out(self) -> None:
-        begun = self.conn.our_state is h11.SEND_RESPONSE or self.conn.trailing_data[0]
+        begun = self.conn.our_state is h11.SEND_RESPONSE or self._unread()
         unanswered = self.conn.our_state in (h11.IDLE, h11.SEND_RESPONSE)
         if begun and unanswered and not self.transport.is_closing():
             body = f'{{"detail":"The request took over {READ_S:g} s to arrive. Send it again."}}'

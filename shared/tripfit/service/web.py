@@ -4,12 +4,15 @@ import asyncio
 import socket
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
+from functools import partial
+from typing import Any
 
 import uvicorn
 from fastapi import FastAPI
 
 from tripfit.errors import InputError
 from tripfit.service.connections import Connection
+from tripfit.service.shortcut import Shortcut, ShortcutConnection
 
 KEEP_ALIVE_S = 8  # A phone that reports every 5 s keeps its connection.
 
@@ -44,12 +47,13 @@ class _Server(uvicorn.Server):
 
 @asynccontextmanager
 async def serving(
-    app: FastAPI, listener: socket.socket, keep_alive_s: float
+    app: FastAPI, listener: socket.socket, keep_alive_s: float, shortcut: Shortcut | None = None
 ) -> AsyncIterator[None]:
     """Answer requests meanwhile, and finish those in hand afterwards."""
+    protocol: Any = partial(ShortcutConnection, shortcut=shortcut) if shortcut else Connection
     config = uvicorn.Config(
         app,
-        http=Connection,
+        http=protocol,
         ws="none",
         log_config=None,
         access_log=False,
