@@ -1,5 +1,6 @@
 """Positions over HTTP. The line's nodes are 60 s apart."""
 
+import asyncio
 import json
 import time
 from datetime import UTC, datetime, timedelta
@@ -9,7 +10,9 @@ import pytest
 from tests.api.test_connections import PROBE, all_said, connect
 from tests.support.live import at, eventually, on_a_line, point, ride, serving
 from tripfit.messages import Topic
+from tripfit.messages.commands import ChangeVehicle, RoutedCommand
 from tripfit.transport.local import LocalBus
+from tripfit_scheduler.durable.worker import AreaWorker
 
 REPORTS = "/v1/vehicles/v0/reports"
 
@@ -52,6 +55,23 @@ def test_positions_keep_out_of_the_line_of_bookings_and_only_the_latest_count(tm
     assert datetime.fromisoformat(decision["pickup_time"]) - datetime.now(UTC) < timedelta(
         seconds=60
     )
+
+
+def test_what_a_failing_position_has_half_changed_is_not_stored(tmp_path, monkeypatch):
+    async def fail_halfway(worker, _fixes):
+        await asyncio.sleep(0.6)  # An idle batch is waiting for its turn by then.
+        worker._unit.carry_out(RoutedCommand("", ChangeVehicle("v0", capacity=9), ""))  # noqa: SLF001
+        failed.append(True)
+        raise RuntimeError
+
+    failed = []
+    monkeypatch.setattr(AreaWorker, "_take_in", fail_halfway)
+    monkeypatch.setattr("tripfit_scheduler.durable.worker._TICK_MS", 2**60)  # A tick would wait.
+    with serving(tmp_path, clock="wall") as api:
+        api.post(REPORTS, json=fix(4))
+        eventually(lambda: failed)
+        api.book(ride("r1", at_s=None))
+        assert api.read("/v1/vehicles/v0")["capacity"] == 2
 
 
 def test_in_a_replay_a_command_is_answered_only_after_the_positions_before_it(api):

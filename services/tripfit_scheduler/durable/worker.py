@@ -2,7 +2,8 @@
 
 import asyncio
 import logging
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 
 from tripfit.clock import Clock
 from tripfit.errors import InputError
@@ -62,11 +63,17 @@ class AreaWorker:
         """Work until the feed ends."""
         following = self._tasks.create_task(self._follow(fixes))
         async for records in feed:
-            async with self._turn:
+            async with self._in_turn():
                 await self.handle(records)
-        async with self._turn:
+        async with self._in_turn():
             following.cancel()
             await self.commit(always=True)
+
+    @asynccontextmanager
+    async def _in_turn(self) -> AsyncIterator[None]:
+        await self._turn.acquire()
+        yield
+        self._turn.release()  # Not after a failure: what is half changed must not be stored.
 
     async def handle(self, records: list[Record]) -> None:
         """Handle a batch, which is empty when only time has passed."""
@@ -100,7 +107,7 @@ class AreaWorker:
                     ):
                         latest.add(fix.command, (record, fix))
             while latest:
-                async with self._turn:
+                async with self._in_turn():
                     await self._take_in(list(latest.take(_POSITIONS_AT_A_TIME)))
                 await asyncio.sleep(_BREATH_S)
 
