@@ -5,6 +5,7 @@ import pytest
 from tests.support.live import at, eventually, on_a_line, point, ride, serving
 from tests.support.networks import network, two_way
 from tripfit.messages import ScheduleChanged
+from tripfit.store import batches
 from tripfit.transport.local import LocalBus
 from tripfit_scheduler.scheduler import Scheduler
 
@@ -103,3 +104,12 @@ def test_a_request_that_trips_up_a_handler_becomes_a_dead_letter(api, monkeypatc
     assert (letter["request_id"], letter["service"]) == ("poison", "scheduler")
     assert "ZeroDivisionError" in letter["cause"]
     assert {it["request_id"] for it in api.read("/v1/vehicles/v0/schedule")["stops"]} == {"next"}
+
+
+def test_a_vehicle_that_has_only_started_does_not_start_again(tmp_path):
+    for name in ("r1", "r2"):
+        with serving(tmp_path, on_a_line(vehicles=2)) as api:
+            api.book(ride(name, passengers=3))
+            with api.services["api"].database.engine.connect() as store:
+                starts = [it.vehicle_id for it in batches.visits_of(store, 0, 2**60)]
+    assert starts == ["v0", "v1"]

@@ -4,13 +4,14 @@ import asyncio
 from collections import OrderedDict, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from tripfit.store.keys import Key
+from tripfit.times import HOUR_MS
 from tripfit_api.streams.heard import Audience, Heading, Heard, Mark, audience_of
 
 _BACKLOG = 10_000
-_KEPT, _KEPT_BYTES = 50_000, 32 * 2**20
+_KEPT, _KEPT_BYTES, _KEPT_MS = 50_000, 32 * 2**20, HOUR_MS
 
 
 class Listener:
@@ -73,7 +74,7 @@ class Listeners:
                 listener.put(heard)
         self._kept[heard.mark] = heard
         self._kept_bytes += len(heard.data)
-        while len(self._kept) > _KEPT or (self._kept_bytes > _KEPT_BYTES and len(self._kept) > 1):
+        while self._holds_too_much(heard.mark.time_ms):
             self._kept_bytes -= len(self._kept.popitem(last=False)[1].data)
 
     def since(self, mark: Mark, key: Key) -> list[Heard] | None:
@@ -103,3 +104,9 @@ class Listeners:
             for listener in listeners:
                 if key_ids is None or listener.key_id in key_ids:
                     listener.end()
+
+    def _holds_too_much(self, now_ms: int) -> bool:
+        """Go by the age of the second, as the first is where a stream that missed it has got to."""
+        second = next(islice(self._kept, 1, None), None)
+        is_full = len(self._kept) > _KEPT or self._kept_bytes > _KEPT_BYTES
+        return second is not None and (is_full or second.time_ms < now_ms - _KEPT_MS)

@@ -12,7 +12,7 @@ from tripfit_api.streams.heard import Heard, Mark, shortened
 from tripfit_api.streams.listeners import Listener, Listeners
 from tripfit_api.streams.present import present_state
 
-# An idle stream says that it is alive. The more there are, the less often each does.
+# An idle stream says that it is alive. The more there are, the less often a driver's does.
 _SOONEST_BEAT_S, _LATEST_BEAT_S, _BEATS_PER_S = 3.0, 20.0, 50
 
 
@@ -40,7 +40,8 @@ class Stream:
                     yield b"".join(_event(it.__struct_config__.tag, encode(it)) for it in some)
             yield self._written(missed or []) + _beat(mark)
             while listener.is_served:
-                wait_s = min(max(listeners.count / _BEATS_PER_S, _SOONEST_BEAT_S), _LATEST_BEAT_S)
+                crowd = listeners.count if self._key.role == "driver" else 0
+                wait_s = min(max(crowd / _BEATS_PER_S, _SOONEST_BEAT_S), _LATEST_BEAT_S)
                 heard = await listener.take(wait_s)
                 if listener.is_served:
                     yield self._written(heard) or _beat(listeners.mark)

@@ -155,7 +155,8 @@ class UnitOfWork:
             match message:
                 case Visit():
                     self._batch.visits.append(message)
-                    self._unread.add(self.scheduler.state.numbers[message.vehicle_id])
+                    self._unread.add(number := self.scheduler.state.numbers[message.vehicle_id])
+                    self._visited.add(number)
                     self.rides.on_visit(message, self._now_ms)
                 case ScheduleChanged():
                     self._replanned.add(message.vehicle)
@@ -212,8 +213,9 @@ class UnitOfWork:
         """Find what is new in the plans, and let their rides know."""
         conditions = self.scheduler.conditions
         for number in sorted(self._unread):
-            # New conditions reach the sorter with a schedule, so one must go out.
-            if found := self._plans.read(number, surely=conditions != self._conditions):
+            # A visit must not be made again after a restart, and conditions go out with a schedule.
+            surely = number in self._visited or conditions != self._conditions
+            if found := self._plans.read(number, surely=surely):
                 vehicle, stops = found
                 drifts = self._drifting_at(vehicle.vehicle_id) is not None
                 self.rides.on_plan(vehicle, stops, self._now_ms, self._movers, drifts=drifts)
@@ -258,6 +260,7 @@ class UnitOfWork:
         self._decisions: dict[str, Assignment] = {}
         self._early_cancels: dict[Outcome, CancelRequest] = {}
         self._feedback: list[Record] = []
+        self._visited: set[int] = set()
         self._replanned: set[int] = set()
         self._unread: set[int] = set()  # Those that may have changed since they were last read.
         self._movers: dict[str, str] = {}  # Who has moved a rider by hand.

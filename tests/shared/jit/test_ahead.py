@@ -18,7 +18,8 @@ ahead._cores = lambda: 2
 
 def test_a_job_fills_the_cache_and_one_that_fails_does_no_harm(toy):
     script = """
-with ahead.compiling_ahead(partial(triple, 1), partial(int, "not a number")):
+job = partial(exec, "from toy.outer import triple; triple(1)")
+with ahead.compiling_ahead(job, partial(int, "not a number")):
     checked(1)
     while all(it.suffix == ".lock" for it in shelves.CACHED.glob("*.triple-*")):
         time.sleep(0.05)

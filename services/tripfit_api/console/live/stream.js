@@ -2,7 +2,7 @@
 
 import { ApiError, send } from "../api.js";
 
-const SILENCE_MS = 30_000; // The server says something at least every 20 seconds.
+const SILENCE_MS = 8000; // The server says something every three seconds.
 
 /** Connect, and return the notices as [kind, notice]. None from now on is missed. */
 export async function openStream(signal) {
