@@ -97,7 +97,7 @@ class SchedulePool:
     def _repack(self, more_rows: int) -> None:
         """Move the schedules to a new pool without the gaps that served stops have left."""
         old = self.schedules
-        rows = int(np.sum(old.blocks["end"] - old.blocks["start"] + _SPARE_ROWS))
+        rows = int(np.sum(old.blocks["end"] - old.blocks["start"])) + self.size * _SPARE_ROWS
         self.schedules = old.but(pool=np.zeros(2 * (rows + more_rows + _SPARE_ROWS), STOP))
         self._free = _move_all(old.pool, self.schedules)
 
