@@ -27,6 +27,7 @@ class AreaPlan:
     speed_factor: float = 1.0
     speeds: Path | None = None
     turns: bool = True
+    timezone: str | None = None
     settings: Settings = Settings()  # noqa: RUF009 - it is frozen
     fleet: UniformFleet | None = None
     coverage: Coverage | None = None
@@ -68,6 +69,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         speed_factor=plan.speed_factor,
         speeds=str(plan.speeds.absolute()) if plan.speeds else None,
         speeds_timezone=week.timezone if week else None,
+        timezone=plan.timezone or (week.timezone if week else None),
         turns=plan.turns,
         snapshot=router.snapshot.name,
         depot_node=depot,

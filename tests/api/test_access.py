@@ -23,6 +23,15 @@ OPEN_TO = {
         "stream_events",
     },
 }
+OPERATORS_ALONE = {
+    "create_key",
+    "list_keys",
+    "revoke_key",
+    "tune_sorter",
+    "list_dead_letters",
+    "export_drives",
+    "get_metrics",
+}
 
 
 def walk(api, caller):
@@ -63,6 +72,11 @@ def test_every_route_needs_a_valid_key(shared_api, key):
 def test_every_route_refuses_each_wrong_role(shared_api, role):
     statuses = walk(shared_api, shared_api.acting_as(role, "v0"))
     assert {name for name, status in statuses.items() if status != 403} == OPEN_TO[role]
+
+
+def test_a_dispatcher_does_the_days_work_but_touches_neither_keys_nor_settings(shared_api):
+    statuses = walk(shared_api, shared_api.acting_as("dispatcher", "desk"))
+    assert {name for name, status in statuses.items() if status == 403} == OPERATORS_ALONE
 
 
 def test_an_app_learns_nothing_of_another_apps_rider(shared_api):

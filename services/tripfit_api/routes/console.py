@@ -72,7 +72,7 @@ class FleetPlan(Struct):
     vehicles: list[VehiclePlan]
 
 
-@routes.on("GET /v1/roads", replies={200: RoadMap})
+@routes.on("GET /v1/roads", "dispatcher", replies={200: RoadMap})
 async def get_roads(gateway: TheGateway, area: Name = None) -> Response:
     """Give all of an area's roads. They stay the same for as long as its `map_hash` does."""
     found = await area_named(gateway, area)
@@ -81,7 +81,7 @@ async def get_roads(gateway: TheGateway, area: Name = None) -> Response:
         return Response(answer.raise_for_status().content, media_type="application/json")
 
 
-@routes.on("GET /v1/fleet", replies={200: FleetPlan})
+@routes.on("GET /v1/fleet", "dispatcher", replies={200: FleetPlan})
 async def get_fleet(
     gateway: TheGateway, area: Name = None, after: Version = 0, stops: Stops = None
 ) -> Response:
@@ -95,7 +95,7 @@ async def get_fleet(
     return reply(FleetPlan(progress.batch, map_hash, "replay" if replay else "wall", time, plans))
 
 
-@routes.on("GET /v1/figures", replies={200: Figures})
+@routes.on("GET /v1/figures", "dispatcher", replies={200: Figures})
 async def get_figures(gateway: TheGateway, since: AwareDatetime, area: Name = None) -> Response:
     """Count the requests received since a time, such as midnight, by what has become of them."""
     name = (await area_named(gateway, area)).name

@@ -18,7 +18,7 @@ routes = Routes("requests")
 _ASKING = BodyOf(TripRequest, "QuoteRequest", "request_id", "booked_at", "quote", "app")
 
 
-@routes.on("POST /v1/quotes", "app", body=_ASKING.schema, replies={200: Quote})
+@routes.on("POST /v1/quotes", "dispatcher", "app", body=_ASKING.schema, replies={200: Quote})
 async def get_quote(gateway: TheGateway, body: Body) -> Response:
     """Tell the times that a request would get now. Nothing is booked or held."""
     request = _ASKING.read(body, request_id="quote")

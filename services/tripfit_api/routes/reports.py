@@ -43,6 +43,7 @@ class StopsLeft(Struct, tag="stop_list", omit_defaults=True):
 
 @routes.on(
     "POST /v1/vehicles/{vehicle_id}/reports",
+    "dispatcher",
     "driver",
     body=REPORT.schema | list[REPORT.schema],  # type: ignore[name-defined]
     replies={200: StopsLeft, 202: Outcome, 204: None},
@@ -103,6 +104,7 @@ async def _refusal_of_stranger(gateway: Gateway, key: Key, report: Report) -> Re
 
 @routes.on(
     "POST /v1/vehicles/{vehicle_id}/breakdown",
+    "dispatcher",
     "driver",
     body=_BREAKDOWN.schema,
     replies={200: Vehicle, 202: Outcome},

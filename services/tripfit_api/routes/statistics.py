@@ -12,7 +12,7 @@ from tripfit_api.statistics import Statistics, gather
 routes = Routes("figures")
 
 
-@routes.on("GET /v1/statistics", replies={200: Statistics})
+@routes.on("GET /v1/statistics", "dispatcher", replies={200: Statistics})
 async def get_statistics(gateway: TheGateway) -> Response:
     """Count requests, vehicles and running services."""
     return reply(await gateway.database.read(gather, wall_ms()))

@@ -12,7 +12,7 @@ from tripfit.messages.wire import decode, encode
 from tripfit.store.keys import Key
 
 Audience: TypeAlias = tuple[str, str | None]  # A role, and a key's name unless any will do.
-OPERATORS: Audience = ("operator", None)
+DESK: Audience = ("desk", None)
 
 _EVENT_ID = re.compile(r"([0-9]{1,15})-([0-9]{1,19})")
 
@@ -30,10 +30,10 @@ class Heading(Struct, frozen=True, gc=False):
     def audiences(self) -> tuple[Audience, ...]:
         """An app sees only its own riders, and a driver only their vehicle."""
         if self.type == "ride" and self.app:
-            return OPERATORS, ("app", self.app)
+            return DESK, ("app", self.app)
         if self.type == "stop_list":
-            return OPERATORS, ("driver", self.vehicle_id)
-        return () if self.type == "quote" else (OPERATORS,)  # A quote is for whoever asked.
+            return DESK, ("driver", self.vehicle_id)
+        return () if self.type == "quote" else (DESK,)  # A quote is for whoever asked.
 
 
 class Mark(NamedTuple):
@@ -81,7 +81,7 @@ class _StopList(Struct, tag="stop_list", omit_defaults=True):
 
 def audience_of(key: Key) -> Audience:
     """Return whom a key belongs to."""
-    return OPERATORS if key.role == "operator" else (key.role, key.name)
+    return DESK if key.is_desk else (key.role, key.name)
 
 
 def shortened(data: bytes, stops: int) -> tuple[bytes, int]:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -20,7 +20,7 @@ from tripfit_simulator.day.cells import ON_THE_WALL_CLOCK, Zoning
 
 _RULES = [field.name for field in fields(Settings)]
 _FLEET = [field.name for field in fields(UniformFleet)]
-_MAP = ["map", "speed_factor", "speeds", "turns", "service_area", "gofs", "fleet"]
+_MAP = ["map", "speed_factor", "speeds", "turns", "service_area", "gofs", "fleet", "timezone"]
 _MOST_AREAS_NAMED = 20
 _TYPES = get_type_hints(Settings) | {
     "measures": str | list[str] | None,
@@ -30,6 +30,7 @@ _TYPES = get_type_hints(Settings) | {
     "service_area": str,
     "gofs": str,
     "fleet": str,
+    "timezone": str | None,
 }
 
 
@@ -47,7 +48,7 @@ def read_areas(
         raise InputError(msg)
     _refuse_unknown(path, tables)
     usual = asdict(settings) | (asdict(fleet) if fleet else {})
-    usual |= {"speed_factor": 1.0, "turns": True, **(driving or {})}
+    usual |= {"speed_factor": 1.0, "turns": True, "timezone": None, **(driving or {})}
     plans = []
     for name, table in tables.items():
         try:
@@ -97,15 +98,16 @@ def _plan(
         speeds=_path(table, "speeds", folder),
         turns=_typed(given, "turns"),
     )
-    return plan_area(
-        name=name,
+    plan = plan_area(
         map_choice=map_choice,
         settings=Settings(**{key: _typed(given, key) for key in _RULES}),
         fleet=file or (msgspec.convert(given, UniformFleet) if "vehicles" in given else None),
         coverage=coverage,
         gofs=gofs,
         zoning=zoning,
+        timezone=_typed(given, "timezone"),
     )
+    return replace(plan, name=name)
 
 
 def _path(table: dict[str, Any], key: str, folder: Path) -> Path | None:

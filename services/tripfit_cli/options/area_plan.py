@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from tripfit.areas.area import DEFAULT_AREA
 from tripfit.areas.coverage import Coverage
+from tripfit.errors import InputError
 from tripfit.settings import Settings, UniformFleet
 from tripfit.tables import ReadOptions
+from tripfit.times import check_timezone
 from tripfit_cli.options.gofs_file import read_gofs_settings
 from tripfit_cli.options.maps import MapChoice
 from tripfit_routing.areas import AreaPlan
@@ -17,31 +18,42 @@ from tripfit_simulator.day.fleet_size import LIVE_BYTES, require_room
 
 def plan_area(
     *,
-    name: str = DEFAULT_AREA,
     map_choice: MapChoice,
     settings: Settings,
     fleet: UniformFleet | Path | None,
     coverage: Coverage | None,
     gofs: Path | None,
     zoning: Zoning,
+    timezone: str | None = None,
 ) -> AreaPlan:
     """Read the files that are named. `zoning` is for the times in a fleet file."""
     if isinstance(fleet, UniformFleet):
         require_room(fleet.vehicles, LIVE_BYTES)
     if isinstance(fleet, Path) and map_choice.speeds and zoning.zoned is None:
         zoning = _by_the_clock_of(map_choice.speeds)
+    published = read_gofs_settings(gofs, coverage) if gofs else None
     return AreaPlan(
-        name=name,
         map_source=map_choice.source,
         speed_factor=map_choice.speed_factor,
         speeds=map_choice.speeds,
         turns=map_choice.turns,
+        timezone=_local_zone(timezone, coverage) or (published.timezone if published else None),
         settings=settings,
         fleet=None if isinstance(fleet, Path) else fleet,
         listed=read_fleet(fleet, zoning, LIVE_BYTES) if isinstance(fleet, Path) else (),
         coverage=coverage,
-        gofs=read_gofs_settings(gofs, coverage) if gofs else None,
+        gofs=published,
     )
+
+
+def _local_zone(given: str | None, coverage: Coverage | None) -> str | None:
+    own = coverage.timezone if coverage else None
+    if given is not None:
+        check_timezone("timezone", given)
+    if given and own and given != own:
+        msg = f"timezone is {given!r}, but the service area's is {own}. Leave one of them out."
+        raise InputError(msg)
+    return given or own
 
 
 def _by_the_clock_of(speeds: Path) -> Zoning:

@@ -26,6 +26,7 @@ def area_options(command: Command) -> Command:
         areas: Path | None,
         fleet: UniformFleet | Path | None,
         settings: Settings,
+        timezone: str | None,
         **given: object,
     ) -> object:
         file, uniform = (fleet, None) if isinstance(fleet, Path) else (None, fleet)
@@ -34,7 +35,9 @@ def area_options(command: Command) -> Command:
             msg = "With --areas, give service_area, gofs and fleet in that file, for each area."
             raise click.UsageError(msg, click.get_current_context())
         if areas and not map_choice:
-            plans = read_areas(areas, settings, uniform, zoning, _usual_driving())
+            plans = read_areas(
+                areas, settings, uniform, zoning, _usual_driving() | {"timezone": timezone}
+            )
         elif map_choice and not areas:
             plan = plan_area(
                 map_choice=map_choice,
@@ -43,6 +46,7 @@ def area_options(command: Command) -> Command:
                 coverage=coverage,
                 gofs=gofs,
                 zoning=zoning,
+                timezone=timezone,
             )
             plans = [plan]
         else:
@@ -55,6 +59,7 @@ def area_options(command: Command) -> Command:
     return together(
         partial(map_options, required=False),
         coverage_option,
+        click.option("--timezone", metavar="ZONE", help="The local clock, as in Europe/Vienna."),
         click.option("--gofs", type=Path, metavar="FILE", help="Publish a feed that needs no key."),
         click.option("--areas", type=Path, metavar="FILE", help="Several areas, instead of --map."),
         fleet_options(required=False, or_file=True),

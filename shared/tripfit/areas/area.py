@@ -1,6 +1,7 @@
 """The definition of a service area."""
 
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from msgspec import Struct, field
 
@@ -22,6 +23,7 @@ class Area(Struct, frozen=True, kw_only=True):
     speed_factor: float
     speeds: str | None = None  # Its speeds file there.
     speeds_timezone: str | None = None
+    timezone: str | None = None  # Of the local clock, which weekly trips and shifts go by.
     turns: bool = False  # An area that was stored without this had no turn rules.
     snapshot: str
     depot_node: int
@@ -35,6 +37,11 @@ class Area(Struct, frozen=True, kw_only=True):
     def settings(self) -> Settings:
         """The rules of dispatch."""
         return Settings(**self.rules)
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        """The local clock, if it is known."""
+        return ZoneInfo(self.timezone) if self.timezone else None
 
 
 def first_vehicle_id(area: str, number: int) -> str:

@@ -12,13 +12,13 @@ from tripfit.store.schema import api_keys
 from tripfit.store.writing import upsert
 from tripfit.times import to_datetime
 
-Role = Literal["operator", "app", "driver"]
+Role = Literal["operator", "dispatcher", "app", "driver"]
 
 _FIRST = "TRIPFIT_OPERATOR_KEY"
 
 
 class Key(Struct, frozen=True, omit_defaults=True):
-    """A key's `name` is its app's name, its driver's vehicle, or any label for an operator."""
+    """A key's `name` is its app's name, its driver's vehicle, or any label at the desk."""
 
     key_id: str
     role: Role
@@ -26,6 +26,11 @@ class Key(Struct, frozen=True, omit_defaults=True):
     created_at: datetime
     revoked_at: datetime | None = None
     secret: str | None = None  # Shown once, when the key is made.
+
+    @property
+    def is_desk(self) -> bool:
+        """Whether it may see every ride and vehicle."""
+        return self.role in ("operator", "dispatcher")
 
 
 def create(connection: Connection, role: Role, name: str, now_ms: int) -> Key:
