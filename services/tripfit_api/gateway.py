@@ -24,6 +24,7 @@ from tripfit_api.streams.listeners import Listeners
 
 _ANSWER_S = 2.0
 _SEND_S = 5.0
+_GATHER_S = 0.1
 
 
 class Gateway:
@@ -40,6 +41,8 @@ class Gateway:
         self.keyring = Keyring(self.database, self.listeners.end)
         self.vehicle_ids: set[str] = set()  # Some that are known to exist. None is ever removed.
         self._waiting: dict[object, set[asyncio.Future[Notice]]] = defaultdict(set)
+        self._untold: list[Heard] = []
+        self._has_news, self._telling = asyncio.Event(), asyncio.Lock()
 
     @property
     def is_connected(self) -> bool:
@@ -80,18 +83,30 @@ class Gateway:
             self._connected()
             self.positions.add(report)
 
-    async def hear(self, records: list[Record]) -> None:
-        """Pass notices to all who wait for them or listen."""
-        notices = []
+    def hear(self, records: list[Record]) -> None:
+        """Pass notices to those who wait for an answer, and keep them for the streams."""
         for record in records:
             with suppress(msgspec.DecodeError):  # A later version's kind of notice.
-                notices.append(heard := Heard.of(record))
+                self._untold.append(heard := Heard.of(record))
                 self._wake(heard)
-        if self.listeners.await_any(notices):
-            # Asked after the notices came, so none that follows a revocation gets out.
-            await self.keyring.recheck()
-        for heard in notices:
-            self.listeners.tell(heard)
+                self._has_news.set()
+
+    async def keep_telling(self) -> None:
+        """Pass notices to the streams until cancelled, several for each look at the keys."""
+        while await self._has_news.wait():
+            self._has_news.clear()
+            await self.tell()
+            await asyncio.sleep(_GATHER_S)
+
+    async def tell(self) -> None:
+        """Pass all that has been heard to the streams."""
+        async with self._telling:
+            notices, self._untold = self._untold, []
+            if self.listeners.await_any(notices):
+                # Asked after the notices came, so none that follows a revocation gets out.
+                await self.keyring.recheck()
+            for heard in notices:
+                self.listeners.tell(heard)
 
     def connect(self, bus: Bus) -> None:
         """Take a bus, all of whose notices will be heard."""
@@ -100,7 +115,7 @@ class Gateway:
 
     def disconnect(self) -> None:
         """Let go of the bus. Listeners would miss notices, so they are dropped."""
-        self.bus = None
+        self.bus, self._untold = None, []
         self.listeners.end()
 
     def _connected(self) -> Bus:

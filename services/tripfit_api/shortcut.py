@@ -3,7 +3,9 @@
 import logging
 import re
 import time
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from urllib.parse import unquote
 
 from fastapi import HTTPException
@@ -16,6 +18,7 @@ from tripfit_api.access import may_drive
 from tripfit_api.gateway import Gateway
 from tripfit_api.limits import Sent
 from tripfit_api.middleware import NO_SNIFFING
+from tripfit_api.origins import headers_for
 from tripfit_api.routes.commands import stamped
 from tripfit_api.routes.reports import REPORT, send_report
 from tripfit_api.unread import ignored_header
@@ -30,8 +33,8 @@ _log = logging.getLogger(__name__)
 class PositionShortcut:
     """It is open to a key and a vehicle that the route has let in. The route alone refuses."""
 
-    def __init__(self, gateway: Gateway, seconds: Histogram, *, has_origins: bool) -> None:
-        self._gateway, self._seconds, self._has_origins = gateway, seconds, has_origins
+    def __init__(self, gateway: Gateway, seconds: Histogram, origins: Sequence[str]) -> None:
+        self._gateway, self._seconds, self._origins = gateway, seconds, origins
         self._unread = UnreadLog()
 
     def wants(self, target: bytes) -> bool:
@@ -45,8 +48,6 @@ class PositionShortcut:
         key = gateway.keyring.recall(secret) if scheme.lower() == "bearer" else None
         if not (key and may_drive(key, vehicle_id) and gateway.is_connected):
             return None
-        if self._has_origins and b"origin" in post.headers:
-            return None
         with suppress(InputError, HTTPException, ConnectionError):
             report = REPORT.read(body := Sent(post.body, []), vehicle_id=vehicle_id)
             if report.kind == "position":
@@ -56,10 +57,12 @@ class PositionShortcut:
                 self._seconds.labels(_OPERATION, 204).observe(time.perf_counter() - began_s)
                 _log.debug(_OPERATION, extra={"key_id": key.key_id, "vehicle_id": vehicle_id})
                 self._unread.note(_OPERATION, body.unread)
-                return [NO_SNIFFING, ignored_header(body.unread)] if body.unread else [NO_SNIFFING]
+                headers = [NO_SNIFFING, *headers_for(post.headers.get(b"origin"), self._origins)]
+                return [*headers, ignored_header(body.unread)] if body.unread else headers
         return None
 
 
+@lru_cache(maxsize=1)  # `wants` has just asked.
 def _vehicle_in(target: bytes) -> str:
     found = _TARGET.fullmatch(target)
     return unquote(found[1].decode()) if found else ""

@@ -86,5 +86,6 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     planner = Planner(scheduler.state, Workbench(roads), settings, clock)
     planner.drive_ms(0, 0)
     planner.nearest(later, 1)
+    scheduler.state.fleet.with_stop_due(0)
     late_ms(as_stops(planner.timed([Stop()], as_rows([Stop(), Stop()]))))
     track.load_kernels(roads)

@@ -15,6 +15,7 @@ from tripfit.transport.local import LocalBus
 from tripfit_scheduler.durable.worker import AreaWorker
 
 REPORTS = "/v1/vehicles/v0/reports"
+OURS = "https://app.example.org"
 
 
 def fix(node, **more):
@@ -85,7 +86,7 @@ def test_in_a_replay_a_command_is_answered_only_after_the_positions_before_it(ap
 @pytest.fixture(scope="module")
 def known(tmp_path_factory):
     """A driver whose key and vehicle the API has seen, so that the shortcut is open."""
-    with serving(tmp_path_factory.mktemp("store"), on_a_line(vehicles=2)) as api:
+    with serving(tmp_path_factory.mktemp("store"), on_a_line(vehicles=2), origins=(OURS,)) as api:
         driver = api.acting_as("driver", "v0")
         api.book(ride("r1"))
         api.read("/v1/vehicles/v1")
@@ -155,8 +156,22 @@ def test_calls_are_answered_in_order_however_their_bytes_are_cut(known):
 
 
 def test_a_plain_position_passes_no_route(known, monkeypatch):
-    monkeypatch.delattr("tripfit_api.routes.reports.vehicle_for")
+    monkeypatch.delattr("tripfit_api.routes.reports.stamped")
     assert known[1].post(REPORTS, json=fix(0)).status_code == 204
+
+
+@pytest.mark.parametrize("origin", [OURS, "https://other.example.org"])
+def test_nor_does_one_from_a_page_which_may_read_what_it_otherwise_could(
+    known, monkeypatch, origin
+):
+    def allowing(path):
+        answer = known[1].post(path, json=fix(0), headers={"Origin": origin})
+        assert answer.status_code == 204
+        return answer.headers.get("Access-Control-Allow-Origin")
+
+    usual = allowing(f"{REPORTS}?lang=de")
+    monkeypatch.delattr("tripfit_api.routes.reports.stamped")
+    assert allowing(REPORTS) == usual == (OURS if origin == OURS else None)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from tripfit.messages.wire import checked_command
 from tripfit.store import requests
 from tripfit.store.keys import Key
 from tripfit.times import NEVER_MS, to_ms
-from tripfit_api.access import Caller, speaker
+from tripfit_api.access import Caller, may_drive, speaker
 from tripfit_api.bodies import BodyOf
 from tripfit_api.gateway import Gateway, TheGateway
 from tripfit_api.limits import Body
@@ -55,7 +55,8 @@ async def send_report(
 
     A list of reports is taken in order of time, and each is done or refused by itself.
     """
-    await vehicle_for(gateway, key, vehicle_id)
+    if vehicle_id not in gateway.vehicle_ids or not may_drive(key, vehicle_id):
+        await vehicle_for(gateway, key, vehicle_id)
     if body.data.lstrip().startswith(b"["):
         reports = REPORT.read_list(body, vehicle_id=vehicle_id, by=speaker(key))
         outcomes = await _send_batch(gateway, key, reports)

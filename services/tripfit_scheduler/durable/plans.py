@@ -62,25 +62,23 @@ class Plans:
             else:
                 plan.pages = dict.fromkeys(plan.pages, b"?")
 
-    def read(
-        self, number: int, *, surely: bool = False
-    ) -> tuple[StoredVehicle, list[StoredStop]] | None:
+    def forget(self, number: int) -> None:
+        """Have a vehicle count as changed, though its near stops may look the same."""
+        if number in self._plans:
+            self._plans[number].near = []
+
+    def read(self, number: int) -> tuple[StoredVehicle, list[StoredStop]] | None:
         """Return a vehicle, with the stops of the riders for whom something may have changed.
 
-        If all that is new is where and when it was seen, return None, unless told to read `surely`.
+        If all that is new is where and when it was seen, return None.
         """
         plan, rows = self._plans.setdefault(number, _Plan()), self._state.fleet.rows(number)
         vehicle = self._state.vehicles[number]._replace(seen_ms=0, place=None)
         near, later = as_stops(rows[:NEAR_ROWS]), rows[NEAR_ROWS:].tobytes()
-        if (
-            not surely
-            and (vehicle, later) == (plan.vehicle, plan.later)
-            and _idled(plan.near, near)
-        ):
+        if _idled(plan.near, near) and (vehicle, later) == (plan.vehicle, plan.later):
             return None
         stored = as_stored(self._state, number, self._snapshot, self._area, near)
-        pages = plan.pages if later and later == plan.later else pages_of(rows[NEAR_ROWS:])
-        changed = {} if pages is plan.pages else changed_pages(plan.pages, pages)
+        changed = _turn_pages(plan, rows[NEAR_ROWS:], later) if later or plan.pages else {}
         unsaved = self._changes[number][2] if number in self._changes else {}
         self._changes[number] = (
             stored,
@@ -92,7 +90,7 @@ class Plans:
             if plan.vehicle and _bears_alike_on_riders(plan.vehicle, vehicle):
                 rows = rows_of_riders(rows, rows_on(rows[1:NEAR_ROWS].tobytes(), *changed.values()))
             concerned = stored_stops(self._state, self._snapshot, as_stops(rows[1:]))
-        plan.vehicle, plan.near, plan.later, plan.pages = vehicle, near, later, pages
+        plan.vehicle, plan.near = vehicle, near
         return stored, concerned
 
     def take_changes(self, version: int) -> list[Change]:
@@ -125,12 +123,19 @@ class Plans:
         return found
 
 
+def _turn_pages(plan: _Plan, rows: Rows, later: bytes) -> Pages:
+    """Take in the later rows, and return the pages that have changed."""
+    if later and later == plan.later:
+        return {}
+    before, plan.pages, plan.later = plan.pages, pages_of(rows), later
+    return changed_pages(before, plan.pages)
+
+
 def _idled(old: list[Stop], new: list[Stop]) -> bool:
     """Tell whether two schedules differ at most in that the vehicle has stood for longer."""
-    return old[0].time_ms <= new[0].time_ms and old == [
-        replace(new[0], time_ms=old[0].time_ms),
-        *new[1:],
-    ]
+    if len(old) != len(new) or old[0].time_ms > new[0].time_ms:
+        return False
+    return old == [replace(new[0], time_ms=old[0].time_ms), *new[1:]]
 
 
 def _bears_alike_on_riders(old: Vehicle, new: Vehicle) -> bool:

@@ -156,7 +156,7 @@ class UnitOfWork:
                 case Visit():
                     self._batch.visits.append(message)
                     self._unread.add(number := self.scheduler.state.numbers[message.vehicle_id])
-                    self._visited.add(number)
+                    self._plans.forget(number)  # Or a restart could make the visit again.
                     self.rides.on_visit(message, self._now_ms)
                 case ScheduleChanged():
                     self._replanned.add(message.vehicle)
@@ -213,9 +213,9 @@ class UnitOfWork:
         """Find what is new in the plans, and let their rides know."""
         conditions = self.scheduler.conditions
         for number in sorted(self._unread):
-            # A visit must not be made again after a restart, and conditions go out with a schedule.
-            surely = number in self._visited or conditions != self._conditions
-            if found := self._plans.read(number, surely=surely):
+            if conditions != self._conditions:  # They go out with a schedule.
+                self._plans.forget(number)
+            if found := self._plans.read(number):
                 vehicle, stops = found
                 drifts = self._drifting_at(vehicle.vehicle_id) is not None
                 self.rides.on_plan(vehicle, stops, self._now_ms, self._movers, drifts=drifts)
@@ -260,7 +260,6 @@ class UnitOfWork:
         self._decisions: dict[str, Assignment] = {}
         self._early_cancels: dict[Outcome, CancelRequest] = {}
         self._feedback: list[Record] = []
-        self._visited: set[int] = set()
         self._replanned: set[int] = set()
         self._unread: set[int] = set()  # Those that may have changed since they were last read.
         self._movers: dict[str, str] = {}  # Who has moved a rider by hand.

@@ -9,6 +9,8 @@ from tripfit.messages.notices import Entry, State
 from tripfit_scheduler.records.standing_entries import Said, standing_entries
 
 _FRESH = timedelta(minutes=2)  # An arrival that is told later than this sends no vehicle back.
+_PLANNED = [("boarded", True), ("alighted", True)]
+_STATES: tuple[State, ...] = ("scheduled", "on_board", "completed")
 
 
 class Event(NamedTuple):
@@ -31,6 +33,21 @@ class Facts(NamedTuple):
 
 def facts_of(history: Sequence[Entry], wished: datetime) -> Facts:
     """Weigh all that has been said and assumed."""
+    return _by_the_plan(history) or weighed(history, wished)
+
+
+def _by_the_plan(history: Sequence[Entry]) -> Facts | None:
+    """Tell the commonest story in a tenth of the time: nobody has said a word of the ride."""
+    stops = [it for it in history if it.kind != "moved"]
+    if [(it.kind, it.assumed) for it in stops] != _PLANNED[: len(stops)]:
+        return None
+    events = [Event(it.time, it.time, it.vehicle_id, assumed=True) for it in stops]
+    pickup, dropoff, *_ = *events, None, None
+    return Facts(_STATES[len(stops)], pickup, dropoff, pickup and pickup.vehicle_id)
+
+
+def weighed(history: Sequence[Entry], wished: datetime) -> Facts:
+    """Do as `facts_of` does, for any history."""
     said = _without_overtaken(standing_entries(history))
     legs = _legs(said)
     pickup, boarding = _boarding(legs[0], wished), _boarding(legs[-1], wished)

@@ -66,13 +66,8 @@ class SchedulePool:
 
     def with_stop_due(self, now_ms: int) -> list[int]:
         """Return the vehicles whose next stop is planned for `now_ms` or earlier."""
-        (awake,) = (self.schedules.wake_ms <= now_ms).nonzero()  # None sleeps past a stop.
-        times_ms, due = self.schedules.pool["time_ms"], []
-        for vehicle in awake.tolist():
-            start, end, _, _ = self.schedules.blocks.item(vehicle)
-            if end - start > 1 and times_ms.item(start + 1) <= now_ms:
-                due.append(vehicle)
-        return due
+        due = np.empty(self.size, np.int64)
+        return list(due[: _find_due(self.schedules, now_ms, due)].tolist())
 
     def _add_vehicle(self) -> None:
         self.size += 1
@@ -149,3 +144,15 @@ def _move_all(old_pool: Rows, schedules: Schedules) -> int:
             block.limit = 0
             free = _write(schedules, vehicle, rows, free)
     return free
+
+
+@entry
+def _find_due(schedules: Schedules, now_ms: int, due: Int64s) -> int:
+    count = 0
+    for vehicle in range(len(due)):
+        if schedules.wake_ms[vehicle] <= now_ms:  # None sleeps past a stop.
+            block = schedules.blocks[vehicle]
+            if block.end - block.start > 1 and schedules.pool[block.start + 1].time_ms <= now_ms:
+                due[count] = vehicle
+                count += 1
+    return count

@@ -15,8 +15,10 @@ With a ride limit, a drop-off's `latest_ms` follows its pick-up until the rider 
 pick-up moves forward.
 """
 
+import struct
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
+from itertools import starmap
 from operator import attrgetter
 from typing import Annotated, NamedTuple, TypeAlias, get_type_hints
 
@@ -110,6 +112,11 @@ _WIDTHS = get_type_hints(Stop, include_extras=True)
 STOP = np.dtype([(name, _WIDTHS[name].__metadata__[0]) for name in Stop.__struct_fields__])
 
 _ROW_BYTES = STOP.itemsize
+# numpy takes three times as long to turn rows into numbers, and back.
+_PACKED = struct.Struct(
+    "=" + "".join({2: "h", 4: "i", 8: "q"}[STOP[it].itemsize] for it in _WIDTHS)
+)
+_KINDS = tuple(StopKind)
 _as_row = attrgetter(*Stop.__struct_fields__)
 _DEFAULT_ROW = _as_row(Stop())
 
@@ -132,12 +139,16 @@ class Trip(NamedTuple):
 
 def as_stops(rows: Rows) -> list[Stop]:
     """Return a copy of a schedule as stops."""
-    return msgspec.convert(rows.tolist(), list[Stop])
+    stops = list(starmap(Stop, _PACKED.iter_unpack(rows.tobytes())))
+    for stop in stops:
+        stop.kind = _KINDS[stop.kind]
+    return stops
 
 
 def as_rows(stops: Iterable[Stop]) -> Rows:
     """Return stops as the array that kernels take."""
-    return np.array(list(map(_as_row, stops)), dtype=STOP)
+    packed = bytearray().join(starmap(_PACKED.pack, map(_as_row, stops)))
+    return np.ndarray(len(packed) // _ROW_BYTES, STOP, packed)
 
 
 def blank_rows(count: int) -> Rows:

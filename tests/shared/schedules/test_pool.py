@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 from tests.support.scenarios import rngs
 from tripfit.schedules.pool import SchedulePool
-from tripfit.schedules.stops import STOP
+from tripfit.schedules.stops import STOP, Stop, as_rows
 
 
 def schedule(rng, length):
@@ -23,6 +23,13 @@ def test_a_fleet_holds_what_a_list_would_as_schedules_grow_and_shrink(rng):
         fleet.put(vehicle, expected[vehicle])
         assert fleet.size == len(expected)
         assert all(fleet.rows(k).tobytes() == rows.tobytes() for k, rows in expected.items())
+
+
+def test_a_stop_is_due_from_its_time_on():
+    fleet = SchedulePool()
+    for vehicle, times_ms in enumerate([(0,), (0, 5, 20), (0, 6), (0, 4)]):
+        fleet.put(vehicle, as_rows(Stop(time_ms=it) for it in times_ms))
+    assert fleet.with_stop_due(5) == [1, 3]
 
 
 @pytest.mark.parametrize("vehicle", [-1, 1])
