@@ -10,6 +10,7 @@ from tripfit.clock import Clock
 from tripfit.errors import InputError
 from tripfit.messages import Point
 from tripfit.messages.commands import AddVehicle
+from tripfit.rosters.checking import check_roster
 from tripfit.settings import Settings, UniformFleet
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.network import RoadNetwork
@@ -54,10 +55,6 @@ def load_area(plan: AreaPlan) -> RoutedArea:
     """Read the map, and build or open its index."""
     router = Router(plan.load_map(), plan.settings, plan.coverage)
     depot = router.depot(plan.fleet.depot if plan.fleet else None)
-    for vehicle in plan.listed:  # Later, its refusal would reach nobody.
-        if refusal := router.on_command(vehicle, "", depot).refusal:
-            msg = f"The fleet of area {plan.name}, vehicle {vehicle.vehicle_id!r}: {refusal.detail}"
-            raise InputError(msg)
     router.load_kernels()
     router.load_position_kernels()
     router.routes.between(depot, depot)  # Only a running service draws routes.
@@ -79,7 +76,22 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         outline=outline(router.network, plan.settings.max_snap_m) if outlined else (),
         gofs=plan.gofs,
     )
+    for vehicle in plan.listed:  # Later, its refusal would reach nobody.
+        if fault := _fault_of(vehicle, area, router):
+            msg = f"The fleet of area {plan.name}, vehicle {vehicle.vehicle_id!r}: {fault}"
+            raise InputError(msg)
     return RoutedArea(area, router, Clock(replay=True))
+
+
+def _fault_of(vehicle: AddVehicle, area: Area, router: Router) -> str | None:
+    if refusal := router.on_command(vehicle, "", area.depot_node).refusal:
+        return refusal.detail
+    try:
+        if vehicle.roster:
+            check_roster(vehicle.roster, area.zone)
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def area_at(areas: list[RoutedArea], place: Point) -> RoutedArea:

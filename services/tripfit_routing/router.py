@@ -120,7 +120,10 @@ class Router:
         """Snap the places that a command names. A vehicle with no start begins at `depot`."""
         nodes, refusal, spots = {"start": depot}, None, b""
         command = self._zoned(command) if self._zone else command
-        for name, place in structs.asdict(command).items():
+        fields = structs.asdict(command)
+        if roster := fields.get("roster"):
+            fields |= roster.places()
+        for name, place in fields.items():
             if isinstance(place, Point):
                 if isinstance(command, Report) and command.kind == "position":
                     node, spots = self._locator.locate(

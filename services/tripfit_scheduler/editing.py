@@ -21,6 +21,7 @@ from tripfit.schedules.stops import (
     StopKind,
     Trip,
     blank_rows,
+    floats,
     leaves_ms,
     replan,
 )
@@ -58,9 +59,9 @@ def insert_trip(
     pickup, dropoff, count = i + 1 - gone, j + 2 - gone, len(old) + 2 - gone
     _write_stop(rows[pickup], StopKind.PICKUP, trip, placing.booking)
     _write_stop(rows[dropoff], StopKind.DROPOFF, trip, placing.booking)
-    for k in (pickup, pickup + 1, dropoff, dropoff + 1):
-        if k < count:
-            rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
+    for k in (pickup, pickup + 1, dropoff):
+        rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
+    _bring_along(roads, rows[:count], dropoff + 1, hubs)
     replan(roads.traffic, rows[:count], placing.now_ms)
     if trip.max_ride_ms < NEVER_MS:
         rows[pickup].earliest_ms = rows[pickup].time_ms
@@ -68,6 +69,33 @@ def insert_trip(
     elif has_turn_rules(roads):
         _spare_loops(roads, rows[:count], placing.now_ms, hubs)
     return count
+
+
+@kernel
+def _bring_along(roads: Roads, rows: Rows, k: int, hubs: Int32s) -> None:
+    """Put the rows that float from `k` on at the place before them, and link the next one."""
+    while k < len(rows) and floats(rows[k]):
+        rows[k].node, rows[k].leg_ms = rows[k - 1].node, 0
+        k += 1
+    if k < len(rows):
+        rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
+
+
+@kernel
+def settle(roads: Roads, rows: Rows, k: int, now_ms: int, hubs: Int32s) -> None:
+    """Spare the drive to row `k` if it floats, unless what follows would be later for that."""
+    if k >= len(rows) or not floats(rows[k]) or rows[k].node == rows[k - 1].node:
+        return
+    leave_ms, after = leaves_ms(rows[k - 1], now_ms), k
+    while after < len(rows) and floats(rows[after]):
+        leave_ms = max(leave_ms, rows[after].earliest_ms) + rows[after].dwell_ms
+        after += 1
+    if after < len(rows):
+        onward_ms = drive_ms(roads, rows[k - 1].node, rows[after].node, hubs)
+        if arrival_ms(roads.traffic, leave_ms, onward_ms) > rows[after].time_ms:
+            return
+    _bring_along(roads, rows, k, hubs)
+    replan(roads.traffic, rows, now_ms)
 
 
 @kernel
@@ -104,7 +132,7 @@ def remove_booking(
     A party on board leaves at once. The move's booking is NO_BOOKING.
     """
     rows[0] = old[0]
-    count = 1
+    count = rejoins = 1
     for k in range(1, len(old)):
         if old[k].booking == booking:
             rows[0].free_seats -= old[k].seats
@@ -113,8 +141,10 @@ def remove_booking(
         rows[count] = old[k]
         if k > 1 and old[k - 1].booking == booking:
             rows[count].leg_ms = drive_ms(roads, rows[count - 1].node, old[k].node, hubs)
+            rejoins = count
         count += 1
     replan(roads.traffic, rows[:count], now_ms)
+    settle(roads, rows[:count], _int64(rejoins), now_ms, hubs)
     return count
 
 
@@ -132,6 +162,7 @@ def insert_move(roads: Roads, old: Rows, rows: Rows, node: int, now_ms: int, hub
     for k in range(1, min(len(old) + 1, 3)):
         rows[k].leg_ms = drive_ms(roads, rows[k - 1].node, rows[k].node, hubs)
     replan(roads.traffic, rows[: len(old) + 1], now_ms)
+    settle(roads, rows[: len(old) + 1], _int64(2), now_ms, hubs)
     return len(old) + 1
 
 

@@ -27,6 +27,7 @@ _cheapest_among = entry(search.cheapest_among)
 _cheapest_in = entry(search.cheapest_in)
 _nearest = entry(search.nearest_in_reach)
 _waiting_trip = entry(editing.waiting_trip)
+_settle = entry(editing.settle)
 _drive_ms = entry(drive_ms)
 _replan = entry(replan)
 
@@ -137,7 +138,23 @@ class Planner:
         editing.relink(self.roads, rows[: len(stops) + 1], self.now_ms, self._bench.hubs)
         if len(later) > 1:
             _replan(self.roads.traffic, rows, self.now_ms)
+        if len(stops) > 1 and stops[1].floats:
+            _settle(self.roads, rows, 1, self.now_ms, self._bench.hubs)
         return rows
+
+    def timed_from(self, stops: list[Stop], from_ms: int) -> Rows:
+        """Return edited stops as rows, for a vehicle that can set off at another time than now."""
+        editing.relink(self.roads, rows := as_rows(stops), from_ms, self._bench.hubs)
+        return rows
+
+    def retimed(self, stops: list[Stop]) -> list[Stop]:
+        """Return edited stops as an insertion would time them: pre-booked, nobody has set off."""
+        return as_stops(self.timed_from(stops, self.terms.now_ms))
+
+    def rows_without(self, vehicle: int, booking: int) -> Rows:
+        """Return a vehicle's rows with a booking taken out."""
+        rows = self.state.fleet.rows(vehicle)
+        return editing.without(self.roads, rows, booking, self.terms.now_ms, self._bench.hubs)
 
     def without(self, stops: list[Stop], booking: int) -> list[Stop]:
         """Return a schedule with a booking taken out."""
@@ -230,8 +247,13 @@ class Planner:
             return []
         if late_ms:
             self.overdue.add(vehicle)
-        rows = self.state.fleet.rows(vehicle)
-        return self.state.replace(vehicle, self._with(rows, trip, booking, i, j))
+        return self.give(vehicle, self.state.fleet.rows(vehicle), booking, trip, (i, j))
+
+    def give(
+        self, vehicle: int, rows: Rows, booking: int, trip: Trip, after: tuple[int, int]
+    ) -> list[Message]:
+        """Put a trip after two of these rows, and make that the vehicle's schedule."""
+        return self.state.replace(vehicle, self._with(rows, trip, booking, *after))
 
     def _cheapest(self, trip: Trip, but: int | None, late_ms: int | None) -> Insertion:
         fleet = self.state.fleet

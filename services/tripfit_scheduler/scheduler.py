@@ -21,6 +21,7 @@ from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_ms
 from tripfit_scheduler.commands.handler import CommandHandler
+from tripfit_scheduler.commands.rosters import Rosters, outcome_of
 from tripfit_scheduler.decision import Decision
 from tripfit_scheduler.drivers.reports import ReportHandler
 from tripfit_scheduler.drivers.standing import Standing, check_standing
@@ -31,6 +32,8 @@ from tripfit_scheduler.planner import Planner, RefusedError
 from tripfit_scheduler.reoptimising.making_room import find_room, vacate
 from tripfit_scheduler.rescuing.abandoned import give_up
 from tripfit_scheduler.rescuing.rescuer import Cause, Rescuer
+from tripfit_scheduler.rosters.breaks import find_way
+from tripfit_scheduler.rosters.rolling import Roller, drop_idle_shifts
 from tripfit_scheduler.search import Workbench, best_insertion
 from tripfit_scheduler.state import FleetState, Vehicle
 
@@ -41,7 +44,13 @@ class Scheduler:
     """Decides requests, and is the only writer of fleet state."""
 
     def __init__(
-        self, roads: Roads, settings: Settings, clock: Clock, *, knows_speeds: bool = False
+        self,
+        roads: Roads,
+        settings: Settings,
+        clock: Clock,
+        *,
+        knows_speeds: bool = False,
+        timezone: str | None = None,
     ) -> None:
         """`knows_speeds` says that the times are a speeds file's, which need less caution."""
         self.state = FleetState(roads, live=settings.live)
@@ -54,7 +63,9 @@ class Scheduler:
         self._planner = Planner(self.state, self._bench, settings, clock)
         self._rescuer = Rescuer(self._planner)
         self._reports = ReportHandler(self._planner, self._rescuer, self._learner)
-        self._commands = CommandHandler(self._planner, self._rescuer, self._reports)
+        self._roller = Roller(self._planner)
+        self._rosters = Rosters(self._planner, self._roller, timezone, replay=clock.replay)
+        self._commands = CommandHandler(self._planner, self._rescuer, self._reports, self._rosters)
         self._makes_room = bool(settings.on_time_pct and settings.reoptimise)
         self._horizon_ms, self._batch = round(settings.horizon_days * DAY_MS), settings.batch
         self._window_ms, self._terms = s_to_ms(settings.window_s), terms_under(settings)
@@ -91,6 +102,9 @@ class Scheduler:
         self.state.plan_under(conditions)
         if conditions != (stored.conditions if stored and same_map else None):
             messages = self._retime()
+        self._roller.look_again()
+        if outdated := self._rosters.on_another_clock():
+            messages += self.catch_up() + self._rosters.lay_out_again(outdated)
         for vehicle in range(self.state.fleet.size):
             self._reports.silence.expect(vehicle)
             self._rescuer.watch(vehicle)
@@ -101,6 +115,11 @@ class Scheduler:
         messages = self.state.add(vehicle, node, self._clock.now_ms)
         self._reports.silence.expect(self.state.fleet.size - 1)
         return messages
+
+    def lay_out_shifts(self, now_ms: int) -> list[Message]:
+        """Set the clock and put the rosters' shifts in the schedules, but let nothing begin yet."""
+        self._clock.tick(now_ms)
+        return self._roller.roll()
 
     def on_tick(self, now_ms: int) -> list[Message]:
         """Let time pass. In a replay, only requests and commands lead to decisions."""
@@ -113,6 +132,8 @@ class Scheduler:
 
     def catch_up(self) -> list[Message]:
         """Bring the fleet up to the clock."""
+        if self._clock.now_ms >= self._roller.due_ms:
+            return self._roller.roll() + self.catch_up()
         if self.state.tracked:
             return self._reports.hold() + self.state.advance(self._clock.now_ms)
         return self.state.advance(self._clock.now_ms)
@@ -138,11 +159,16 @@ class Scheduler:
         except RefusedError as error:
             return [*messages, Outcome(routed.command_id, "refused", error.refusal)]
         messages += self._look_round()
-        return [*messages, *self.catch_up(), Outcome(routed.command_id, "done")]
+        outcome = outcome_of(self._planner, routed.command_id, messages)
+        return [*messages, *self.catch_up(), outcome]
 
     def finish(self) -> list[Message]:
         """Let every vehicle drive to the end of its schedule, and decide nothing more."""
-        return give_up(self._planner) + self.state.advance(NEVER_MS - 1)
+        return (
+            give_up(self._planner)
+            + drop_idle_shifts(self._planner)
+            + self.state.advance(NEVER_MS - 1)
+        )
 
     def on_candidates(self, candidates: Candidates) -> list[Message]:
         """Decide a request, or quote for it."""
@@ -194,6 +220,8 @@ class Scheduler:
         )
         if cost_ms < INFEASIBLE:
             old = fleet.rows(vehicle)
+        elif state.rostered and (way := find_way(self._planner, trip)):
+            vehicle, old, (i, j) = way
         elif self._makes_room and (room := find_room(self._planner, trip)):
             vehicle, old, (i, j) = room.vehicle, room.rest, room.after
             if not request.quote:

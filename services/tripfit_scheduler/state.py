@@ -13,6 +13,8 @@ from tripfit.messages import Message, ScheduleChanged, Visit
 from tripfit.roads.conditions import Conditions, under
 from tripfit.roads.index import Roads, hub_arrays
 from tripfit.roads.traffic import sets_off_at_ms
+from tripfit.rosters.state import RosterState
+from tripfit.schedules.duties import opens_ms
 from tripfit.schedules.motion import VISIT_COLUMNS, advance
 from tripfit.schedules.pool import SchedulePool, Schedules
 from tripfit.schedules.stops import KIND_NAMES, NO_BOOKING, Stop, StopKind, as_rows, parked
@@ -22,7 +24,7 @@ from tripfit_scheduler.editing import relink, with_shift_end, without
 # New schedules by vehicle, to be put all together or not at all.
 Drafts: TypeAlias = list[tuple[int, Rows]]
 
-_DROPOFF = StopKind.DROPOFF.value
+_DROPOFF, _END = StopKind.DROPOFF.value, StopKind.END.value
 
 
 class Vehicle(NamedTuple):
@@ -42,6 +44,13 @@ class Vehicle(NamedTuple):
     silent: bool = False  # It is to confirm its stops, and nothing is heard of it.
     place: tuple[float, float] | None = None  # On the road, by its latest position.
     unplaced: tuple[Stop, ...] = ()  # Of its former riders whom no vehicle can take yet.
+    roster: RosterState | None = None  # In place of the one shift and its home.
+    base_node: int | None = None  # Where it was added. A roster's shifts start there by default.
+
+    @property
+    def ready_ms(self) -> int:
+        """It does not drive before this: the start of its one shift, or the end of a break."""
+        return self.roster.resumes_ms if self.roster else self.shift_start_ms
 
     @property
     def room(self) -> tuple[int, int]:
@@ -67,6 +76,7 @@ class FleetState:
         self._bookings: dict[str, int] = {}
         self._sizes: set[tuple[int, int]] = set()
         self._tracked: set[int] = set()
+        self._rostered: set[int] = set()
 
         self.fleet: Final = SchedulePool()
         self.vehicles: Final[Sequence[Vehicle]] = self._vehicles
@@ -75,6 +85,7 @@ class FleetState:
         self.bookings: Final[Mapping[str, int]] = self._bookings
         self.sizes: Final[AbstractSet[tuple[int, int]]] = self._sizes  # Of those in service.
         self.tracked: Final[AbstractSet[int]] = self._tracked  # Their stops wait for reports.
+        self.rostered: Final[AbstractSet[int]] = self._rostered  # They have a roster, or had one.
 
         self.version = 0  # How many times a schedule has changed.
         self.roads = self.index = roads  # As they are driven now, and as routing gave them.
@@ -122,6 +133,8 @@ class FleetState:
         self.fleet.put(number, rows)
         if not vehicle.retired:
             self._sizes.add(vehicle.size)
+        if vehicle.roster:
+            self._rostered.add(number)
         if vehicle.seen_ms > LONG_AGO_MS:
             self.track(number)
         self._changed_at.append(self.version)
@@ -147,6 +160,18 @@ class FleetState:
     def update_vehicle(self, vehicle: Vehicle) -> None:
         """Note what is known of a vehicle. If its room or shift changes, use `refit`."""
         self._vehicles[self._numbers[vehicle.vehicle_id]] = vehicle
+
+    def set_roster(self, number: int, roster: RosterState | None) -> None:
+        """Note a vehicle's roster. Its schedule is for the caller to bring into line."""
+        self._vehicles[number] = self._vehicles[number]._replace(roster=roster)
+        self._rostered.add(number)
+
+    def note_duty(self, number: int, kind: int, booking: int, at_ms: int) -> None:
+        """Put on record that a shift or a break has begun."""
+        if (roster := self._vehicles[number].roster) and kind == StopKind.SHIFT_START:
+            self.set_roster(number, roster.with_shift_begun(opens_ms(booking)))
+        elif roster and kind == StopKind.BREAK:
+            self.set_roster(number, roster.with_break_begun(opens_ms(booking), at_ms))
 
     def track(self, vehicle: int) -> None:
         """Have a vehicle's stops wait for its reports."""
@@ -192,7 +217,7 @@ class FleetState:
         fleet = self.fleet
         if now_ms == fleet.advanced_ms:
             return []
-        messages = self._start(now_ms) if self._unstarted and now_ms > LONG_AGO_MS else []
+        messages = self.start(now_ms) if self._unstarted and now_ms > LONG_AGO_MS else []
         schedules, fleet.advanced_ms = fleet.schedules, now_ms
         if len(self._visits) < len(schedules.pool):
             self._visits = np.empty((len(schedules.pool), VISIT_COLUMNS), dtype=np.int64)
@@ -201,6 +226,8 @@ class FleetState:
                 rider = (
                     self.release(booking) if kind == _DROPOFF else self._request_ids.get(booking)
                 )
+                if kind > _END:
+                    self.note_duty(vehicle, kind, booking, time_ms)
                 name = self._vehicles[vehicle].vehicle_id
                 messages.append(Visit(name, KIND_NAMES[kind], rider, node, time_ms, overdue > 0))
         return messages
@@ -217,7 +244,8 @@ class FleetState:
             relink(self.roads, rows, from_ms, self._hubs)
         return rows
 
-    def _start(self, now_ms: int) -> list[Message]:
+    def start(self, now_ms: int) -> list[Message]:
+        """Give a first time to the vehicles that were added before the clock was set."""
         messages: list[Message] = []
         parked_as: dict[tuple[object, ...], Rows] = {}  # Most fleets are of few kinds.
         for number, node in zip(self._unstarted, self.fleet.places(self._unstarted), strict=True):

@@ -13,7 +13,7 @@ from tripfit.messages.warmup import warmup_request
 from tripfit.roads.approaches import ANYWHERE, choose_approach
 from tripfit.roads.index import EDGE, ENTRY, POTENTIALS, Roads, hub_arrays
 from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms, steady_traffic
-from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops
+from tripfit.schedules.stops import NO_BOOKING, Stop, StopKind, Trip, as_rows, as_stops
 from tripfit.settings import Settings
 from tripfit_scheduler.editing import with_move, without
 from tripfit_scheduler.matching import track
@@ -88,4 +88,6 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     planner.nearest(later, 1)
     scheduler.state.fleet.with_stop_due(0)
     late_ms(as_stops(planner.timed([Stop()], as_rows([Stop(), Stop()]))))
+    planner.relinked([Stop(), Stop(kind=StopKind.BREAK)])
+    planner.rows_without(0, NO_BOOKING)
     track.load_kernels(roads)

@@ -16,9 +16,10 @@ from tqdm import tqdm
 
 from tripfit.areas.coverage import Coverage
 from tripfit.errors import InputError
-from tripfit.settings import Settings, UniformFleet
+from tripfit.settings import Settings, UniformFleet, require_count
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.day.events import Noise
+from tripfit_simulator.day.fleet_file import Listed
 from tripfit_simulator.trips import Trips
 
 if TYPE_CHECKING:
@@ -31,11 +32,23 @@ class Case(NamedTuple):
     """One simulation."""
 
     trips: Trips
-    fleet: UniformFleet
+    fleet: UniformFleet | Listed
     settings: Settings
     coverage: Coverage | None = None
     noise: Noise = Noise()
     traffic: float | None = None
+
+
+def resized(
+    fleet: UniformFleet | Listed, vehicles: int, capacity: int | None = None
+) -> UniformFleet | Listed:
+    """Return a fleet of another size. Of a file's vehicles, those are the first so many."""
+    if isinstance(fleet, UniformFleet):
+        return replace(
+            fleet, vehicles=vehicles, capacity=fleet.capacity if capacity is None else capacity
+        )
+    require_count(f"vehicles, of those in {fleet.source},", vehicles, 1, len(fleet.vehicles))
+    return fleet._replace(vehicles=fleet.vehicles[:vehicles])
 
 
 def run_cases(
@@ -85,9 +98,7 @@ def _summarise(network: RoadNetwork, case: Case) -> Summary:
 
 
 def _warm_up(network: RoadNetwork, case: Case) -> None:
-    _simulate(
-        network, case._replace(trips=case.trips.take([]), fleet=replace(case.fleet, vehicles=1))
-    )
+    _simulate(network, case._replace(trips=case.trips.take([]), fleet=resized(case.fleet, 1)))
 
 
 def _simulate(network: RoadNetwork, case: Case) -> "Run":

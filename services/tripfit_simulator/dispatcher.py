@@ -54,12 +54,14 @@ class MemoryBus:
 class Dispatcher:
     """Takes its time from the requests, and decides each before it hears the next."""
 
-    def __init__(self, router: Router, settings: Settings) -> None:
+    def __init__(self, router: Router, settings: Settings, timezone: str | None = None) -> None:
         self._clock, self._router = Clock(replay=True), router
         roads = router.snapshot.roads
         self.sorter = Sorter(roads, settings, Clock(replay=True))
         knows_speeds = router.network.week is not None
-        self.scheduler = Scheduler(roads, settings, self._clock, knows_speeds=knows_speeds)
+        self.scheduler = Scheduler(
+            roads, settings, self._clock, knows_speeds=knows_speeds, timezone=timezone
+        )
         self.bus = MemoryBus()
         self.bus.subscribe(TripRequest, router.on_request)
         self.bus.subscribe(RoutedRequest, self._on_routed)

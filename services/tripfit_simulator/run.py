@@ -7,12 +7,13 @@ from tripfit.errors import InputError
 from tripfit.tables import write_csv
 from tripfit_simulator.results import columns
 from tripfit_simulator.results.data import Results
+from tripfit_simulator.results.fleet import fleet_columns
 
 # Not fleet.csv or events.csv: a user's own files of those names may lie in the same folder.
 _TABLES = {
     "trips.csv": columns.trip_columns,
     "stops.csv": columns.stop_columns,
-    "vehicles.csv": columns.fleet_columns,
+    "vehicles.csv": fleet_columns,
     "trouble.csv": columns.event_columns,
 }
 

@@ -18,7 +18,7 @@ from tripfit.messages import Feedback, RideEnded, RoutedRequest, Visit
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
 from tripfit.tables.unread import noting_unread
-from tripfit.times import NEVER_MS
+from tripfit.times import DAY_MS, NEVER_MS
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.router import Router
@@ -27,7 +27,7 @@ from tripfit_scheduler.warmup import compile_kernels, load_command_kernels
 from tripfit_scheduler.warmup import load_kernels as load_scheduler_kernels
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.events import Noise, read_events
-from tripfit_simulator.day.fleet_file import read_fleet
+from tripfit_simulator.day.fleet_file import Listed, read_fleet
 from tripfit_simulator.day.fleet_size import require_room
 from tripfit_simulator.day.playing import Player
 from tripfit_simulator.day.script import Script
@@ -50,7 +50,7 @@ _ROUTED_AT_ONCE = 256
 def simulate(  # noqa: PLR0913
     map_source: MapSource,
     requests: str | Path | Trips,
-    fleet: UniformFleet | str | Path,
+    fleet: UniformFleet | str | Path | Listed,
     settings: Settings | None = None,
     *,
     speed_factor: float = 1.0,
@@ -72,7 +72,10 @@ def simulate(  # noqa: PLR0913
     if isinstance(service_area, str | Path):
         service_area = read_coverage(Path(service_area))
     with noting_unread() as unread:
-        listed = () if isinstance(fleet, UniformFleet) else read_fleet(fleet, Zoning.like(trips))
+        zoning = Zoning.like(trips)
+        if isinstance(fleet, str | Path):
+            fleet = Listed(fleet, read_fleet(fleet, zoning))
+        listed = fleet.vehicles if isinstance(fleet, Listed) else ()
         require_room(fleet.vehicles if isinstance(fleet, UniformFleet) else len(listed))
         network = load_map(map_source, speed_factor=speed_factor, speeds=speeds, turns=turns)
     if isinstance(map_source, RoadNetwork):  # It may have been loaded without them.
@@ -81,7 +84,7 @@ def simulate(  # noqa: PLR0913
     # A user's own measure may not be one that another process can import.
     with compiling_ahead(partial(compile_kernels, replace(settings, measures=None))):
         router = Router(network, settings, service_area, local_times=trips.zone is None)
-        dispatcher = Dispatcher(router, settings)
+        dispatcher = Dispatcher(router, _within_the_trips(settings, trips), zoning.timezone)
         _load_kernels(router, settings, for_reports=traffic is not None)
 
     history = History()
@@ -94,11 +97,11 @@ def simulate(  # noqa: PLR0913
     if isinstance(fleet, UniformFleet):
         dispatcher.start(fleet, depot := router.depot(fleet.depot))
     else:
-        _start_listed(dispatcher, listed, depot := router.depot(None), source=fleet)
+        _start_listed(dispatcher, listed, depot := router.depot(None), source=fleet.source)
     vehicles = list(dispatcher.scheduler.state.vehicles)
     ids = [vehicle.vehicle_id for vehicle in vehicles]
     with noting_unread(unread):
-        disruptions = read_events(events, ids, Zoning.like(trips)) if events else []
+        disruptions = read_events(events, ids, zoning) if events else []
     player: Player | Street | None
     if traffic is None:
         script = Script(trips, ids, disruptions, chance)
@@ -118,6 +121,15 @@ def dispatch_order(trips: Trips, settings: Settings) -> Int64s:
     """Return the trips' rows in the order in which they become known."""
     known_ms = trips.booked_ms if settings.live else trips.pickup_ms
     return np.argsort(known_ms, kind="stable")
+
+
+def _within_the_trips(settings: Settings, trips: Trips) -> Settings:
+    """Shorten the horizon where that refuses no trip, so that rosters make no needless shifts."""
+    if not len(trips):
+        return settings
+    last_ms = np.where(trips.arrive_ms < NEVER_MS, trips.arrive_ms, trips.pickup_ms).max()
+    days = max(float(last_ms - trips.booked_ms.min()) / DAY_MS, 0)
+    return replace(settings, horizon_days=min(settings.horizon_days, days + 1))
 
 
 def _refuse_what_needs_live(trips: Trips, *, events: bool, noise: bool) -> None:

@@ -111,15 +111,15 @@ async def _plans(gateway: Gateway, area: str, changes: Changes) -> list[VehicleP
 
 
 def _plan(stored: StoredVehicle, ways: list[list[int]]) -> VehiclePlan:
-    here, *ahead = stored.stops
+    (here, *ahead), shift_ms = stored.stops, stored.shift_ms
     return VehiclePlan(
         stored.vehicle_id,
         stored.capacity,
         stored.wheelchair_places,
         stored.retired,
         stored.activity,
-        datetime_if_set(stored.shift_start_ms),
-        datetime_if_set(stored.shift_end_ms),
+        datetime_if_set(shift_ms[0]),
+        datetime_if_set(shift_ms[1]),
         Point(here.lat, here.lon),
         datetime_if_set(here.time_ms),
         stored.stop_list().stops,

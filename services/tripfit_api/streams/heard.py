@@ -77,6 +77,7 @@ class _StopList(Struct, tag="stop_list", omit_defaults=True):
     version: int
     stops: list[Raw]
     more: int = 0
+    break_until: str | None = None
 
 
 def audience_of(key: Key) -> Audience:

@@ -32,15 +32,18 @@ def plan_area(
     if isinstance(fleet, Path) and map_choice.speeds and zoning.zoned is None:
         zoning = _by_the_clock_of(map_choice.speeds)
     published = read_gofs_settings(gofs, coverage) if gofs else None
+    timezone = _local_zone(timezone, coverage) or (published.timezone if published else None)
     return AreaPlan(
         map_source=map_choice.source,
         speed_factor=map_choice.speed_factor,
         speeds=map_choice.speeds,
         turns=map_choice.turns,
-        timezone=_local_zone(timezone, coverage) or (published.timezone if published else None),
+        timezone=timezone,
         settings=settings,
         fleet=None if isinstance(fleet, Path) else fleet,
-        listed=read_fleet(fleet, zoning, LIVE_BYTES) if isinstance(fleet, Path) else (),
+        listed=read_fleet(fleet, zoning.in_area(timezone), LIVE_BYTES)
+        if isinstance(fleet, Path)
+        else (),
         coverage=coverage,
         gofs=published,
     )

@@ -7,13 +7,16 @@ from tripfit.messages.commands import (
     CancelRequest,
     ChangeVehicle,
     CorrectRide,
+    DropShift,
     MoveRider,
     Refusal,
     Report,
     RoutedCommand,
+    SetRoster,
 )
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.commands import riders, vehicles
+from tripfit_scheduler.commands.rosters import Rosters
 from tripfit_scheduler.drivers.reports import ReportHandler
 from tripfit_scheduler.drivers.standing import Standing
 from tripfit_scheduler.planner import Planner, RefusedError, conflict
@@ -24,8 +27,11 @@ from tripfit_scheduler.rescuing.rescuer import Rescuer
 class CommandHandler:
     """It tells the rescuer of each change that may have made room, or trouble."""
 
-    def __init__(self, planner: Planner, rescuer: Rescuer, reports: ReportHandler) -> None:
+    def __init__(
+        self, planner: Planner, rescuer: Rescuer, reports: ReportHandler, rosters: Rosters
+    ) -> None:
         self._planner, self._rescuer, self._reports = planner, rescuer, reports
+        self._rosters = rosters
 
     def carry_out(self, routed: RoutedCommand, standing: Standing | None) -> list[Message]:
         """Change the fleet, or raise a RefusedError."""
@@ -35,6 +41,10 @@ class CommandHandler:
         match command:
             case AddVehicle() | ChangeVehicle():
                 messages = self._add_or_change(command, routed.nodes)
+            case SetRoster() | DropShift():
+                vehicle = planner.vehicle(command.vehicle_id)
+                messages = self._rosters.change(vehicle, command, routed.nodes)
+                self._on_changed(vehicle)
             case Report():
                 messages = self._reports.on_report(command, routed, standing)
             case Breakdown():
@@ -62,7 +72,7 @@ class CommandHandler:
             if isinstance(command, Report) and command.kind == "position" and has_begun:
                 self._reports.on_off_the_map(command)
             raise RefusedError(routed.refusal)
-        if isinstance(command, Report | Breakdown) and not has_begun:
+        if isinstance(command, Report | Breakdown | DropShift) and not has_begun:
             detail = "The replay's clock is not set yet. Send a request first, or give a time."
             raise conflict(detail)
 
@@ -71,11 +81,21 @@ class CommandHandler:
     ) -> list[Message]:
         planner, state = self._planner, self._planner.state
         if isinstance(command, AddVehicle):
+            roster = command.roster and self._rosters.checked(command.roster, nodes)
             before, messages = None, vehicles.add(planner, command, nodes)
+            if roster:
+                messages += self._rosters.put(state.fleet.size - 1, roster)
         else:
             before = state.vehicles[planner.vehicle(command.vehicle_id)]
             messages = vehicles.change(planner, command, nodes)
+            if before.roster and command.retired not in (None, before.retired):
+                messages += self._rosters.lay_out_again([state.numbers[command.vehicle_id]])
         if state.vehicles[number := state.numbers[command.vehicle_id]] != before:
-            self._reports.silence.expect(number)
-            self._rescuer.on_new_vehicle()
+            self._on_changed(number)
         return messages
+
+    def _on_changed(self, vehicle: int) -> None:
+        self._reports.silence.expect(vehicle)
+        if vehicle in self._planner.state.rostered:
+            self._rescuer.watch(vehicle)  # It may have given riders up.
+        self._rescuer.on_new_vehicle()

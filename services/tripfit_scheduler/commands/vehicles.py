@@ -20,7 +20,12 @@ def add(planner: Planner, command: AddVehicle, nodes: dict[str, int]) -> list[Me
         detail = f"There is a vehicle {command.vehicle_id!r} already. Change it, or use another id."
         raise conflict(detail)
     size = command.capacity, command.wheelchair_places
-    vehicle = Vehicle(command.vehicle_id, *size, confirm_stops=command.confirm_stops)
+    vehicle = Vehicle(
+        command.vehicle_id, *size, confirm_stops=command.confirm_stops, base_node=nodes["start"]
+    )
+    if command.roster and (command.shift_start or command.shift_end or command.return_to):
+        detail = "A roster takes the place of shift_start, shift_end and return_to. Leave them out."
+        raise RefusedError(Refusal("invalid", detail))
     return planner.state.add(_with_shift(vehicle, command, nodes), nodes["start"], planner.now_ms)
 
 
@@ -36,6 +41,11 @@ def change(planner: Planner, command: ChangeVehicle, nodes: dict[str, int]) -> l
     after = before._replace(**{name: it for name, it in given.items() if it is not None})
     if command.confirm_stops is not UNSET:
         after = after._replace(confirm_stops=command.confirm_stops)
+    if before.roster and (command.shift_start or command.shift_end or command.return_to):
+        detail = (
+            f"{command.vehicle_id!r} has a roster. Change its shifts there, or remove it first."
+        )
+        raise conflict(detail)
     after = _with_shift(after, command, nodes)
     seats = min(before.room[0] - min(it.free_seats for it in stops), before.seats)
     places = min(
@@ -47,7 +57,7 @@ def change(planner: Planner, command: ChangeVehicle, nodes: dict[str, int]) -> l
             "wheelchair places. Keep that many, or retire it and wait until they are out."
         )
         raise conflict(detail)
-    if _shift(after) != _shift(before) or before.retired > after.retired:
+    if _shift(after) != _shift(before) or (before.retired > after.retired and not after.roster):
         stops = _in_shift(planner, stops, before, after)
     return planner.state.refit(after, stops)
 

@@ -83,7 +83,7 @@ class Positions:
         messages: list[Message] = []
         for vehicle in filter(state.tracked.__contains__, state.fleet.with_stop_due(now_ms)):
             stops, later = self._planner.next_stops(vehicle)
-            if stops[1].is_move:
+            if not stops[1].is_for_rider:
                 stops, later = self._planner.stops(vehicle), 0
             if due := [it for it in stops[1:] if it.is_for_rider and it.time_ms <= now_ms]:
                 stops = self._planner.without_move(stops) if stops[1].is_move else stops

@@ -62,8 +62,8 @@ class ReportHandler:
         self._state.update_vehicle(before._replace(delayed_ms=at_ms))
         stops = self._planner.stops(vehicle)
         here = stops[0]
-        if here.time_ms > now_ms and here.time_ms == before.shift_start_ms:
-            here.time_ms = max(here.time_ms, at_ms + delay_ms)
+        if now_ms < here.time_ms + here.dwell_ms == before.ready_ms:  # It is waiting anyway.
+            here.time_ms = max(before.ready_ms, at_ms + delay_ms)
         else:
             here.time_ms = max(here.time_ms + here.dwell_ms, now_ms) + at_ms + delay_ms - now_ms
         here.dwell_ms = 0

@@ -91,17 +91,22 @@ class Silence:
             return vehicle.seen_ms
         if self._heard_ms.get(number, LONG_AGO_MS) == LONG_AGO_MS:  # A replay's clock is new.
             self._heard_ms[number] = self._planner.now_ms
-        return max(vehicle.seen_ms, self._heard_ms[number], vehicle.shift_start_ms)
+        return max(vehicle.seen_ms, self._heard_ms[number], _start_ms(vehicle), vehicle.ready_ms)
 
     def _is_on_duty(self, number: int, vehicle: Vehicle) -> bool:
         now_ms = self._planner.now_ms
+        if vehicle.roster:
+            is_wanted = now_ms < vehicle.roster.latest_ms[1] and not vehicle.retired
+            return is_wanted or any(
+                it.is_for_rider for it in self._planner.next_stops(number)[0][1:]
+            )
         if now_ms < vehicle.shift_start_ms:
             return False
         is_wanted = now_ms < vehicle.shift_end_ms and not vehicle.retired
         return is_wanted or any(it.is_for_rider for it in self._planner.stops(number)[1:])
 
     def _alert(self, vehicle: Vehicle) -> Alert:
-        has_begun = vehicle.seen_ms > max(vehicle.shift_start_ms, LONG_AGO_MS)
+        has_begun = vehicle.seen_ms > _start_ms(vehicle)
         time = to_datetime(self._planner.now_ms)
         return Alert(vehicle.vehicle_id, "silent" if has_begun else "not_started", time)
 
@@ -110,3 +115,7 @@ class Silence:
         messages = self._state.refit(vehicle, self._planner.stops(number))
         self._rescuer.watch(number)
         return messages
+
+
+def _start_ms(vehicle: Vehicle) -> int:
+    return vehicle.roster.latest_ms[0] if vehicle.roster else vehicle.shift_start_ms

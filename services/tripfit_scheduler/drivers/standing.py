@@ -11,6 +11,7 @@ from tripfit.schedules.stops import Stop, StopKind, Trip
 from tripfit_scheduler.planner import Planner, RefusedError, Rider, conflict
 from tripfit_scheduler.rescuing.breakdown import onward_trip
 from tripfit_scheduler.rescuing.lateness import late_ms
+from tripfit_scheduler.rosters.on_the_street import with_duties_empty
 
 _FIRST_PLACES = 10
 
@@ -82,8 +83,7 @@ def _squeezed(
 ) -> list[Stop]:
     """Choose the order that overloads the vehicle least, and then is least late."""
     driver, (pickup, dropoff) = planner.state.vehicles[vehicle], ends
-    last = len(stops) - any(it.kind == StopKind.END for it in stops[1:])
-    places = sorted({*range(1, min(last, _FIRST_PLACES) + 1), last})
+    places = _places(stops, pickup, at_once=at_once)
     least_free = [room - size for room, size in zip(driver.room, driver.size, strict=True)]
 
     def order(i: int, j: int, first: Stop) -> list[Stop]:
@@ -91,7 +91,7 @@ def _squeezed(
 
     def harm(i: int, j: int) -> tuple[int, int, int]:
         passed = replace(pickup, node=stops[0].node, dwell_ms=0) if at_once else pickup
-        timed = planner.relinked(order(i, j, passed))
+        timed = planner.relinked(with_duties_empty(planner, vehicle, order(i, j, passed)))
         over = sum(
             it.free_seats < least_free[0] or it.free_wheelchairs < least_free[1] for it in timed
         )
@@ -99,3 +99,15 @@ def _squeezed(
 
     pairs = [it for it in combinations_with_replacement(places, 2) if it[0] == 1 or not at_once]
     return order(*min(pairs, key=lambda it: harm(*it)), pickup)
+
+
+def _places(stops: list[Stop], pickup: Stop, *, at_once: bool) -> list[int]:
+    """Return the rows before which a rider's stops are tried."""
+    last = len(stops) - any(it.is_end for it in stops[1:][-1:])
+    places = {*range(1, min(last, _FIRST_PLACES) + 1), last}
+    if at_once:
+        return sorted(places)
+    starts = {k for k, it in enumerate(stops) if it.kind == StopKind.SHIFT_START}
+    if starts:  # Their own shift may be far down the list.
+        places.add(1 + sum(it.time_ms <= pickup.latest_ms for it in stops[1:last]))
+    return sorted(places - starts)

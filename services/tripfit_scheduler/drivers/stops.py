@@ -4,6 +4,7 @@ from tripfit.messages import Message, Visit
 from tripfit.schedules.stops import KIND_NAMES, NO_BOOKING, Stop, StopKind
 from tripfit_scheduler.planner import Planner
 from tripfit_scheduler.rescuing.rescuer import Cause, Rescuer
+from tripfit_scheduler.rosters.on_the_street import begin_duties, is_duty_due
 
 # How far an overdue stop is put off at a time.
 _ANY_MOMENT_MS, _WHILE_SILENT_MS = 5000, 30_000
@@ -51,6 +52,10 @@ def plan_from(
 ) -> list[Message]:
     """Plan from a node and time. A stop there is due any moment, and not late if it was in time."""
     state, here, now_ms = planner.state, stops[0], planner.now_ms
+    begun: list[Message] = []
+    if is_duty_due(planner, vehicle, stops):
+        stops, later = stops + (planner.stops(vehicle)[-later:] if later else []), 0
+        begun = begin_duties(planner, vehicle, stops, there[0])
     driver, (node, at_ms) = state.vehicles[vehicle], there
     if driver.arrived and not next_is_at(stops, driver.arrived[0]):
         state.update_vehicle(driver := driver._replace(arrived=None))
@@ -58,7 +63,7 @@ def plan_from(
         here.kind = StopKind.TURN
     here.node, here.booking, here.dwell_ms = node, NO_BOOKING, 0
     put_off_ms = (_WHILE_SILENT_MS if driver.silent else _ANY_MOMENT_MS) * next_is_at(stops, node)
-    here.time_ms = max(at_ms, now_ms + put_off_ms, driver.shift_start_ms)
+    here.time_ms = max(at_ms, now_ms + put_off_ms, driver.ready_ms)
     if driver.arrived and driver.arrived[0] == node:
         stop = stops[1]
         if stop.is_pickup and stop.earliest_ms <= now_ms:  # Boarding has begun.
@@ -69,4 +74,4 @@ def plan_from(
             stop.dwell_ms = 0
         if driver.arrived[1] <= stop.latest_ms:
             stop.latest_ms = max(stop.latest_ms, here.time_ms)
-    return rescuer.replan(vehicle, stops, cause, later)
+    return begun + rescuer.replan(vehicle, stops, cause, later)

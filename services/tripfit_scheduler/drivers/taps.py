@@ -13,6 +13,7 @@ from tripfit_scheduler.drivers.stops import row_of, serve
 from tripfit_scheduler.learning.learner import Learner
 from tripfit_scheduler.planner import Planner, Rider, conflict
 from tripfit_scheduler.rescuing.rescuer import Rescuer
+from tripfit_scheduler.rosters.on_the_street import end_break, with_duties_empty
 
 
 class Taps:
@@ -69,7 +70,9 @@ class Taps:
                 self._rescuer.on_room(rider.vehicle)
         if is_inside:
             messages += self._serve(vehicle, stops, booking, standing, at_ms)
-        return messages + self._rescuer.replan(vehicle, stops)
+        if standing.state == "on_board":
+            end_break(planner, vehicle, stops[0])
+        return messages + self._rescuer.replan(vehicle, with_duties_empty(planner, vehicle, stops))
 
     def _serve(
         self, vehicle: int, stops: list[Stop], booking: int, standing: Standing, at_ms: int
@@ -121,7 +124,7 @@ class Taps:
     def _made_next(self, rider: Rider) -> list[Stop]:
         stops = self._planner.without_move(self._planner.stops(rider.vehicle))
         stops.insert(1, stops.pop(row_of(stops, rider.booking)))
-        return stops
+        return with_duties_empty(self._planner, rider.vehicle, stops)
 
 
 def _is_with(rider: Rider | None, vehicle: int) -> TypeGuard[Rider]:

@@ -1,5 +1,6 @@
 """Carries stored schedules over to another map, or to other speeds or turn rules."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ class NewMap:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot, self._roads = snapshot, snapshot.roads
         self._hubs = hub_arrays(snapshot.roads, 1)[0]
+        self._approaches = cache(self._find_approaches)  # A roster has few places, many times over.
 
     def schedule(self, stops: list[StoredStop], now_ms: int) -> Rows:
         """Put each stop at the nearest place, facing so as to keep promises, and time it anew."""
@@ -59,7 +61,7 @@ class NewMap:
         nearest = self._approaches(lat, lon)[0]
         return choose_approach(self._roads, ANYWHERE, nearest, ANYWHERE, self._hubs)
 
-    def _approaches(self, lat: float, lon: float) -> list[int]:
+    def _find_approaches(self, lat: float, lon: float) -> list[int]:
         # The index's places are shifted by a constant, which any one node tells.
         snapshot, xyz_m, map_node = self._snapshot, self._roads.xyz_m, self._roads.map_node
         shift_m = to_xyz_m(snapshot.lat[0], snapshot.lon[0]) - xyz_m[0]

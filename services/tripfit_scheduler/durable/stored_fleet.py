@@ -20,7 +20,10 @@ def as_stored(
     vehicle, later = state.vehicles[number], len(state.fleet.rows(number)) - len(near)
     stops = stored_stops(state, snapshot, near)
     stops[0].request_id = None  # That stop is past.
-    home = vehicle.home_node
+
+    def placed(node: int | None) -> tuple[int, float, float] | None:
+        return None if node is None else (node, snapshot.lat.item(node), snapshot.lon.item(node))
+
     return StoredVehicle(
         vehicle_id=vehicle.vehicle_id,
         area=area,
@@ -31,7 +34,7 @@ def as_stored(
         retired=vehicle.retired,
         shift_start_ms=vehicle.shift_start_ms,
         shift_end_ms=vehicle.shift_end_ms,
-        home=None if home is None else (home, snapshot.lat.item(home), snapshot.lon.item(home)),
+        home=placed(vehicle.home_node),
         seen_ms=vehicle.seen_ms,
         delayed_ms=vehicle.delayed_ms,
         arrived=vehicle.arrived,
@@ -42,6 +45,8 @@ def as_stored(
         unplaced=stored_stops(state, snapshot, vehicle.unplaced),
         paged=later,
         more=later,
+        roster=vehicle.roster,
+        base=placed(vehicle.base_node),
     )
 
 
@@ -86,11 +91,17 @@ def restore(state: FleetState, stored: StoredArea, snapshot: Snapshot, now_ms: i
             silent=each.silent,
             place=each.place,
             unplaced=tuple(as_stops(as_rows(each.unplaced))),
+            roster=each.roster,
+            base_node=each.base[0] if each.base else None,
         )
         if new_map:
             rows = new_map.schedule(each.stops, now_ms)
             home_node = new_map.node(*each.home[1:]) if each.home else None
-            vehicle = vehicle._replace(home_node=home_node, arrived=None)
+            base_node = new_map.node(*each.base[1:]) if each.base else None
+            roster = each.roster and each.roster.on_map(new_map.node)
+            vehicle = vehicle._replace(
+                home_node=home_node, base_node=base_node, roster=roster, arrived=None
+            )
             for stop, was in zip(vehicle.unplaced, each.unplaced, strict=True):
                 stop.node = new_map.node(was.lat, was.lon)
         riders = {it.booking: it.request_id for it in each.stops + each.unplaced if it.request_id}

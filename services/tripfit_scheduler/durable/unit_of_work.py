@@ -51,7 +51,9 @@ class UnitOfWork:
         """`wall_ms` lifts versions above all that were given out, even if the store is a backup."""
         self._settings = area.settings
         knows_speeds = area.speeds is not None
-        self.scheduler = Scheduler(snapshot.roads, self._settings, clock, knows_speeds=knows_speeds)
+        self.scheduler = Scheduler(
+            snapshot.roads, self._settings, clock, knows_speeds=knows_speeds, timezone=area.timezone
+        )
         self.progress = stored.progress
         self.progress.batch = max(self.progress.batch, wall_ms * _VERSIONS_PER_MS)
         self.returns = Returns(area, replay=clock.replay)

@@ -1,12 +1,12 @@
 """Kernels that tell where vehicles are free."""
 
-from tripfit.arrays import Floats, Int64s, Row, Rows
+from tripfit.arrays import Floats, Int64s, Rows
 from tripfit.jit import entry, inlined
 from tripfit.prepared import Prepared
 from tripfit.roads.traffic import departure_ms
 from tripfit.schedules.insertion import Terms
 from tripfit.schedules.pool import Schedules
-from tripfit.schedules.stops import StopKind, is_unused, leaves_ms
+from tripfit.schedules.stops import StopKind, is_between_shifts, is_unused, leaves_ms
 
 
 class Survey(Prepared):
@@ -31,7 +31,7 @@ def take_stock(
         if block.twin and reserve == len(survey.reserve):
             continue  # It has yet to work.
         rows = schedules.pool[block.start : block.end]
-        if rows[-1].free_seats < 0 or not _on_duty(rows[0], terms.now_ms, soon_ms):
+        if rows[-1].free_seats < 0 or not _on_duty(rows, terms.now_ms, soon_ms):
             continue  # Retired, or off shift.
         if is_unused(rows) and terms.vehicle_cost_ms:
             if reserve < len(survey.reserve):
@@ -56,7 +56,12 @@ def _free_at(rows: Rows, terms: Terms, soon_ms: int) -> tuple[int, float, bool]:
 
 
 @inlined
-def _on_duty(here: Row, now_ms: int, soon_ms: int) -> bool:
+def _on_duty(rows: Rows, now_ms: int, soon_ms: int) -> bool:
+    here = rows[0]
+    if is_between_shifts(rows, 0) or (
+        here.kind == StopKind.BREAK and leaves_ms(here, now_ms) > now_ms
+    ):
+        return False
     ready_ms = now_ms if here.kind == StopKind.START else now_ms + soon_ms
     return bool(here.time_ms <= ready_ms and now_ms + soon_ms < here.latest_ms)
 

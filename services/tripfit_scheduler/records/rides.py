@@ -98,7 +98,8 @@ class RideStates:
             self._set(ride, at_risk=spare_ms < needed_ms or is_left, **estimates)
         for name in _by_rider(vehicle.unplaced):
             ride = self._moved(self._rides[name], None, now_ms, None)
-            self._set(ride, at_risk=True, pickup_time=None, dropoff_time=None)
+            picked_up = None if ride.state == "scheduled" else ride.pickup_time  # Then stranded.
+            self._set(ride, at_risk=True, pickup_time=picked_up, dropoff_time=None)
 
     def amend(self, before: Ride, after: Ride) -> None:
         """Put a new record in the place of a ride, which may have been finished."""

@@ -11,6 +11,8 @@ def break_down(planner: Planner, vehicle: int, node: int | None) -> list[Message
     """Stop a vehicle at a node, by default its next junction, and give its riders to others."""
     state, stops = planner.state, planner.stops(vehicle)
     broken = state.vehicles[vehicle]._replace(retired=True, silent=False, arrived=None, place=None)
+    if broken.roster:
+        broken = broken._replace(roster=broken.roster.cut_at(planner.now_ms))
     here = stops[0]
     node = here.node if node is None else planner.facing(node, here.node, stops)
     at_ms = max(planner.now_ms, here.time_ms)

@@ -6,6 +6,7 @@ from tripfit.messages import Message
 from tripfit.schedules.stops import Trip
 from tripfit.times import MINUTE_MS
 from tripfit_scheduler.planner import Planner
+from tripfit_scheduler.rosters.breaks import find_way
 
 MOST_GRACE_MS = 120 * MINUTE_MS
 
@@ -15,6 +16,8 @@ _GRACES_MS = [minutes * MINUTE_MS for minutes in (1, 2, 5, 10, 20, 40)]
 def place_in_time(planner: Planner, booking: int, trip: Trip, but: int | None) -> list[Message]:
     """Give a trip to a vehicle that keeps its promise, with the margin if any can."""
     handed = planner.hand_over(booking, trip, but)
+    if not handed and planner.state.rostered and (way := find_way(planner, trip, but)):
+        return planner.give(way.vehicle, way.rows, booking, trip, way.after)
     if handed or not planner.roads.traffic.margin:
         return handed
     return planner.hand_over(booking, trip, but, late_ms=0)

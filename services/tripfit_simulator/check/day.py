@@ -2,12 +2,33 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from tripfit_simulator.check.records import Point
 from tripfit_simulator.check.rows import Row, TimeReader, read_rows
 from tripfit_simulator.check.summary import Summary
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Break:
+    """A rest that a shift is to have."""
+
+    line: int
+    opens_ms: int
+    latest_ms: int  # For it to begin.
+    length_ms: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Shift:
+    """One shift of a roster."""
+
+    start_ms: int
+    end_ms: int
+    start: Point | None
+    home: Point | None
+    breaks: list[Break] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -20,6 +41,7 @@ class Vehicle:
     shift_start_ms: int | None = None
     shift_end_ms: int | None = None
     home: Point | None = None
+    shifts: list[Shift] | None = None  # With a roster, in place of the four before.
 
 
 class Day:
@@ -27,10 +49,10 @@ class Day:
 
     def __init__(self, folder: Path, summary: Summary, times: TimeReader) -> None:
         self._usual = Vehicle(seats=summary.capacity, wheelchair_places=summary.wheelchair_places)
-        self.listed = {
-            row.name("vehicle_id"): _vehicle(row, times)
-            for row in _rows(folder / "vehicles.csv", "vehicle_id", "capacity")
-        }
+        rows_by_id = defaultdict(list)
+        for row in _rows(folder / "vehicles.csv", "vehicle_id", "capacity"):
+            rows_by_id[row.name("vehicle_id")].append(row)
+        self.listed = {name: _vehicle(rows, times) for name, rows in rows_by_id.items()}
         self.breakdown_ms: dict[str, int] = {}
         self.first_report_ms = math.inf
         self._delays: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -60,12 +82,41 @@ def _rows(path: Path, *required: str) -> list[Row]:
     return list(read_rows(path, required)) if path.is_file() else []
 
 
-def _vehicle(row: Row, times: TimeReader) -> Vehicle:
+def _vehicle(rows: list[Row], times: TimeReader) -> Vehicle:
+    row = rows[-1]
+    seats, places = (row.count(it, default=0) for it in ("capacity", "wheelchair_places"))
+    if row.text("shift"):
+        return Vehicle(seats=seats, wheelchair_places=places, shifts=_shifts(rows, times))
     return Vehicle(
-        seats=row.count("capacity", default=0),
-        wheelchair_places=row.count("wheelchair_places", default=0),
-        start=row.point("start_") if row.text("start_lat") else None,
+        seats=seats,
+        wheelchair_places=places,
+        start=_place(row, "start_"),
         shift_start_ms=times.optional(row, "shift_start"),
         shift_end_ms=times.optional(row, "shift_end"),
-        home=row.point("return_") if row.text("return_lat") else None,
+        home=_place(row, "return_"),
     )
+
+
+def _shifts(rows: list[Row], times: TimeReader) -> list[Shift]:
+    shifts: dict[int, Shift] = {}
+    for row in rows:
+        if not (number := row.count("shift", default=0)):
+            continue
+        shift = Shift(
+            start_ms=times.required(row, "shift_start"),
+            end_ms=times.required(row, "shift_end"),
+            start=_place(row, "start_"),
+            home=_place(row, "return_"),
+        )
+        breaks = shifts.setdefault(number, shift).breaks
+        if length_ms := row.duration_ms("break_duration_s", default=0):
+            opens_ms = times.required(row, "break_earliest_start")
+            latest_ms = max(times.required(row, "break_latest_end") - length_ms, opens_ms)
+            breaks.append(
+                Break(line=row.line, opens_ms=opens_ms, latest_ms=latest_ms, length_ms=length_ms)
+            )
+    return list(shifts.values())
+
+
+def _place(row: Row, prefix: str) -> Point | None:
+    return row.point(prefix) if row.text(f"{prefix}lat") else None

@@ -7,7 +7,18 @@ from tripfit_simulator.check.records import Rejection, Ride, Stop
 from tripfit_simulator.check.rows import Row, TimeReader, read_rows, whole_number
 from tripfit_simulator.check.summary import Summary, run_file
 
-_KINDS = ("start", "pickup", "dropoff", "turn", "end", "no_show", "breakdown", "stranded")
+_KINDS = (
+    "start",
+    "pickup",
+    "dropoff",
+    "turn",
+    "end",
+    "shift_start",
+    "break",
+    "no_show",
+    "breakdown",
+    "stranded",
+)
 _STATES = ("served", "rejected", "cancelled", "no_show", "failed")
 _NO_LIMIT_MS = 2**60
 _STOP_COLUMNS = ("vehicle_id", "time", "kind", "request_id", "lat", "lon")

@@ -42,3 +42,8 @@ def in_space_m(points: ArrayLike) -> NDArray[np.float64]:
     lat, lon = np.radians(np.asarray(points, dtype=np.float64).reshape(-1, 2)).T
     unit = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
     return np.column_stack([_EARTH_RADIUS_M * axis for axis in unit])
+
+
+def is_same_place(one: Point, other: Point) -> bool:
+    """Tell whether two points differ by no more than their rounding."""
+    return bool(np.linalg.norm(in_space_m(one) - in_space_m(other)) <= ROUNDING_M)

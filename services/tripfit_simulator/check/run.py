@@ -9,6 +9,7 @@ from tripfit_simulator.check.day import Day
 from tripfit_simulator.check.drives import measure_drives
 from tripfit_simulator.check.places import locate
 from tripfit_simulator.check.records import Rejection, Ride, Stop
+from tripfit_simulator.check.spells import Spell, spells_of
 from tripfit_simulator.check.summary import Summary
 from tripfit_simulator.check.traffic import Traffic
 
@@ -46,6 +47,16 @@ class Run:
             self.routes[stop.vehicle_id].append(stop)
             if ride := self.ride_at(stop):
                 self.rides[ride].append(stop)
+        self.spells: list[Spell] = []  # Of the vehicles that have a roster, as is the next.
+        self.off_shift: list[Stop] = []
+        for name, route in self.routes.items():
+            if (shifts := day.vehicle(name).shifts) is not None:
+                spells, outside = spells_of(route, shifts)
+                self.spells += spells
+                self.off_shift += outside
+        self.rests_ms = {
+            stop: it.length_ms for spell in self.spells for stop, it in spell.breaks.items() if it
+        }
         self.fetches: dict[Stop, Stop] = {}  # From each pick-up that fetches, to its `stranded`.
         if any(stop.kind == "stranded" for stop in stops):
             self._find_fetches()

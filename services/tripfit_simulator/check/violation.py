@@ -13,6 +13,7 @@ class Kind(StrEnum):
     LONG_RIDE = auto()
     WRONG_PROMISE = auto()
     OFF_SHIFT = auto()
+    BROKEN_BREAK = auto()
     OVERLOAD = auto()
     IMPOSSIBLE_LEG = auto()
     EARLY_START = auto()

@@ -27,6 +27,7 @@ class Zoning(NamedTuple):
     options: ReadOptions | None = None
     zone: Zone | None = None
     day: undated.TripsDay | None = None
+    timezone: str | None = None  # Of the clock that weekly shifts go by.
 
     @classmethod
     def like(cls, trips: Trips) -> Self:
@@ -39,21 +40,35 @@ class Zoning(NamedTuple):
             date_order=trips.options.date_order,
             encoding=trips.options.encoding,
         )
-        return cls(zoned, why, options, zone, undated.TripsDay.of(trips))
+        timezone = (options.timezone or trips.options.timezone) if zoned else "UTC"
+        return cls(zoned, why, options, zone, undated.TripsDay.of(trips), timezone)
+
+    def in_area(self, timezone: str | None) -> Self:
+        """Where times must have a zone, let those with none go by an area's clock."""
+        if timezone and self.zoned and self.options is None:
+            options, zone = ReadOptions(timezone=timezone), NamedZone(timezone)
+            return self._replace(options=options, zone=zone, timezone=timezone)
+        return self._replace(timezone=timezone)
 
     def read(self, path: str | Path, columns: Iterable[Column], row_bytes: int) -> Table:
         """Open a file whose every row must be usable."""
         return read_table(path, columns, self.options, borrowed=True, row_bytes=row_bytes)
 
-    def times_ms(self, table: Table, blanks_ms: Mapping[str, int | None]) -> list[Int64s]:
-        """Return a column of times, or a start and an end. One with a blank value is optional."""
+    def times_ms(
+        self, table: Table, blanks_ms: Mapping[str, int | None], but: Bools | None = None
+    ) -> list[Int64s]:
+        """Return a column of times, or a start and an end. One with a blank value is optional.
+
+        The rows of `but` count as blank.
+        """
+        but = np.zeros(len(table), np.bool_) if but is None else but
         choice, columns = self.options.repeated_hour if self.options else None, []
-        placed = undated.local_ms(table, list(blanks_ms), self.day)
+        placed = undated.local_ms(table, list(blanks_ms), self.day, but)
         for (column, blank_ms), local_ms in zip(blanks_ms.items(), placed, strict=True):
             clocks = ~np.isnan(local_ms)
             default = None if blank_ms is None else np.full(len(table), blank_ms)
-            times_ms = table.times(column, default, but=clocks)
-            self._check_zone(table, column, table.filled(column) & ~clocks, table.zone)
+            times_ms = table.times(column, default, but=clocks | but)
+            self._check_zone(table, column, table.filled(column) & ~clocks & ~but, table.zone)
             self._check_zone(table, column, clocks, self.zone)
             dated_ms = undated.instants_ms(table, column, local_ms, self.zone, choice)
             columns.append(np.where(clocks, dated_ms, times_ms))

@@ -1,9 +1,9 @@
 """Reads a fleet file. docs/day-files.md lists its columns."""
 
 import re
-from datetime import datetime
-from itertools import product
+from itertools import product, starmap
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from tripfit.messages import PRINTABLE, Point
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import MAX_PARTY, MAX_VEHICLES
 from tripfit.tables import Column, Table
-from tripfit.times import LONG_AGO_MS, NEVER_MS, datetime_if_set
 from tripfit_simulator.day.cells import DATE, VEHICLE_ID, Zoning, refuse
 from tripfit_simulator.day.fleet_size import SIMULATED_BYTES
+from tripfit_simulator.day.roster_rows import ROSTER_COLUMNS, ShiftRows
 
 _MAX_ID_CHARS = 200
 _TOTALS = ("total", "totals", "grand total", "sum")  # Such a row would become one large vehicle.
@@ -67,7 +67,15 @@ _COLUMNS = (
         sign=_A_TIME,
     ),
     DATE,
+    *ROSTER_COLUMNS,
 )
+
+
+class Listed(NamedTuple):
+    """Vehicles that have been read from a file."""
+
+    source: str | Path
+    vehicles: tuple[AddVehicle, ...]
 
 
 def read_fleet(
@@ -81,17 +89,28 @@ def read_fleet(
     if len(table) > MAX_VEHICLES:
         msg = f"{path}: the file is over the limit of {MAX_VEHICLES:,} vehicles. Give fewer."
         raise InputError(msg)
-    vehicles = tuple(
-        map(
-            AddVehicle,
-            _ids(table),
-            _counts(table, "capacity", least=1),
-            _counts(table, "wheelchair_places", least=0, default=0),
-            _places(table, "start"),
-            *_shifts(table, zoning),
-            _places(table, "return"),
-        )
-    )
+    rows_by_id: dict[str, list[int]] = {}
+    for row, name in enumerate(_ids(table)):
+        rows_by_id.setdefault(name, []).append(row)
+    seats = _counts(table, "capacity", least=1)
+    places = _counts(table, "wheelchair_places", least=0, default=0)
+    starts, returns = _places(table, "start"), _places(table, "return")
+    shifts = ShiftRows(table, zoning, starts, returns)
+
+    def vehicle(name: str, rows: list[int]) -> AddVehicle:
+        first = rows[0]
+        size = seats[first], places[first]
+        if shifts.is_plain(rows):
+            return AddVehicle(name, *size, starts[first], *shifts.span(first), returns[first])
+        roster = shifts.roster(rows)
+        for column, counts in (("capacity", seats), ("wheelchair_places", places)):
+            for row in (it for it in rows if counts[it] != counts[first]):
+                problem = f"but line {table.lines[first]} gives this vehicle {counts[first]}"
+                raise table.error(row, column, problem, "Give the same in each of its rows")
+        start = next(filter(None, (starts[it] for it in rows)), None)
+        return AddVehicle(name, *size, start, roster=roster)
+
+    vehicles = tuple(starmap(vehicle, rows_by_id.items()))
     table.report_unread()
     return vehicles
 
@@ -103,11 +122,6 @@ def _ids(table: Table) -> list[str]:
     refuse(table, unfit, "vehicle_id", "which cannot be an id", remedy)
     totals = (it.lower().rstrip(":") in _TOTALS for it in ids)
     refuse(table, totals, "vehicle_id", "which looks like a sum", "Remove the row, or rename it")
-    first_rows: dict[str, int] = {}
-    for row, name in enumerate(ids):
-        if (first := first_rows.setdefault(name, row)) != row:
-            problem = f"which repeats the id on line {table.lines[first]}"
-            raise table.error(row, "vehicle_id", problem, "Give each vehicle or shift its own id")
     return ids
 
 
@@ -128,11 +142,3 @@ def _places(table: Table, place: str) -> list[Point | None]:
         refuse(table, np.abs(degrees) > limit, name, "which is out of range", remedy)
     points = map(Point, lat.tolist(), lon.tolist())
     return [None if np.isnan(point.lat) else point for point in points]
-
-
-def _shifts(table: Table, zoning: Zoning) -> tuple[list[datetime | None], list[datetime | None]]:
-    start_ms, end_ms = zoning.times_ms(table, {"shift_start": LONG_AGO_MS, "shift_end": NEVER_MS})
-    refuse(table, end_ms <= start_ms, "shift_end", "which is not after shift_start", "Correct it")
-    endless = table.filled("return_lat") & (end_ms == NEVER_MS)
-    refuse(table, endless, "shift_end", "but the vehicle is to return", "Say by when")
-    return [*map(datetime_if_set, start_ms.tolist())], [*map(datetime_if_set, end_ms.tolist())]

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int64s
+from tripfit.arrays import Bools, Floats, Int64s
 from tripfit.tables import RepeatedHour, Table, Zone
 from tripfit.tables.zones import NamedZone
 from tripfit.times import DAY_MS
@@ -30,9 +30,10 @@ class TripsDay(NamedTuple):
         return cls(*(times_ms + (trips.zone.offsets_ms(times_ms) if trips.zone else 0)).tolist())
 
 
-def local_ms(table: Table, columns: Sequence[str], day: TripsDay | None) -> Floats:
+def local_ms(table: Table, columns: Sequence[str], day: TripsDay | None, but: Bools) -> Floats:
     """Date the times of day in a column, or in a start and an end. Other cells get NaN."""
     clocks_ms = np.array([table.clocks_ms(column) for column in columns])
+    clocks_ms[:, but] = np.nan
     undated = ~np.isnan(clocks_ms)
     if not (rows := undated.any(axis=0)).any():
         return clocks_ms

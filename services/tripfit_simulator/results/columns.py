@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tripfit.arrays import Bools, Int64s
-from tripfit.schedules.stops import StopKind
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 from tripfit_simulator.results.data import Results
 from tripfit_simulator.trips import Trips
@@ -27,15 +26,15 @@ def trip_columns(run: Results) -> Columns:
         "pickup_time": _only(served, trips.format_times(pickup_ms)),
         "dropoff_time": _only(served, trips.format_times(dropoff_ms)),
         "requested_time": trips.format_times(trips.pickup_ms),
-        "booked_at": _times(trips, np.where(trips.has_booked_at, trips.booked_ms, NEVER_MS)),
+        "booked_at": times_if_set(trips, np.where(trips.has_booked_at, trips.booked_ms, NEVER_MS)),
         "pickup_lat": trips.pickup_lat,
         "pickup_lon": trips.pickup_lon,
         "dropoff_lat": trips.dropoff_lat,
         "dropoff_lon": trips.dropoff_lon,
         "passengers": trips.passengers,
         "wheelchairs": trips.wheelchairs,
-        "pickup_by": _times(trips, outcomes.pickup_by_ms),
-        "dropoff_by": _times(trips, outcomes.dropoff_by_ms),
+        "pickup_by": times_if_set(trips, outcomes.pickup_by_ms),
+        "dropoff_by": times_if_set(trips, outcomes.dropoff_by_ms),
         "promise_kept": np.select([outcomes.kept, outcomes.owed], ["true", "false"], ""),
         **_first_estimates(run),
         **_rarer_columns(run),
@@ -45,14 +44,16 @@ def trip_columns(run: Results) -> Columns:
 def _first_estimates(run: Results) -> Columns:
     if not run.setup.traffic:
         return {}
-    pickup, dropoff = (_times(run.trips, ms) for ms in run.outcomes.estimates_ms.T)
+    pickup, dropoff = (times_if_set(run.trips, ms) for ms in run.outcomes.estimates_ms.T)
     return {"pickup_estimate": pickup, "dropoff_estimate": dropoff}
 
 
 def _rarer_columns(run: Results) -> Columns:
     trips, displaced = run.trips, run.history.displaced
     times = {"arrive_by": trips.arrive_ms, "cancelled_at": trips.cancelled_ms}
-    columns: Columns = {k: _times(trips, ms) for k, ms in times.items() if (ms < NEVER_MS).any()}
+    columns: Columns = {
+        k: times_if_set(trips, ms) for k, ms in times.items() if (ms < NEVER_MS).any()
+    }
     columns |= trips.limits_given()
     if displaced:
         columns["broken_vehicle_id"] = [displaced.get(name, "") for name in trips.request_id]
@@ -84,35 +85,6 @@ def stop_columns(run: Results) -> Columns:
     }
 
 
-def fleet_columns(run: Results) -> Columns | None:
-    """Return vehicles.csv, unless summary.json tells all about the vehicles."""
-    vehicles, fleet, driven = run.setup.vehicles, run.setup.fleet, run.driven
-    usual = (fleet.capacity, fleet.wheelchair_places, LONG_AGO_MS, NEVER_MS)
-    if all(
-        (it.seats, it.wheelchair_places, it.shift_start_ms, it.shift_end_ms) == usual
-        for it in vehicles
-    ):
-        return None
-    places, rows = run.setup.router.snapshot, np.flatnonzero(driven.kind == StopKind.START)
-    starts = dict(zip(driven.vehicle_ids(rows), driven.node[rows].tolist(), strict=True))
-
-    def place(name: str, nodes: list[int | None]) -> Columns:
-        return {
-            f"{name}_{axis}": [None if node is None else degrees.item(node) for node in nodes]
-            for axis, degrees in (("lat", places.lat), ("lon", places.lon))
-        }
-
-    return {
-        "vehicle_id": [it.vehicle_id for it in vehicles],
-        "capacity": [it.seats for it in vehicles],
-        "wheelchair_places": [it.wheelchair_places for it in vehicles],
-        **place("start", [starts.get(it.vehicle_id) for it in vehicles]),
-        "shift_start": _times(run.trips, np.array([it.shift_start_ms for it in vehicles])),
-        "shift_end": _times(run.trips, np.array([it.shift_end_ms for it in vehicles])),
-        **place("return", [it.home_node for it in vehicles]),
-    }
-
-
 def event_columns(run: Results) -> Columns | None:
     """Return trouble.csv, if anything was reported."""
     if not (events := run.history.events):
@@ -125,7 +97,8 @@ def event_columns(run: Results) -> Columns | None:
     }
 
 
-def _times(trips: Trips, times_ms: Int64s) -> np.ndarray:
+def times_if_set(trips: Trips, times_ms: Int64s) -> np.ndarray:
+    """Write times, with a blank for "long ago" and "never"."""
     given = (times_ms > LONG_AGO_MS) & (times_ms < NEVER_MS)
     return _only(given, trips.format_times(times_ms[given]))
 

@@ -2,7 +2,8 @@
 
 from tripfit.messages import Point, Visit
 from tripfit.messages.commands import Breakdown, Report, ReportKind
-from tripfit.schedules.stops import StopKind
+from tripfit.roads.approaches import ANYWHERE
+from tripfit.schedules.stops import KIND_NAMES, StopKind
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS, MINUTE_MS, NEVER_MS, s_to_ms, to_datetime
 from tripfit_simulator.street.car import Car
@@ -58,7 +59,7 @@ class Driver:
             return
         self._unheard = None
         if listed != self.errands.listed:
-            self.errands.hear(listed)
+            self.errands.hear(listed, now_ms)
             self._think_again(now_ms)
 
     def change_duty(self, duty: Duty, now_ms: int) -> None:
@@ -69,6 +70,13 @@ class Driver:
                 self._busy_ms = max(now_ms, duty.start_ms)
             self.phone.hurry(max(now_ms, duty.start_ms))
             self._think_again(now_ms)
+
+    def go_home(self, now_ms: int) -> None:
+        """Drop all errands but what is left of the shift."""
+        rest = self.errands.rest_of_shift()
+        self.errands.hear([])
+        self.hear(rest, now_ms)
+        self._think_again(now_ms)
 
     def hold_up(self, delay_s: float, now_ms: int) -> None:
         """Stand still for a while at the next junction, and report it."""
@@ -113,7 +121,7 @@ class Driver:
             self._aim_at(goal, now_ms)
         if goal is None:
             return self._rest(now_ms)
-        if goal.place == self.car.place:
+        if goal.place in (self.car.place, ANYWHERE):
             return self._at_goal(goal, now_ms)
         if now_ms < self._sets_off_ms:
             return self._sets_off_ms
@@ -131,9 +139,11 @@ class Driver:
         if self.car.has_driven:
             self._note("turn", now_ms)
         self._goal, self._has_arrived, self._sets_off_ms = goal, False, now_ms
-        if goal and goal.from_ms > now_ms and not self.errands.on_board:
+        if goal and goal.from_ms > now_ms and goal.place != ANYWHERE and not self.errands.on_board:
             drive_ms = self.car.expects_ms(goal.place, goal.from_ms)
             self._sets_off_ms = goal.from_ms - round(_CAUTION * drive_ms) - _SPARE_MS
+        if goal and goal.kind == StopKind.SHIFT_START:
+            self.phone.pause_until(self._sets_off_ms)
 
     def _rest(self, now_ms: int) -> int:
         if now_ms < (end_ms := self.errands.duty.end_ms):
@@ -144,6 +154,8 @@ class Driver:
         return self.phone.next_ms + 1  # The list may have changed in the dead spot.
 
     def _at_goal(self, goal: Errand, now_ms: int) -> int:
+        if goal.duty:
+            return self._do_duty(goal, now_ms)
         if goal.kind == StopKind.PICKUP:
             return self._fetch(goal, now_ms)
         if goal.kind == StopKind.END:
@@ -153,6 +165,14 @@ class Driver:
             self.phone.tap("alighted", goal.request_id, now_ms)
         self.errands.tick_off(goal)
         return now_ms
+
+    def _do_duty(self, goal: Errand, now_ms: int) -> int:
+        if now_ms < goal.from_ms:
+            return goal.from_ms
+        self._note(KIND_NAMES[goal.kind], now_ms)
+        self.errands.tick_off(goal)
+        self._busy_ms = now_ms + goal.rest_ms
+        return self._busy_ms
 
     def _end_shift(self, goal: Errand, now_ms: int) -> int:
         if now_ms < goal.from_ms:

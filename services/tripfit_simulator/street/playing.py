@@ -61,6 +61,10 @@ class Street:
         dispatcher.bus.subscribe(RideEnded, self._on_ending)
         dispatcher.bus.subscribe(ScheduleChanged, lambda it: self._changed.add(it.vehicle))
         dispatcher.bus.subscribe(Visit, self._on_visit)
+        if self._drivers and self._state.rostered:  # Or a shift could begin before it is heard of.
+            self._now_ms = first_ms
+            dispatcher.bus.publish(*dispatcher.scheduler.lay_out_shifts(first_ms))
+            self._hand_out_lists()
 
     def between(
         self, requests: Iterable[TripRequest], known_ms: Iterable[int]
@@ -83,7 +87,7 @@ class Street:
             self._kerb.leave(request_id, "failed")
         for driver in self._drivers:
             driver.phone.switch_off()
-            driver.hear([], self._now_ms)
+            driver.go_home(self._now_ms)
             while driver.next_ms < NEVER_MS:
                 driver.act(driver.next_ms)
                 driver.phone.switch_off()

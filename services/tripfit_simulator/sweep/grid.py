@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tripfit.errors import InputError
 from tripfit.settings import Strategy
-from tripfit_simulator.batch import Case, Summary
+from tripfit_simulator.batch import Case, Summary, resized
 
 MAX_RUNS = 1000
 
@@ -25,7 +25,7 @@ class Grid:
     """The values to combine."""
 
     vehicles: Sequence[int]
-    capacity: Sequence[int]
+    capacity: Sequence[int | None]  # None keeps what a fleet file gives.
     window_s: Sequence[float]
     strategy: Sequence[Strategy]
 
@@ -37,7 +37,7 @@ class Grid:
             raise InputError(msg)
         return [
             usual._replace(
-                fleet=replace(usual.fleet, vehicles=vehicles, capacity=capacity),
+                fleet=resized(usual.fleet, vehicles, capacity),
                 settings=replace(
                     usual.settings,
                     window_s=window_s,

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import UNSET, Meta, UnsetType
 
 from tripfit.messages import PRINTABLE, Count, Id, Message, Point, Seconds, Topic
+from tripfit.messages.rosters import Roster
 from tripfit.settings import MAX_PARTY, MAX_VEHICLES
 
 # No slash either, as it stands in the middle of a URL.
@@ -40,6 +41,7 @@ class AddVehicle(_Command, frozen=True, tag="add_vehicle"):
     return_to: Point | None = None  # Where it must be at shift_end.
     area: Id | None = None
     confirm_stops: bool | None = None  # By default as its area has it.
+    roster: Roster | None = None  # In place of the one shift.
 
 
 class ChangeVehicle(_Command, frozen=True, tag="change_vehicle"):
@@ -53,6 +55,20 @@ class ChangeVehicle(_Command, frozen=True, tag="change_vehicle"):
     shift_end: datetime | UnsetType | None = UNSET
     return_to: Point | UnsetType | None = UNSET
     confirm_stops: bool | UnsetType | None = UNSET  # Null means as its area has it.
+
+
+class SetRoster(_Command, frozen=True, tag="set_roster"):
+    """Replace a vehicle's shifts. Riders who no longer fit go to others. Null lifts all limits."""
+
+    vehicle_id: VehicleId
+    roster: Roster | None
+
+
+class DropShift(_Command, frozen=True, tag="drop_shift"):
+    """Take a vehicle off one shift, and give that shift's waiting riders to others."""
+
+    vehicle_id: VehicleId
+    during: datetime | None = None  # Any time in the shift, from its start on. By default now.
 
 
 class Report(_Command, frozen=True, tag="report"):
@@ -111,6 +127,8 @@ class TuneSorter(_Command, frozen=True, tag="tune_sorter"):
 Command: TypeAlias = (
     AddVehicle
     | ChangeVehicle
+    | SetRoster
+    | DropShift
     | Report
     | Breakdown
     | CancelRequest

@@ -89,7 +89,10 @@ class Quote(Message, frozen=True, tag="quote"):
 
 
 class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):
-    """A place to drive to. A `move` is to wait there for demand, and an `end` is the shift's."""
+    """A place to drive to. A `move` is to wait there for demand, and an `end` is the shift's.
+
+    With a roster there are also `shift_start` and `break`.
+    """
 
     kind: str
     lat: float
@@ -99,6 +102,7 @@ class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):
     latest: datetime | None = None
     passengers: int = 0
     wheelchairs: int = 0
+    until: datetime | None = None  # When a break is over.
 
 
 class StopList(Message, frozen=True, tag="stop_list"):
@@ -110,6 +114,15 @@ class StopList(Message, frozen=True, tag="stop_list"):
     version: int
     stops: list[PlannedStop]
     more: int = 0  # How many are left out, if only the next were asked for.
+    break_until: datetime | None = None  # The end of the break that was begun last.
+
+
+class Moved(Struct, frozen=True, gc=False):
+    """Where a rider has gone who lost their place."""
+
+    request_id: str
+    vehicle_id: str
+    late_s: float  # By how much the new plan misses their promise.
 
 
 class Outcome(Message, frozen=True, tag="outcome"):
@@ -120,6 +133,9 @@ class Outcome(Message, frozen=True, tag="outcome"):
     status: Literal["pending", "done", "refused"]
     refusal: Refusal | None = None
     unchanged: str | None = None  # Why a report or a correction was taken, and changed nothing.
+    # Of the riders whom a change of shifts has displaced.
+    moved: tuple[Moved, ...] = ()
+    unplaced: tuple[str, ...] = ()  # They stay booked, and wait for a vehicle to have room.
 
 
 class Alert(Message, frozen=True, tag="alert"):

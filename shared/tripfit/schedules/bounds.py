@@ -25,6 +25,7 @@ from tripfit.schedules.reach import Scan
 from tripfit.schedules.stops import (
     StopKind,
     Trip,
+    floats,
     has_room,
     is_unused,
     leaves_ms,
@@ -157,4 +158,4 @@ def _try_leg(
     in_time = (pickup_ms + trip.boarding_ms + back_ms <= after.due_ms) | (
         best.until_ms <= after.due_ms
     )
-    return has_room(row_at(rows, row), trip) & ((row == last) | in_time), later_ms
+    return has_room(row_at(rows, row), trip) & ((row == last) | in_time | floats(after)), later_ms

@@ -19,7 +19,10 @@ from tripfit.roads.traffic import Traffic, arrival_ms
 from tripfit.schedules.stops import (
     StopKind,
     Trip,
+    floats,
     has_room,
+    is_between_shifts,
+    is_duty,
     is_unused,
     leaves_ms,
     row_at,
@@ -70,7 +73,9 @@ def first_usable(rows: Rows, first: int, last: int, trip: Trip) -> int:
 def usable_end(rows: Rows, first: int, trip: Trip) -> int:
     """Return the end of the rows that the trip's stops could follow or directly precede."""
     end = min(first + 2, len(rows))
-    while end < len(rows) and rows[end - 1].time_ms <= trip.dropoff_by_ms:
+    while end < len(rows) and (
+        rows[end - 1].time_ms <= trip.dropoff_by_ms or floats(rows[end - 1])
+    ):
         end += 1
     return end
 
@@ -98,7 +103,7 @@ def cheapest_insertion(
         pickup_ms = earliest_pickup_ms(setting_off(rows, i), drives[i, TO_PICKUP], trip, terms)
         if pickup_ms > trip.pickup_by_ms:
             break  # From a later stop it is later still.
-        if has_room(rows[i], trip):
+        if has_room(rows[i], trip) and not is_between_shifts(rows, i):
             by_ms = min(trip.dropoff_by_ms, rows[0].latest_ms)
             span_ms = (pickup_ms, min(by_ms, pickup_ms + trip.boarding_ms + max_ride_ms))
             cost, j = _cheapest_dropoff(rows, i, end, span_ms, trip, drives, terms)
@@ -149,7 +154,7 @@ def _cheapest_dropoff(
         stop = rows[j]
         leg_ms = drives[j, FROM_PICKUP] if j == i + 1 else stop.leg_ms
         at_ms = max(arrival_ms(traffic, leave_ms, leg_ms), stop.time_ms)
-        if at_ms > stop.due_ms or not has_room(stop, trip):
+        if at_ms > stop.due_ms or not has_room(stop, trip) or is_duty(stop):
             break
         if stop.kind == StopKind.DROPOFF:
             delays_ms += at_ms - stop.time_ms
@@ -168,8 +173,10 @@ def _cheapest_dropoff(
 @inlined
 def _detour_ms(rows: Rows, k: int, there_ms: int, drives: Int64s, back: int) -> int:
     """Return the added driving for leaving the route after row `k` and rejoining it."""
+    while k + 1 < len(rows) and floats(rows[k + 1]):
+        k, there_ms = k + 1, there_ms - rows[k + 1].leg_ms
     if k + 1 == len(rows):
-        return there_ms
+        return max(there_ms, 0)
     return int(max(there_ms + drives[k + 1, back] - rows[k + 1].leg_ms, 0))
 
 
@@ -180,10 +187,15 @@ def _riders_from_dropoff_ms(
     """Return the new rider's wait and ride, plus the delay to those who leave after them."""
     if dropoff_ms > by_ms:
         return INFEASIBLE
-    total_ms = dropoff_ms - trip.wished_ms
+    total_ms, leave_ms = dropoff_ms - trip.wished_ms, dropoff_ms
+    while j + 1 < len(rows) and floats(rows[j + 1]):
+        j += 1
+        if leave_ms > rows[j].latest_ms:
+            return INFEASIBLE
+        leave_ms = max(leave_ms, rows[j].earliest_ms) + rows[j].dwell_ms
     if j + 1 == len(rows):
         return total_ms
-    at_ms = arrival_ms(traffic, dropoff_ms, drives[j + 1, FROM_DROPOFF])
+    at_ms = arrival_ms(traffic, leave_ms, drives[j + 1, FROM_DROPOFF])
     if at_ms > rows[j + 1].due_ms:
         return INFEASIBLE
     for k in range(j + 1, len(rows)):

@@ -20,6 +20,11 @@ _PAGE_MS = 15 * MINUTE_MS
 Pages: TypeAlias = dict[int, bytes]  # Rows by page number, in order.
 
 
+def page_at(time_ms: int) -> int:
+    """Return the number of the page for a time."""
+    return time_ms // _PAGE_MS
+
+
 def pages_of(later: Rows) -> Pages:
     """Put the rows that follow the near ones on their pages."""
     if not len(later):
@@ -52,8 +57,8 @@ def rows_on(*pages: bytes) -> Rows:
 
 
 def rows_of_riders(rows: Rows, some: Rows) -> Rows:
-    """Return row 0 of a schedule, and each row whose booking is among those of `some`."""
-    if not len(bookings := np.sort(some["booking"])):
+    """Return row 0 of a schedule, and each row whose rider is among those of `some`."""
+    if not len(bookings := np.sort(some["booking"][some["booking"] >= 0])):
         return rows[:1]
     wanted = bookings.take(bookings.searchsorted(rows["booking"]), mode="clip") == rows["booking"]
     wanted[0] = True

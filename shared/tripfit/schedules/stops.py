@@ -10,6 +10,10 @@ up for a pick-up that would follow it.
 Row 0's `latest_ms` is when the shift ends. If the vehicle must be back by then, its last row is
 the end, at that place and time.
 
+With a roster it is when the last shift ends, and each shift has duties among the rows: its start,
+its breaks and its end. Nobody is on board at a duty, and nobody boards just before a start. A break
+floats, as does an end with no place to return to: it goes along with a drop-off put before it.
+
 With a ride limit, a drop-off's `latest_ms` follows its pick-up until the rider is on board. Its
 `due_ms` counts from the pick-up's `earliest_ms` instead, so that the limit still holds if the
 pick-up moves forward.
@@ -47,10 +51,13 @@ class StopKind(IntEnum):
     TURN = 3  # Where it changed its plan under way, or ended a move.
     UNDER_WAY = 4  # The next junction on its way.
     MOVE = 5
-    END = 6  # Of its shift.
+    END = 6  # Of its shift. Those from here on are duties.
+    SHIFT_START = 7
+    BREAK = 8  # Those from here on float.
+    END_ANYWHERE = 9
 
 
-KIND_NAMES = tuple(kind.name.lower() for kind in StopKind)
+KIND_NAMES = tuple(kind.name.lower().removesuffix("_anywhere") for kind in StopKind)
 _RIDERS_KINDS = (StopKind.PICKUP, StopKind.DROPOFF)
 
 
@@ -96,6 +103,26 @@ class Stop(msgspec.Struct, array_like=True, gc=False):
     def is_move(self) -> bool:
         """Whether the vehicle drives here only to wait for demand."""
         return self.kind == StopKind.MOVE
+
+    @property
+    def is_duty(self) -> bool:
+        """Whether it is a shift's start, break or end."""
+        return self.kind >= StopKind.END
+
+    @property
+    def is_break(self) -> bool:
+        """Whether the driver rests here."""
+        return self.kind == StopKind.BREAK
+
+    @property
+    def is_end(self) -> bool:
+        """Whether a shift ends here."""
+        return self.kind in (StopKind.END, StopKind.END_ANYWHERE)
+
+    @property
+    def floats(self) -> bool:
+        """Whether any place will do for it."""
+        return self.kind >= StopKind.BREAK
 
     @property
     def late_ms(self) -> int:
@@ -246,6 +273,24 @@ def setting_off(rows: Rows, k: int) -> Row:
 
 
 @inlined
+def is_duty(stop: Row) -> bool:
+    """Tell whether a row is a shift's start, break or end."""
+    return bool(stop.kind >= StopKind.END)
+
+
+@inlined
+def floats(stop: Row) -> bool:
+    """Tell whether any place will do for a row."""
+    return bool(stop.kind >= StopKind.BREAK)
+
+
+@inlined
+def is_between_shifts(rows: Rows, k: int) -> bool:
+    """Tell whether the leg after row `k` leads to the start of a shift."""
+    return bool(k + 1 < len(rows) and row_at(rows, k + 1).kind == StopKind.SHIFT_START)
+
+
+@inlined
 def has_room(stop: Row, trip: Trip) -> bool:
     """Tell whether the party fits on the leg after a stop."""
     return bool((stop.free_seats >= trip.seats) & (stop.free_wheelchairs >= trip.wheelchairs))
@@ -275,6 +320,8 @@ def replan(traffic: Traffic, rows: Rows, now_ms: int) -> None:
 @inlined
 def errors_from_ms(rows: Rows, k: int, now_ms: int) -> int:
     """Return the time from which errors add up for the stop in row `k`."""
+    if rows[k].booking < GOING_HOME:  # A roster's duty, which may be weeks ahead.
+        return uncertain_from_ms(rows[k].earliest_ms, now_ms)
     for i in range(k, 0, -1):
         if rows[i].booking == rows[k].booking and rows[i].kind == StopKind.PICKUP:
             return uncertain_from_ms(rows[i].earliest_ms, now_ms)

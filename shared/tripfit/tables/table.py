@@ -51,6 +51,11 @@ class Table:
         return column in self._cells.columns
 
     @property
+    def path(self) -> object:
+        """The file, as messages name it."""
+        return self._source.path
+
+    @property
     def lines(self) -> Int64s:
         """The line of the file on which each row starts."""
         return self._cells.lines

@@ -12,6 +12,7 @@ const WORDS = {
   pickup: "Pick up",
   dropoff: "Drop off",
   move: "Move to demand",
+  shift_start: "Start of shift",
   end: "End of shift",
   pickup_too_far_from_road: "Pick-up too far from a road",
   dropoff_too_far_from_road: "Drop-off too far from a road",

@@ -19,7 +19,7 @@ class _Leg(NamedTuple):
 
 
 def legs_can_be_driven(run: Run) -> Iterator[Violation]:
-    """Require time between two stops for boarding at the first, and for the quickest route."""
+    """Require time between two stops for boarding or a break, and then for the quickest route."""
     if isinstance(run.drives, LegalDrives):
         legs = [leg for it in run.routes.values() for leg in _too_quick_by_way(run, run.drives, it)]
         unruled = Drives(run.network, run.nodes, ((leg.before, leg.stop) for leg in legs))
@@ -52,8 +52,10 @@ def _too_quick_by_way(run: Run, drives: LegalDrives, route: list[Stop]) -> Itera
 
 
 def _leave_ms(run: Run, before: Stop, stop: Stop) -> int:
-    ride = run.ride_at(before) if before.kind == "pickup" and stop.kind != "breakdown" else None
-    return before.time_ms + (ride.boarding_ms if ride else 0)
+    if stop.kind == "breakdown":
+        return before.time_ms
+    ride = run.ride_at(before) if before.kind == "pickup" else None
+    return before.time_ms + (ride.boarding_ms if ride else run.rests_ms.get(before, 0))
 
 
 def _in_time(run: Run, stop: Stop, leave_ms: int, map_ms: float) -> bool:
@@ -67,7 +69,8 @@ def _shortfall(run: Run, leg: _Leg) -> str:
         return f"{reached}; there is no route"
     drive_ms = run.traffic.drive_ms(leg.leave_ms, run.quickest_ms(leg.map_ms))
     boarding_ms = leg.leave_ms - leg.before.time_ms
-    boarding = f", after {seconds(boarding_ms)} of boarding" if boarding_ms else ""
+    what = "a break" if leg.before.kind == "break" else "boarding"
+    boarding = f", after {seconds(boarding_ms)} of {what}" if boarding_ms else ""
     luck = " with the best of luck" if run.summary.traffic else ""
     return f"{reached}; the quickest route takes {seconds(drive_ms)}{luck}{boarding}"
 

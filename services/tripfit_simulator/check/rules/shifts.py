@@ -3,10 +3,7 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from tripfit_simulator.check.places import ROUNDING_M, in_space_m
-from tripfit_simulator.check.records import Point
+from tripfit_simulator.check.places import is_same_place
 from tripfit_simulator.check.run import Run
 from tripfit_simulator.check.violation import Kind, Violation, seconds
 
@@ -37,12 +34,12 @@ def vehicles_start_and_end_as_listed(run: Run) -> Iterator[Violation]:
         vehicle, first = run.day.vehicle(name), route[0]
         if run.day.listed and name not in run.day.listed:
             yield first.violation(Kind.WRONG_VEHICLE, "the vehicle is not in vehicles.csv")
-        if vehicle.start and not _same(first.point, vehicle.start):
+        if vehicle.start and not is_same_place(first.point, vehicle.start):
             yield first.violation(Kind.WRONG_PLACE, "vehicles.csv gives another start")
         if vehicle.home and all(stop.kind != "breakdown" for stop in route):
             if (last := route[-1]).kind != "end":
                 yield last.violation(Kind.MISSING_STOP, "the vehicle's last row is not its end")
-            elif not _same(last.point, vehicle.home):
+            elif not is_same_place(last.point, vehicle.home):
                 yield last.violation(Kind.WRONG_PLACE, "vehicles.csv has it return elsewhere")
 
 
@@ -55,14 +52,12 @@ def breakdowns_are_final(run: Run) -> Iterator[Violation]:
                 broken = stop
                 if not run.day.broke_down(name, -math.inf, stop.time_ms):
                     yield stop.violation(Kind.FILES_DISAGREE, "trouble.csv has no such breakdown")
-            elif stop.kind == "stranded" and not (broken and _same(stop.point, broken.point)):
+            elif stop.kind == "stranded" and not (
+                broken and is_same_place(stop.point, broken.point)
+            ):
                 yield stop.violation(Kind.STRAY_STOP, "a party is stranded, with no breakdown here")
             elif broken and stop.kind != "stranded":
                 message = f"a {stop.kind} after the breakdown on line {broken.line}"
                 yield stop.violation(Kind.MISORDERED_STOP, message)
         if name in run.day.breakdown_ms and not broken:
             yield route[-1].violation(Kind.MISSING_STOP, "stops.csv lacks its reported breakdown")
-
-
-def _same(one: Point, other: Point) -> bool:
-    return bool(np.linalg.norm(in_space_m(one) - in_space_m(other)) <= ROUNDING_M)

@@ -1,0 +1,1 @@
+"""Keeps the starts, breaks and ends of shifts in the schedules."""
