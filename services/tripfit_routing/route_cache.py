@@ -1,17 +1,22 @@
-"""Whole routes, and the cache that keeps the most recently used."""
+"""Whole routes, and the cache that keeps the most recent."""
 
 from functools import lru_cache
 
 import numpy as np
 from msgspec import Struct
 
-from tripfit.arrays import Int32s, Int64s
+from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit.jit import entry
-from tripfit.roads.approaches import ANYWHERE, choose_approach, choose_ends
+from tripfit.prepared import Prepared
+from tripfit.roads.approaches import ANYWHERE, choose_approach, quickest_between
 from tripfit.roads.index import Roads, hub_arrays, unpack_route
 from tripfit_routing.network import RoadNetwork
 
 CACHED_ROUTES = 50_000  # About 30 MB in a city.
+
+# Two nodes of the map, the index's nodes for the quickest ride between them, and its time.
+_DRIVE = np.dtype([(name, "<i4") for name in ("origin", "destination", "first", "last", "ms")])
+_SCATTER = 7919  # A prime, so that the drives between neighbours do not share slots.
 
 _unpack_route = entry(unpack_route)
 
@@ -22,6 +27,14 @@ class Route(Struct, frozen=True, gc=False, eq=False):
     time_ms: int
     length_m: float
     edges: Int32s
+
+
+class _Drives(Prepared):
+    """The direct drives. Each has one slot that it may be in, and pushes out what was there."""
+
+    slots: Rows
+    first_approach: Int64s  # By node of the map.
+    hubs: Int32s
 
 
 class RouteCache:
@@ -35,18 +48,26 @@ class RouteCache:
         self._hubs = hub_arrays(roads, 1)[0]
         self._edges = np.empty(len(roads.xyz_m), dtype=np.int32)
         self.between = lru_cache(maxsize=size)(self._find)
-        self.direct = lru_cache(maxsize=size)(self._direct)
-        self._first_approach = np.flatnonzero(np.diff(roads.map_node, prepend=-1))
+        first_approach = np.flatnonzero(np.diff(roads.map_node, prepend=-1))
+        self._drives = _Drives(np.empty(size, _DRIVE), first_approach, self._hubs)
+        self.forget_drives()
+
+    def forget_drives(self) -> None:
+        """Empty the cache of direct drives, and count afresh."""
+        self._drives.slots["origin"] = -1
+        self._asked = self._known = 0
 
     def easiest_approach(self, map_node: int) -> int:
         """Return the index's node for a place where a vehicle may face any way."""
-        node = self._first_approach.item(map_node)
+        node = self._drives.first_approach.item(map_node)
         return choose_approach(self._roads, ANYWHERE, node, ANYWHERE, self._hubs)
 
-    def _direct(self, origin: int, destination: int) -> tuple[int, int, int]:
+    def direct(self, origin: int, destination: int) -> tuple[int, int, int]:
         """Return the index's nodes for the quickest ride between two of the map's, and its time."""
-        first = self._first_approach.item
-        return choose_ends(self._roads, first(origin), first(destination), self._hubs)
+        drive, was_known = _direct(self._roads, self._drives, origin, destination)
+        self._asked += 1
+        self._known += was_known
+        return drive
 
     def _find(self, origin: int, destination: int) -> Route:
         time_ms, length_m, count = _unpack_route(
@@ -57,8 +78,21 @@ class RouteCache:
     @property
     def hit_rate(self) -> float:
         """The share of look-ups so far that the cache answered."""
-        both = self.between.cache_info(), self.direct.cache_info()
-        return sum(it.hits for it in both) / max(sum(it.hits + it.misses for it in both), 1)
+        routes = self.between.cache_info()
+        return (routes.hits + self._known) / max(routes.hits + routes.misses + self._asked, 1)
+
+
+@entry
+def _direct(
+    roads: Roads, drives: _Drives, origin: int, destination: int
+) -> tuple[tuple[int, int, int], bool]:
+    slot = drives.slots[(origin * _SCATTER + destination) % len(drives.slots)]
+    was_known = slot.origin == origin and slot.destination == destination
+    if not was_known:
+        first, last = drives.first_approach[origin], drives.first_approach[destination]
+        slot.first, slot.last, slot.ms = quickest_between(roads, first, last, drives.hubs)
+        slot.origin, slot.destination = origin, destination
+    return (slot.first, slot.last, slot.ms), was_known
 
 
 def map_edges(network: RoadNetwork, roads: Roads, origin: int, route: Route) -> Int64s:

@@ -60,7 +60,7 @@ class Router:
         """Compile or load all that a first request or command would."""
         self.snap(0.0, 0.0)
         self.routes.direct(0, 0)
-        self.routes.direct.cache_clear()
+        self.routes.forget_drives()
         self.routes.easiest_approach(0)
         for kernel in (arrives_at_ms, sets_off_at_ms):
             kernel(self.snapshot.roads.traffic, 0, 0)
@@ -158,7 +158,7 @@ class Router:
             return Reason.DROPOFF_TOO_FAR_FROM_ROAD
         origin, destination, direct_ms = self.routes.direct(origin, destination)
         trip = self.windows.trip(request, origin, destination, direct_ms, asked_ms)
-        if not self.windows.keeps_limit(trip):
+        if request.max_ride_s is not None and not self.windows.keeps_limit(trip):
             return Reason.RIDE_LIMIT_TOO_SHORT
         if coverage and not self.windows.is_open(request, trip.wished_ms):
             return Reason.OUTSIDE_OPENING_HOURS

@@ -16,6 +16,7 @@ class Decision(Message, frozen=True):
     dropoff_ms: int = NEVER_MS
     pickup_by_ms: int = NEVER_MS
     dropoff_by_ms: int = NEVER_MS
+    index: int | None = None  # The vehicle's place in the sorter's list, if it was there.
 
     @classmethod
     def of(cls, it: Assignment) -> Self:

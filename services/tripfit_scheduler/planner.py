@@ -77,7 +77,7 @@ class Planner:
     @property
     def terms(self) -> Terms:
         """What holds for an insertion now."""
-        return self._terms(self.now_ms, self.roads.traffic)
+        return self._terms(self.now_ms, self.roads.traffic, self.state.fleet.lift_scarcity)
 
     def vehicle(self, vehicle_id: str) -> int:
         """Return a vehicle's number."""

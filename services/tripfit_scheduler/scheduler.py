@@ -162,7 +162,7 @@ class Scheduler:
             return messages + _rejection(request, trip)
         if reason := self._hopeless(trip, now_ms):
             return messages + _rejection(request, reason)
-        terms = self._terms(now_ms, traffic)
+        terms = self._terms(now_ms, traffic, self.state.fleet.lift_scarcity)
         vehicle = self._place(candidates, trip, terms, messages)
         if request.quote:
             return messages
@@ -203,12 +203,13 @@ class Scheduler:
             messages += _rejection(request, reason, searched=True)
             return None
         name, where = request.request_id, (state.next_booking, i, j, terms.now_ms)
-        rows, decision = self._draft(name, trip, vehicle, old, where)
+        listed = index if index >= 0 else None
+        rows, decision = self._draft(name, trip, vehicle, old, where, listed)
         if request.quote:
             messages += Quote.of(decision.assignment()), Feedback(name)
         else:
             messages += state.book(name, vehicle, rows)
-            messages += decision, Feedback(name, vehicle, index if index >= 0 else None)
+            messages += decision, Feedback(name, vehicle, listed)
         return vehicle
 
     def _look_round(self) -> list[Message]:
@@ -237,7 +238,7 @@ class Scheduler:
         return Reason.PARTY_TOO_LARGE if self.state.sizes else Reason.NO_VEHICLES
 
     def _draft(
-        self, request_id: str, trip: Trip, vehicle: int, old: Rows, where: Where
+        self, request_id: str, trip: Trip, vehicle: int, old: Rows, where: Where, index: int | None
     ) -> tuple[Rows, Decision]:
         roads, hubs = self.state.roads, self._bench.hubs
         rows, pickup_ms, dropoff_ms = timed_with_trip(roads, old, trip, where, hubs)
@@ -246,7 +247,7 @@ class Scheduler:
             rows, pickup_ms, dropoff_ms = timed_with_trip(roads, old, trip, where, hubs)
         name, by_ms = self.state.vehicles[vehicle].vehicle_id, trip.dropoff_by_ms
         return rows, Decision(
-            request_id, None, name, pickup_ms, dropoff_ms, trip.pickup_by_ms, by_ms
+            request_id, None, name, pickup_ms, dropoff_ms, trip.pickup_by_ms, by_ms, index
         )
 
 

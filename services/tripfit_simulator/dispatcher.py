@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 from tripfit.clock import Clock
 from tripfit.messages import (
@@ -25,30 +25,39 @@ from tripfit_scheduler.state import Vehicle
 from tripfit_sorter.sorter import Sorter
 
 M = TypeVar("M", bound=Message)
+Handler: TypeAlias = Callable[[M], Iterable[Message] | None]
 
 
 class MemoryBus:
     """Delivers messages to handlers in order, and what they return after them."""
 
     def __init__(self) -> None:
-        self._handlers: dict[type, list[Callable[[Any], Any]]] = defaultdict(list)
+        self._handlers: dict[type, Handler[Any]] = defaultdict(lambda: _ignore)
 
-    def subscribe(self, kind: type[M], handler: Callable[[M], Iterable[Message] | None]) -> None:
+    def subscribe(self, kind: type[M], handler: Handler[M]) -> None:
         """Call `handler` with each message of this kind.
 
         A decision becomes an assignment only for those who ask for one.
         """
-        self._handlers[kind].append(handler)
+        earlier = self._handlers[kind]
+        self._handlers[kind] = handler if earlier is _ignore else _both(earlier, handler)
         if kind is Assignment:
-            self._handlers[Decision].append(lambda it: handler(it.assignment()))
+            self.subscribe(Decision, lambda it: handler(cast("M", it.assignment())))
 
     def publish(self, *messages: Message) -> None:
         """Deliver the messages, and all that follows from them."""
         queue, handlers = list(messages), self._handlers
         for message in queue:  # It grows on the way.
-            for handler in handlers[type(message)]:
-                if replies := handler(message):
-                    queue += replies
+            if replies := handlers[type(message)](message):
+                queue += replies
+
+
+def _ignore(_message: Message) -> None:
+    """Stand in where nobody has subscribed."""
+
+
+def _both(first: Handler[M], second: Handler[M]) -> Handler[M]:
+    return lambda it: [*(first(it) or ()), *(second(it) or ())]
 
 
 class Dispatcher:

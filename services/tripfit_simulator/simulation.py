@@ -14,7 +14,7 @@ from tripfit.areas.coverage import Coverage, read_coverage
 from tripfit.arrays import Int64s
 from tripfit.errors import InputError
 from tripfit.jit.ahead import compiling_ahead
-from tripfit.messages import Feedback, RideEnded, RoutedRequest, Visit
+from tripfit.messages import RideEnded, RoutedRequest, Visit
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
 from tripfit.tables.unread import noting_unread
@@ -85,12 +85,10 @@ def simulate(  # noqa: PLR0913
         _load_kernels(router, settings, for_reports=traffic is not None)
 
     history = History()
-    indices: list[int | None] = []
     dispatcher.bus.subscribe(Decision, history.note)
     if traffic is None:  # In traffic, the dispatcher's account is not the truth.
         dispatcher.bus.subscribe(RideEnded, history.on_ending)
         dispatcher.bus.subscribe(Visit, history.visits.append)
-    dispatcher.bus.subscribe(Feedback, lambda it: indices.append(it.index))
     if isinstance(fleet, UniformFleet):
         dispatcher.start(fleet, depot := router.depot(fleet.depot))
     else:
@@ -109,7 +107,7 @@ def simulate(  # noqa: PLR0913
         world = World(network, router.snapshot.roads, traffic, seed)
         player = Street(world, dispatcher, settings, trips, disruptions, history)
     effort = _replay(dispatcher, trips, dispatch_order(trips, settings), player, progress=progress)
-    effort.indices.extend(index for index in indices if index is not None)
+    effort.indices = history.indices
     setup = Setup(router, vehicles, depot, settings, speed_factor, chance, unread, turns, traffic)
     return Run(setup, trips, history, effort)
 

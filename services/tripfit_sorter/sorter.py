@@ -81,7 +81,8 @@ class Sorter:
         if fleet.size != self._fits[0] or fleet.longest > self._fits[1]:
             self._fits = fleet.size, 2 * fleet.longest
             self._work = _workspace(*self._fits)
-        return [self._rank(routed, trip, fleet.schedules, self._terms(now_ms, traffic))]
+        terms = self._terms(now_ms, traffic, fleet.lift_scarcity)
+        return [self._rank(routed, trip, fleet.schedules, terms)]
 
     def on_feedback(self, feedback: Feedback) -> None:
         """Learn from the scheduler's answer."""
@@ -93,7 +94,8 @@ class Sorter:
             elif self._shortlist_size < _WHEN_SHORT:
                 self._shortlist_size += 1
         elif ranking and feedback.vehicle is not None and (index := feedback.index) is not None:
-            self._shortlist_size = max(_NARROWING * self._shortlist_size, SHORTLIST)
+            if self._shortlist_size != SHORTLIST:
+                self._shortlist_size = max(_NARROWING * self._shortlist_size, SHORTLIST)
             if ranking.values is not None:
                 rivals, values = ranking.vehicles, ranking.values
                 if index < self._settings.batch:
@@ -110,7 +112,7 @@ class Sorter:
         else:
             self._copy.put(change.vehicle, change.rows)
         self.version = change.version
-        if change.conditions != self._conditions:
+        if change.conditions is not self._conditions and change.conditions != self._conditions:
             self.plan_under(change.conditions)
 
     def plan_under(self, conditions: Conditions | None) -> None:

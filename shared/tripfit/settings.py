@@ -39,11 +39,13 @@ class Settings:
     confirm_stops: bool = False
     silence_s: float = 120.0
     on_time_pct: float | None = None
+    lift_cost_s: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("window_s", "boarding_s", "wheelchair_boarding_s", "lock_s"):
             require_range(name, getattr(self, name), 0, MAX_DURATION_S)
         require_range("vehicle_cost_s", self.vehicle_cost_s or 0, 0, MAX_DURATION_S)
+        require_range("lift_cost_s", self.lift_cost_s or 0, 0, MAX_DURATION_S)
         require_range("silence_s", self.silence_s, 10, MAX_DURATION_S)
         if self.on_time_pct is not None:
             require_range("on_time_pct", self.on_time_pct, 50, 99.5)
@@ -76,6 +78,11 @@ class Settings:
         if self.vehicle_cost_s is None:
             return s_to_ms(self.window_s / 3) if self.live else 0
         return s_to_ms(self.vehicle_cost_s)
+
+    @property
+    def lift_cost_ms(self) -> int:
+        """The cost of a needless ride with a lift, where lifts are rarest. Else, two windows."""
+        return s_to_ms(2 * self.window_s if self.lift_cost_s is None else self.lift_cost_s)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -50,6 +50,11 @@ _SETTINGS = [
         "vehicle_cost_s",
         "The cost of putting one more vehicle to work.  [default: live, a third of the window]",
     ),
+    _seconds(
+        "--lift-cost",
+        "lift_cost_s",
+        "The cost of using a scarce lift van for a party with no wheelchair.  [default: 2 windows]",
+    ),
     _setting("--rebalance/--no-rebalance", "rebalance", "Move idle vehicles towards demand."),
     _setting("--reoptimise/--no-reoptimise", "reoptimise", "Move waiting riders where it pays."),
     _seconds("--lock", "lock_s", "Never move a rider whose pick-up is this near."),

@@ -44,6 +44,10 @@ class Demand:
         of_node = _zones(roads, window_ms)
         count = int(of_node.max()) + 1
         self.zones = Zones(of_node, np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
+        # Through these views, one number is reached far sooner than through numpy or a kernel.
+        self._zone_of, self._asked, self._refused, self._latest_node = (
+            it.data for it in self.zones.values
+        )
         self.asked = self.refused = 0.0  # In all zones, as of the last `fade`.
         self._watched_ms = 0.0  # The time over which the counts were made, faded as they are.
         self._faded_at_ms = LONG_AGO_MS
@@ -62,7 +66,11 @@ class Demand:
         """Count a pick-up. The silence before it fades only the older ones."""
         if LONG_AGO_MS < self._faded_at_ms < now_ms - _SILENCE_MS:
             self.fade(now_ms)
-        _count(self.zones, node, refused)
+        zone = self._zone_of[node]
+        self._latest_node[zone] = node
+        self._asked[zone] += 1
+        if refused:
+            self._refused[zone] += 1
 
     def fade(self, now_ms: int) -> None:
         """Let what was counted grow older, and in the end forget it."""
@@ -101,14 +109,6 @@ class Demand:
             zones.latest_node[zone] = node
             zones.asked[zone] += asked
             zones.refused[zone] += refused
-
-
-@entry
-def _count(zones: Zones, node: int, refused: bool) -> None:  # noqa: FBT001
-    zone = zones.of_node[node]
-    zones.asked[zone] += 1
-    zones.refused[zone] += refused
-    zones.latest_node[zone] = node
 
 
 @entry

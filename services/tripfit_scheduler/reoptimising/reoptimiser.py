@@ -46,6 +46,8 @@ class Reoptimiser:
 
     def improve(self, vehicle: int, terms: Terms) -> Drafts:
         """Draft a better place for one of this vehicle's waiting riders, if the budget allows."""
+        if self._state.fleet.last_pickup_ms[vehicle] <= terms.now_ms + self._lock_ms:
+            return []
         tries = self._tries + (terms.now_ms - self._earned_until_ms) * _TRIES_PER_MS
         tries = tries if tries < _MOST_TRIES else _MOST_TRIES  # noqa: FURB136 - `min` is slower
         self._tries, self._earned_until_ms = tries, terms.now_ms

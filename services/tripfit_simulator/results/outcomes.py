@@ -29,6 +29,7 @@ class History:
     accepted: list[str] = field(default_factory=list)
     promises_ms: "array[int]" = field(default_factory=lambda: array("q"))  # Two for each of those.
     estimates_ms: "array[int]" = field(default_factory=lambda: array("q"))  # The same, in traffic.
+    indices: list[int] = field(default_factory=list)  # Of the vehicles, in the sorter's lists.
     legs: list[tuple[float, int]] | None = None  # In traffic: the metres and ms to each visit.
     windows_open_ms: dict[str, int] = field(default_factory=dict)  # In traffic, with arrive_by.
     events: list[Event] = field(default_factory=list)
@@ -47,6 +48,8 @@ class History:
             self.accepted.append(it.request_id)
             self.promises_ms.append(it.pickup_by_ms)
             self.promises_ms.append(it.dropoff_by_ms)
+            if it.index is not None:
+                self.indices.append(it.index)
             if self.legs is not None:
                 self.estimates_ms.extend((it.pickup_ms, it.dropoff_ms))
 

@@ -36,9 +36,9 @@ def as_requests(trips: Trips, rows: Int64s) -> Iterator[TripRequest]:
 
 
 def _times(times_ms: Int64s) -> list[datetime | None]:
-    if times_ms.min(initial=NEVER_MS) >= NEVER_MS:
-        return [None] * len(times_ms)
-    return [to_datetime(it) if it < NEVER_MS else None for it in times_ms.tolist()]
+    each_ms = times_ms.tolist()
+    times = {it: to_datetime(it) for it in set(each_ms) if it < NEVER_MS}
+    return list(map(times.get, each_ms))
 
 
 def _numbers(values: Floats) -> list[float | None]:

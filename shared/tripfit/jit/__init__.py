@@ -33,8 +33,11 @@ def entry(function: F) -> F:
     numba would spend 2 microseconds on each named tuple of each call to learn its type again.
     This learns the types once, so arrays must keep the layout that they had in the first call.
     Other kernels cannot call the result; one that they need too is passed in already compiled.
+    It is over too soon for another thread to gain from it, so it keeps the interpreter's lock.
     """
-    unit: Any = function if isinstance(function, Unit) else kernel(function)
+    unit: Any = function
+    if not isinstance(function, Unit):
+        unit = _compile(function, _nrt=False, forceinline=False, nogil=False)
 
     def first_call(*args: object) -> object:
         compiled = unit.compile(tuple(map(numba.typeof, args)))

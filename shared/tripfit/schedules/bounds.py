@@ -16,6 +16,7 @@ from tripfit.schedules.insertion import (
     Terms,
     cheapest_insertion,
     earliest_pickup_ms,
+    fees_ms,
     first_usable,
     own_cost_ms,
     usable_end,
@@ -26,7 +27,6 @@ from tripfit.schedules.stops import (
     StopKind,
     Trip,
     has_room,
-    is_unused,
     leaves_ms,
     row_at,
     setting_off,
@@ -51,7 +51,7 @@ def rough_bound_ms(roads: Roads, rows: Rows, trip: Trip, terms: Terms) -> int:
     is_free = len(rows) == 1 or rows[-1].kind == StopKind.MOVE
     pickup_ms = earliest_pickup_ms(rows[0], least_ms, trip, terms)
     cost_ms = own_cost_ms(pickup_ms, is_free * (least_ms + trip.direct_ms), trip, terms)
-    return cost_ms + is_unused(rows) * terms.vehicle_cost_ms
+    return cost_ms + fees_ms(rows, trip, terms)
 
 
 @inlined

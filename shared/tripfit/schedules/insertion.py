@@ -19,6 +19,7 @@ from tripfit.roads.traffic import Traffic, arrival_ms
 from tripfit.schedules.stops import (
     StopKind,
     Trip,
+    has_lift,
     has_room,
     is_unused,
     leaves_ms,
@@ -40,16 +41,19 @@ class Terms(NamedTuple):
     now_ms: int  # No vehicle reacts earlier.
     rider_weight: float  # What riders' time counts for, where driving time counts 1.
     vehicle_cost_ms: int  # For putting one more vehicle to work.
+    lift_cost_ms: int  # For giving a party without a wheelchair to a vehicle with a lift.
     traffic: Traffic
 
 
-def terms_under(settings: Settings) -> Callable[[int, Traffic], Terms]:
-    """Return what gives the terms for a request, from the time at which it is handled."""
+def terms_under(settings: Settings) -> Callable[[int, Traffic, float], Terms]:
+    """Return what gives the terms for a request, from the time, the traffic and the fleet."""
     live, weight, cost_ms = settings.live, float(settings.rider_weight), settings.vehicle_cost_ms
+    lift_ms = settings.lift_cost_ms
 
     @lru_cache(maxsize=1)  # Requests come in bursts.
-    def at(now_ms: int, traffic: Traffic) -> Terms:
-        return Terms(now_ms if live else LONG_AGO_MS, weight, cost_ms, traffic)
+    def at(now_ms: int, traffic: Traffic, lift_scarcity: float) -> Terms:
+        for_lift_ms = int(lift_scarcity * lift_ms)
+        return Terms(now_ms if live else LONG_AGO_MS, weight, cost_ms, for_lift_ms, traffic)
 
     return at
 
@@ -89,6 +93,13 @@ def own_cost_ms(pickup_ms: int, detour_ms: int, trip: Trip, terms: Terms) -> int
 
 
 @inlined
+def fees_ms(rows: Rows, trip: Trip, terms: Terms) -> int:
+    """Return what it costs to choose this vehicle, wherever in its schedule the trip goes."""
+    wastes_lift = trip.wheelchairs == 0 and has_lift(rows)
+    return is_unused(rows) * terms.vehicle_cost_ms + wastes_lift * terms.lift_cost_ms
+
+
+@inlined
 def cheapest_insertion(
     rows: Rows, first: int, end: int, trip: Trip, drives: Int64s, terms: Terms, max_ride_ms: int
 ) -> tuple[int, int, int]:
@@ -104,15 +115,15 @@ def cheapest_insertion(
             cost, j = _cheapest_dropoff(rows, i, end, span_ms, trip, drives, terms)
             if cost <= best[0]:  # Of equals the last, so that at one stop alighting comes first.
                 best = (cost, i, j)
-    if best[0] < INFEASIBLE and is_unused(rows):
-        return best[0] + terms.vehicle_cost_ms, best[1], best[2]
+    if best[0] < INFEASIBLE:
+        return best[0] + fees_ms(rows, trip, terms), best[1], best[2]
     return best
 
 
 @inlined
 def schedule_cost_ms(rows: Rows, terms: Terms) -> int:
     """Return what insertions add to. Only differences mean anything, and a move is free."""
-    driving_ms = riders_ms = 0
+    driving_ms = riders_ms = on_foot = 0
     for stop in rows[1:]:
         if stop.kind != StopKind.MOVE:
             driving_ms += stop.leg_ms
@@ -120,8 +131,10 @@ def schedule_cost_ms(rows: Rows, terms: Terms) -> int:
             riders_ms += stop.time_ms - terms.now_ms
         elif stop.kind == StopKind.PICKUP:
             riders_ms -= stop.earliest_ms - terms.now_ms
+            on_foot += stop.wheelchairs == 0
     put_to_work = rows[0].kind == StopKind.START and not is_unused(rows)
-    return _cost(driving_ms, riders_ms, terms) + put_to_work * terms.vehicle_cost_ms
+    fees = put_to_work * terms.vehicle_cost_ms + has_lift(rows) * on_foot * terms.lift_cost_ms
+    return _cost(driving_ms, riders_ms, terms) + fees
 
 
 @inlined

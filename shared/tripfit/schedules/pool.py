@@ -7,7 +7,7 @@ from tripfit.arrays import Int32s, Int64s, Row, Rows
 from tripfit.jit import entry, inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.simd import in_whole_lanes
-from tripfit.schedules.stops import STOP, Stop, StopKind, as_stops
+from tripfit.schedules.stops import STOP, Stop, StopKind, as_stops, has_lift
 from tripfit.times import LONG_AGO_MS, NEVER_MS
 
 # A schedule is rows `start` to `end` of the pool, and may grow up to `limit` where it lies.
@@ -17,6 +17,7 @@ BLOCK = np.dtype([("start", "<i4"), ("end", "<i4"), ("limit", "<i4"), ("twin", "
 WAY_COLUMNS = 16  # One cache line.
 
 _SPARE_ROWS = 6
+_OUT_OF_SERVICE, _WITHOUT_LIFT, _WITH_LIFT = range(3)
 
 
 class Schedules(Prepared):
@@ -36,6 +37,10 @@ class SchedulePool:
         self.size = 0
         self.longest = 1  # No schedule has had more rows.
         self.advanced_ms: int | None = None  # To this time, with no change since.
+        self.last_pickup_ms: list[int] = []  # By vehicle. It may be past.
+        self.lift_scarcity = 0.0  # The share in service that have no lift; 0 if none has one.
+        self._kinds: list[int] = []
+        self._of_kind = [0, 0, 0]
         self._free = 0
         self._make_room(0, np.zeros(0, STOP))
 
@@ -58,9 +63,12 @@ class SchedulePool:
             raise IndexError(msg)
         if vehicle == self.size:
             self._add_vehicle()
-        while (free := _put(self.schedules, vehicle, rows, self._free)) < 0:
+        while (done := _put(self.schedules, vehicle, rows, self._free))[0] < 0:
             self._repack(len(rows))
-        self._free, self.advanced_ms = free, None
+        self._free, self.last_pickup_ms[vehicle], kind = done
+        self.advanced_ms = None
+        if kind != self._kinds[vehicle]:
+            self._count_as(vehicle, kind)
         if len(rows) > self.longest:  # noqa: PLR1730
             self.longest = len(rows)
 
@@ -69,8 +77,18 @@ class SchedulePool:
         due = np.empty(self.size, np.int64)
         return list(due[: _find_due(self.schedules, now_ms, due)].tolist())
 
+    def _count_as(self, vehicle: int, kind: int) -> None:
+        self._of_kind[self._kinds[vehicle]] -= 1
+        self._of_kind[kind] += 1
+        self._kinds[vehicle] = kind
+        without, lifts = self._of_kind[_WITHOUT_LIFT], self._of_kind[_WITH_LIFT]
+        self.lift_scarcity = without / (without + lifts) if lifts else 0.0
+
     def _add_vehicle(self) -> None:
         self.size += 1
+        self.last_pickup_ms.append(LONG_AGO_MS)
+        self._kinds.append(_OUT_OF_SERVICE)
+        self._of_kind[_OUT_OF_SERVICE] += 1
         old = self.schedules
         if self.size > (known := len(old.blocks)):
             new = self._make_room(in_whole_lanes(self.size + self.size // 16), old.pool)
@@ -98,12 +116,22 @@ class SchedulePool:
 
 
 @entry
-def _put(schedules: Schedules, vehicle: int, rows: Rows, free: int) -> int:
+def _put(schedules: Schedules, vehicle: int, rows: Rows, free: int) -> tuple[int, int, int]:
+    """Return what `_write` does, the time of the last pick-up, and the kind of vehicle."""
     free = _write(schedules, vehicle, rows, free)
     blocks = schedules.blocks
     for v in range(max(vehicle, 1), min(vehicle + 2, len(blocks))):
         blocks[v].twin = _are_twins(schedules, blocks[v - 1], blocks[v])
-    return free
+    kind = _WITH_LIFT if has_lift(rows) else _WITHOUT_LIFT
+    return free, _last_pickup_ms(rows), kind if rows[-1].free_seats >= 0 else _OUT_OF_SERVICE
+
+
+@inlined
+def _last_pickup_ms(rows: Rows) -> int:
+    for k in range(len(rows) - 1, 0, -1):
+        if rows[k].kind == StopKind.PICKUP:
+            return int(rows[k].time_ms)
+    return LONG_AGO_MS
 
 
 @kernel

@@ -228,6 +228,12 @@ def is_unused(rows: Rows) -> bool:
 
 
 @inlined
+def has_lift(rows: Rows) -> bool:
+    """Tell whether a vehicle has wheelchair places. After its last stop, all of them are free."""
+    return bool(rows[-1].free_wheelchairs > 0)
+
+
+@inlined
 def row_at(rows: Rows, k: int) -> Row:
     """Return `rows[k]`, without the four instructions that allow for a negative `k`."""
     return rows[np.uint64(k)]
