@@ -10,10 +10,12 @@ from tripfit.clock import Clock
 from tripfit.errors import InputError
 from tripfit.messages import Point
 from tripfit.messages.commands import AddVehicle
+from tripfit.roads.street_names import digest_of
 from tripfit.settings import Settings, UniformFleet
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.outline import outline
+from tripfit_routing.places.loading import load_places
 from tripfit_routing.router import Router
 from tripfit_routing.snapping import NO_NODE
 
@@ -33,6 +35,7 @@ class AreaPlan:
     coverage: Coverage | None = None
     gofs: GofsSettings | None = None
     listed: tuple[AddVehicle, ...] = ()  # The vehicles of a fleet file.
+    places: Path | None = None  # A file of stops.
 
     def load_map(self) -> RoadNetwork:
         """Return the area's roads."""
@@ -48,6 +51,7 @@ class RoutedArea:
     area: Area
     router: Router
     clock: Clock  # In a replay, the latest time that a request has told.
+    street_names: bytes = b""  # Their file, for the scheduler.
 
 
 def load_area(plan: AreaPlan) -> RoutedArea:
@@ -61,6 +65,8 @@ def load_area(plan: AreaPlan) -> RoutedArea:
     router.load_kernels()
     router.load_position_kernels()
     router.routes.between(depot, depot)  # Only a running service draws routes.
+    router.places = places = load_places(plan.map_source, plan.places, router.network, router.serves)
+    street_names = places.street_names(router.snapshot).to_bytes() if places else b""
     source, outlined = plan.map_source, plan.gofs and not plan.coverage
     week = router.network.week
     area = Area(
@@ -72,6 +78,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         timezone=plan.timezone or (week.timezone if week else None),
         turns=plan.turns,
         snapshot=router.snapshot.name,
+        street_names=digest_of(street_names) if places else None,
         depot_node=depot,
         first_fleet=plan.fleet and replace(plan.fleet, depot=None),
         rules=asdict(plan.settings),
@@ -79,7 +86,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         outline=outline(router.network, plan.settings.max_snap_m) if outlined else (),
         gofs=plan.gofs,
     )
-    return RoutedArea(area, router, Clock(replay=True))
+    return RoutedArea(area, router, Clock(replay=True), street_names)
 
 
 def area_at(areas: list[RoutedArea], place: Point) -> RoutedArea:

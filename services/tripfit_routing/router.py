@@ -26,6 +26,7 @@ from tripfit_routing.windows import Windows
 
 if TYPE_CHECKING:
     from tripfit.areas.coverage import Coverage
+    from tripfit_routing.places.gazetteer import Gazetteer
 
 M = TypeVar("M", bound=Message)
 
@@ -51,6 +52,7 @@ class Router:
         self.windows = Windows(
             settings, self.snapshot.roads.traffic, coverage, local_times=local_times
         )
+        self.places: Gazetteer | None = None  # Only a running service has names.
         self._snapper = Snapper(network)
         self._settings, self._coverage = settings, coverage
         zone = network.week and network.week.timezone
@@ -77,6 +79,11 @@ class Router:
         """Return the map's node that serves a rider, or NO_NODE if every road is too far."""
         return self._snapper.snap_rider(lat, lon, self._settings.max_snap_m)
 
+    def serves(self, lat: float, lon: float) -> bool:
+        """Tell whether a ride may begin or end at a point."""
+        is_covered = self._coverage is None or self._coverage.contains(lat, lon)
+        return is_covered and self.snap(lat, lon) != NO_NODE
+
     def _snap_vehicle(self, lat: float, lon: float) -> int:
         return self._snapper.snap(lat, lon, self._settings.max_snap_m)
 
@@ -101,7 +108,7 @@ class Router:
         return self.routes.easiest_approach(node)
 
     def on_request(self, request: TripRequest, now_ms: int = 0) -> list[RoutedRequest]:
-        """Snap both ends, and add the direct drive and the windows that follow from it."""
+        """Snap both ends, and add their names, the direct drive and the windows that follow."""
         as_sent, request = request, self._zoned(request) if self._zone else request
         asked_ms = known_ms = now_ms if request.pickup_time is None else to_ms(request.pickup_time)
         trip = self._trip(request, asked_ms)
@@ -114,7 +121,12 @@ class Router:
         leeway = None
         if self._settings.on_time_pct and isinstance(trip, Trip):
             leeway = self.windows.leeway(request, trip, asked_ms)
-        return [RoutedRequest(as_sent, self.snapshot.name, known_ms, trip, leeway)]
+        pickup_name, dropoff_name = request.pickup_name, request.dropoff_name
+        if self.places and not request.quote:
+            pickup_name = self.places.words_for(request.pickup, pickup_name)
+            dropoff_name = self.places.words_for(request.dropoff, dropoff_name)
+        snapshot = self.snapshot.name
+        return [RoutedRequest(as_sent, snapshot, known_ms, trip, leeway, pickup_name, dropoff_name)]
 
     def on_command(self, command: Command, command_id: str, depot: int) -> RoutedCommand:
         """Snap the places that a command names. A vehicle with no start begins at `depot`."""

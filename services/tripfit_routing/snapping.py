@@ -64,6 +64,30 @@ class Snapper:
         return _snap(self._cells, self._pieces, self._axes, float(lat), float(lon), float(within_m))
 
 
+class Nearest:
+    """Finds the nearest of some short lines or points, each of which has a number."""
+
+    def __init__(self, lat: Floats, lon: Floats, numbers: Int64s) -> None:
+        """`lat` and `lon` have a row for each: a line's two ends, or the one point."""
+        self._axes = axes_at(lat.item(0), lon.item(0)) if len(lat) else np.eye(3)
+        start, end = (self._axes @ to_xyz_m(lat[:, i], lon[:, i]).T for i in (0, -1))
+        pieces: Rows = np.zeros(len(numbers), _PIECE)
+        pieces["x"], pieces["y"], pieces["z"] = start
+        pieces["dx"], pieces["dy"], pieces["dz"] = end - start
+        pieces["first"] = pieces["last"] = numbers
+        self._cells, self._pieces = file_by_cell(pieces)
+
+    def to(self, lat: float, lon: float, within_m: float) -> int:
+        """Return the number of the nearest, the lowest if several are; or NO_NODE."""
+        if not len(self._cells):
+            return NO_NODE
+        return _snap(self._cells, self._pieces, self._axes, float(lat), float(lon), within_m)
+
+    def to_each(self, lat: Floats, lon: Floats, within_m: float) -> list[int]:
+        """Do that for many points."""
+        return [self.to(*it, within_m) for it in zip(lat.tolist(), lon.tolist(), strict=True)]
+
+
 def _is_stop(network: RoadNetwork) -> Bools:
     edges = network.boarding_edges
     is_stop = np.full(len(network.lat), not len(edges))

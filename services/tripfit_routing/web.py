@@ -6,11 +6,12 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, HTTPException, Query
+from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
 from fastapi.responses import FileResponse, Response
 
 from tripfit.arrays import Floats
-from tripfit.messages.wire import encode
+from tripfit.messages.places import PlaceQuery
+from tripfit.messages.wire import decode, encode
 from tripfit.roads.snapshot import snapshot_path
 from tripfit_routing.areas import RoutedArea
 from tripfit_routing.route_cache import Route, geometry, map_edges
@@ -44,16 +45,36 @@ def routes(areas: list[RoutedArea], token: Callable[[], str]) -> APIRouter:
 
     @router.get("/areas/{name}/route")
     async def route(name: str, node: Annotated[list[int], Query()]) -> Response:
-        found = next((it.router for it in areas if it.area.name == name), None)
-        if not found:
-            raise HTTPException(404, "This routing service has no such area.")
-        legs = []
+        found, legs = _router_in(areas, name), []
         for origin, leg in _legs(found, node):
             points = geometry(found.network, found.snapshot.roads, origin, leg)
             legs.append({"time_ms": leg.time_ms, "length_m": leg.length_m, "points": points})
         return Response(encode(legs), media_type="application/json")
 
+    _add_names(router, areas)
     return router
+
+
+def _add_names(router: APIRouter, areas: list[RoutedArea]) -> None:
+    @router.get("/street-names/{digest}")
+    async def street_names(digest: str) -> Response:
+        for routed in areas:
+            if routed.area.street_names == digest:
+                return Response(routed.street_names, media_type="application/octet-stream")
+        raise HTTPException(404, "No area of this routing service has those street names.")
+
+    @router.post("/areas/{name}/places")
+    async def places(name: str, call: Request) -> Response:
+        known, query = _router_in(areas, name).places, decode(await call.body(), PlaceQuery)
+        found = known.answer(query, name) if known else []
+        return Response(encode(found), media_type="application/json")
+
+
+def _router_in(areas: list[RoutedArea], name: str) -> Router:
+    for routed in areas:
+        if routed.area.name == name:
+            return routed.router
+    raise HTTPException(404, "This routing service has no such area.")
 
 
 def _router_of(areas: list[RoutedArea], snapshot: str) -> Router:
@@ -86,6 +107,9 @@ def _road_map(router: Router) -> bytes:
         }
         for edge, (first, last) in enumerate(pairwise(network.shape_start.tolist()))
     ]
+    for road, name in zip(roads, router.places.edge_names if router.places else (), strict=False):
+        if name:
+            road["name"] = name
     credit = "© OpenStreetMap contributors" if network.is_from_osm else None
     return encode({"map_hash": router.snapshot.name, "credit": credit, "roads": roads})
 

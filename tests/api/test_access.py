@@ -12,6 +12,8 @@ OPEN_TO = {
         "get_request",
         "cancel_request",
         "get_quote",
+        "search_places",
+        "get_nearest_place",
         "stream_events",
     },
     "driver": {

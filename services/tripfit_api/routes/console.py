@@ -29,12 +29,18 @@ _ROADS_TIMEOUT_S = 60.0
 Version = Annotated[int, Query(ge=0, description="`version` of the reply before.")]
 
 
+class Road(Leg):
+    """A road, with its street's name if it has one."""
+
+    name: str | None = None
+
+
 class RoadMap(Struct):
     """Each road runs one way, from a junction to the next. Show `credit` with the map."""
 
     map_hash: str
     credit: str | None
-    roads: list[Leg]
+    roads: list[Road]
 
 
 class Drive(Struct):

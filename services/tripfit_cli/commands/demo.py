@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 
 from tripfit_cli.commands.simulate import command as simulate
-from tripfit_routing.maps import save_map
 from tripfit_simulator.demo import demo_town, generate_demand, write_requests
+from tripfit_simulator.demo.names import save_town
 
 _MORNING = datetime.fromisoformat("2026-05-04T06:00")
 
@@ -18,7 +18,7 @@ _MORNING = datetime.fromisoformat("2026-05-04T06:00")
 def command(out: Path) -> None:
     """Generate a town and a morning's requests, and dispatch them."""
     town = demo_town()
-    save_map(town, out / "town")
+    save_town(town, out / "town")
     write_requests(
         generate_demand(town, requests=5000, start=_MORNING, hours=4), out / "requests.csv"
     )

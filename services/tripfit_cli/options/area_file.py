@@ -20,7 +20,10 @@ from tripfit_simulator.day.cells import ON_THE_WALL_CLOCK, Zoning
 
 _RULES = [field.name for field in fields(Settings)]
 _FLEET = [field.name for field in fields(UniformFleet)]
-_MAP = ["map", "speed_factor", "speeds", "turns", "service_area", "gofs", "fleet", "timezone"]
+_MAP = [
+    *("map", "speed_factor", "speeds", "turns", "places"),
+    *("service_area", "gofs", "fleet", "timezone"),
+]
 _MOST_AREAS_NAMED = 20
 _TYPES = get_type_hints(Settings) | {
     "measures": str | list[str] | None,
@@ -29,6 +32,7 @@ _TYPES = get_type_hints(Settings) | {
     "turns": bool,
     "service_area": str,
     "gofs": str,
+    "places": str,
     "fleet": str,
     "timezone": str | None,
 }
@@ -106,6 +110,7 @@ def _plan(
         gofs=gofs,
         zoning=zoning,
         timezone=_typed(given, "timezone"),
+        places=_path(table, "places", folder),
     )
     return replace(plan, name=name)
 

@@ -11,12 +11,13 @@ from tripfit_cli.options.gofs_file import read_gofs_settings
 from tripfit_cli.options.maps import MapChoice
 from tripfit_routing.areas import AreaPlan
 from tripfit_routing.maps.speeds.reading import read_speeds
+from tripfit_routing.places.sources.stops_file import read_stops
 from tripfit_simulator.day.cells import Zoning
 from tripfit_simulator.day.fleet_file import read_fleet
 from tripfit_simulator.day.fleet_size import LIVE_BYTES, require_room
 
 
-def plan_area(
+def plan_area(  # noqa: PLR0913
     *,
     map_choice: MapChoice,
     settings: Settings,
@@ -25,12 +26,15 @@ def plan_area(
     gofs: Path | None,
     zoning: Zoning,
     timezone: str | None = None,
+    places: Path | None = None,
 ) -> AreaPlan:
     """Read the files that are named. `zoning` is for the times in a fleet file."""
     if isinstance(fleet, UniformFleet):
         require_room(fleet.vehicles, LIVE_BYTES)
     if isinstance(fleet, Path) and map_choice.speeds and zoning.zoned is None:
         zoning = _by_the_clock_of(map_choice.speeds)
+    if places:
+        read_stops(places)  # A fault shows now, and not once the map is loaded.
     published = read_gofs_settings(gofs, coverage) if gofs else None
     return AreaPlan(
         map_source=map_choice.source,
@@ -43,6 +47,7 @@ def plan_area(
         listed=read_fleet(fleet, zoning, LIVE_BYTES) if isinstance(fleet, Path) else (),
         coverage=coverage,
         gofs=published,
+        places=places,
     )
 
 

@@ -19,7 +19,7 @@ def area_options(command: Command) -> Command:
     """Add the options that define areas, and pass them on as `plans`."""
 
     @wraps(command)
-    def with_plans(
+    def with_plans(  # noqa: PLR0913, PLR0917
         map_choice: MapChoice | None,
         coverage: Coverage | None,
         gofs: Path | None,
@@ -27,12 +27,16 @@ def area_options(command: Command) -> Command:
         fleet: UniformFleet | Path | None,
         settings: Settings,
         timezone: str | None,
+        places: Path | None,
         **given: object,
     ) -> object:
         file, uniform = (fleet, None) if isinstance(fleet, Path) else (None, fleet)
         zoning = Zoning() if given.get("clock") == "replay" else ON_THE_WALL_CLOCK
         if areas and (coverage or gofs or file):
             msg = "With --areas, give service_area, gofs and fleet in that file, for each area."
+            raise click.UsageError(msg, click.get_current_context())
+        if areas and places:
+            msg = "With --areas, give places in that file, for each area."
             raise click.UsageError(msg, click.get_current_context())
         if areas and not map_choice:
             plans = read_areas(
@@ -47,6 +51,7 @@ def area_options(command: Command) -> Command:
                 gofs=gofs,
                 zoning=zoning,
                 timezone=timezone,
+                places=places,
             )
             plans = [plan]
         else:
@@ -60,6 +65,7 @@ def area_options(command: Command) -> Command:
         partial(map_options, required=False),
         coverage_option,
         click.option("--timezone", metavar="ZONE", help="The local clock, as in Europe/Vienna."),
+        click.option("--places", type=Path, metavar="FILE", help="Stops to search: CSV or GTFS."),
         click.option("--gofs", type=Path, metavar="FILE", help="Publish a feed that needs no key."),
         click.option("--areas", type=Path, metavar="FILE", help="Several areas, instead of --map."),
         fleet_options(required=False, or_file=True),

@@ -12,7 +12,7 @@ import click
 
 from tripfit.areas.coverage import read_coverage
 from tripfit.cache import cache_dir, written_whole
-from tripfit_routing.maps import Place, load_map, save_map
+from tripfit_routing.maps import Place, load_map
 from tripfit_routing.network import RoadNetwork
 
 
@@ -99,12 +99,13 @@ def map_path(name: str, folder: Path = Path()) -> Path:
     """Return the path of a map. `demo` is the generated town, unless something is so named."""
     path = folder / Path(name).expanduser()
     if name == "demo" and not path.exists():
-        path = cache_dir("maps") / f"demo-{version('tripfit')}"
+        path = cache_dir("maps") / f"demo-town-{version('tripfit')}"
         if not path.exists():
             from tripfit_simulator.demo import demo_town
+            from tripfit_simulator.demo.names import save_town
 
             with suppress(OSError), written_whole(path) as draft:  # Another process may be first.
-                save_map(demo_town(), draft)
+                save_town(demo_town(), draft)
     return path
 
 

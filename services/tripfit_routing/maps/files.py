@@ -1,8 +1,11 @@
 """Tells what kind of map a file holds, by its content, and reads it."""
 
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Literal
 from xml.parsers import expat
 
 from tripfit.errors import InputError
@@ -31,17 +34,27 @@ def check_is_file(path: Path) -> None:
 
 def read_file(path: Path) -> Reading:
     """Read an OpenStreetMap or GraphML file."""
+    if (kind := kind_of(path)) == "graphml":
+        from tripfit_routing.maps.graphml_file import read_graphml_file
+
+        return read_graphml_file(path, graphml_in(path))
+    from tripfit_routing.maps.osm_file import read_osm_file
+
+    with unpacked_osm(path) as (plain, scratch):
+        return read_osm_file(plain, kind, name=path, scratch=scratch)
+
+
+def kind_of(path: Path) -> Literal["pbf", "osm", "graphml"]:
+    """Tell a file's format. The first two are osmium's names."""
     start = next(chunks_of(path, _MOST_OSM_BYTES), b"")
     if b"OSMHeader" in start[:16] and not is_packed(path):
         check_pbf(path, _MOST_OSM_BYTES)
-        return _read_osm(path, "pbf")
+        return "pbf"
     root = _root_element(path, start)
     if root == "graphml":
-        from tripfit_routing.maps.graphml_file import read_graphml_file
-
-        return read_graphml_file(path, b"".join(chunks_of(path, _MOST_GRAPHML_BYTES)))
+        return "graphml"
     if root.startswith("osm"):
-        return _read_osm(path, "osm")
+        return "osm"
     is_table = path.name.lower().startswith(("nodes.", "edges."))
     remedy = f"Give its folder, {path.parent}." if is_table else f"Give {_KINDS}."
     msg = f"{path} is not a map. {remedy}"
@@ -77,13 +90,18 @@ def _root_element(path: Path, start: bytes) -> str:
     return names[0].rpartition(":")[2] if names else ""
 
 
-def _read_osm(path: Path, osmium_format: str) -> Reading:
-    from tripfit_routing.maps.osm_file import read_osm_file
+def graphml_in(path: Path) -> bytes:
+    """Return the content of a GraphML file, unpacked."""
+    return b"".join(chunks_of(path, _MOST_GRAPHML_BYTES))
 
+
+@contextmanager
+def unpacked_osm(path: Path) -> Iterator[tuple[Path, Path]]:
+    """Yield an OpenStreetMap file that is not compressed, and a folder for scratch files."""
     with TemporaryDirectory(prefix="tripfit-") as scratch:
         plain = path
         if is_packed(path):  # It is read several times, and unpacked once.
             plain = Path(scratch, "unpacked")
             with plain.open("wb") as file:
                 file.writelines(chunks_of(path, _MOST_OSM_BYTES))
-        return read_osm_file(plain, osmium_format, name=path, scratch=Path(scratch))
+        yield plain, Path(scratch)

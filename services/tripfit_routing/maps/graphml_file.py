@@ -16,15 +16,20 @@ _CHUNK_BYTES = 4_000_000
 
 def read_graphml_file(path: Path, content: bytes) -> Reading:
     """Read the graph in a file, whose unpacked content is given."""
+    return read_graph(parse_graphml(path, content), str(path))
+
+
+def parse_graphml(path: Path, content: bytes) -> nx.Graph[Any]:
+    """Return that graph as it is."""
     try:
-        graph = nx.read_graphml(_InLargeChunks(content), force_multigraph=True)
+        graph: nx.Graph[Any] = nx.read_graphml(_InLargeChunks(content), force_multigraph=True)
     except (
         *(SyntaxError, nx.NetworkXError, ValueError, LookupError),
         *(TypeError, AttributeError, RecursionError),  # networkx trusts the file's structure.
     ) as error:
         raise damaged(path, error) from error
     _apply_defaults(graph)
-    return read_graph(graph, str(path))
+    return graph
 
 
 class _InLargeChunks(BytesIO):

@@ -15,6 +15,7 @@ from tripfit_routing.network import RoadNetwork
 
 # The town starts as a square grid of blocks, counted from its centre, and is then bent.
 _CENTRE_LAT, _CENTRE_LON = 50.0, 10.0
+_SEED = 7
 _RADIUS_BLOCKS = 22
 _RADIUS_M = 3000.0
 _OLD_TOWN_BLOCKS = 8
@@ -27,7 +28,7 @@ _MAIN_ROAD_KMH, _STREET_KMH, _OLD_TOWN_KMH = 50.0, 30.0, 20.0
 
 def demo_town() -> RoadNetwork:
     """Return the town: about 1,500 junctions, 6 km across, and the same every time."""
-    rng = np.random.default_rng(7)
+    rng = np.random.default_rng(_SEED)
     column, row, tail, head = _grid()
     lat, lon = _lay_out(column, row, rng)
 
@@ -59,6 +60,15 @@ def demo_town() -> RoadNetwork:
     )
     streets = without_repeats(both_ways.select(np.concatenate([forward, backward])))
     return network_as_given(split_off_largest_part(streets)[0])
+
+
+def blocks_of(town: RoadNetwork) -> tuple[Int64s, Int64s]:
+    """Return the column and the row in which each of the town's junctions began."""
+    column, row, *_ = _grid()
+    places = zip(*_lay_out(column, row, np.random.default_rng(_SEED)), strict=True)
+    numbers = {place: number for number, place in enumerate(places)}
+    kept = [numbers[place] for place in zip(town.lat, town.lon, strict=True)]
+    return column[kept], row[kept]
 
 
 def _grid() -> tuple[Int64s, Int64s, Int64s, Int64s]:

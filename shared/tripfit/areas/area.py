@@ -26,6 +26,7 @@ class Area(Struct, frozen=True, kw_only=True):
     timezone: str | None = None  # Of the local clock, which weekly trips and shifts go by.
     turns: bool = False  # An area that was stored without this had no turn rules.
     snapshot: str
+    street_names: str | None = None  # The digest of their file, if the map has any.
     depot_node: int
     first_fleet: UniformFleet | None
     rules: dict[str, Any]

@@ -16,6 +16,8 @@ from tripfit.settings import MAX_DURATION_S, MAX_PARTY
 # No control characters: Postgres cannot hold a NUL, and the rest garble logs.
 PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 Id = Annotated[str, Meta(min_length=1, max_length=200, pattern=PRINTABLE)]
+MOST_NAME_CHARS = 200
+PlaceName = Annotated[str, Meta(max_length=MOST_NAME_CHARS, pattern=PRINTABLE)]
 Count = Annotated[int, Meta(ge=0, le=MAX_PARTY)]
 Seconds = Annotated[float, Meta(ge=0, le=MAX_DURATION_S)]
 
@@ -84,6 +86,8 @@ class TripRequest(Message, frozen=True):
     quote: bool = False  # Tell the times, and book nothing.
     app: Id | None = None  # Whose rider this is. The API fills it in from the caller's key.
     schema_version: Literal[1] = 1
+    pickup_name: PlaceName | None = None  # Words for the driver. By default, the map's.
+    dropoff_name: PlaceName | None = None
 
 
 class RoutedRequest(Message, frozen=True, tag="request"):
@@ -95,6 +99,8 @@ class RoutedRequest(Message, frozen=True, tag="request"):
     known_ms: int
     trip: Trip | Reason
     leeway: Leeway | None = None  # Given if the fleet learns its own speeds.
+    pickup_name: str | None = None  # The request's, or else the map's.
+    dropoff_name: str | None = None
 
     def trip_in(self, traffic: Traffic) -> Trip | Reason:
         """Return the trip, with the windows that follow from the traffic as it is now."""

@@ -22,6 +22,8 @@ _OTHER_NAMES = {
     "window_s": ("pickupwindow",),
     "max_ride_s": ("maxridetime",),
 }
+# Apps' own `dropoff_time` and `pickup_date` look like these, whose loss changes no ride.
+_NEVER_GUESSED = ("pickupname", "dropoffname")
 
 
 @lru_cache(maxsize=4096)
@@ -34,7 +36,7 @@ def field_meant(name: str, known: Collection[str]) -> str | None:
             return field
         if key in _OTHER_NAMES.get(field, ()):
             return field
-    if closest := probably_meant(key, fields):
+    if closest := probably_meant(key, fields.keys() - _NEVER_GUESSED):
         field = fields[closest]
         # A further word names another thing: `passenger_id`, `pickup_time_zone`.
         if len(key) <= len(closest) or len(words) <= len(_telling_words(field)):

@@ -63,6 +63,8 @@ class Ride(Message, frozen=True, tag="ride"):
     pickup_assumed: bool = False  # It has happened as far as is known, but nobody has said so.
     dropoff_assumed: bool = False
     history: tuple[Entry, ...] = ()  # In the order of hearing.
+    pickup_name: str | None = None  # As booked, or else as the map has it.
+    dropoff_name: str | None = None
 
     def has_had(self, vehicle_id: str) -> bool:
         """Tell whether the ride is with a vehicle, or ever was."""
@@ -99,6 +101,7 @@ class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):
     latest: datetime | None = None
     passengers: int = 0
     wheelchairs: int = 0
+    name: str | None = None  # What the rider booked, or else the street.
 
 
 class StopList(Message, frozen=True, tag="stop_list"):

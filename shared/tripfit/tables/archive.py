@@ -53,7 +53,11 @@ def _choose(source: Source, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
         for it in archive.infolist()
         if not it.filename.endswith("/") and not PurePosixPath(it.filename).name.startswith(".")
     }
-    tables = [name for name in files if PurePosixPath(name).suffix.lower() in _TABLES] or [*files]
+    tables = (
+        [name for name in files if PurePosixPath(name).name.lower() == source.member]
+        or [name for name in files if PurePosixPath(name).suffix.lower() in _TABLES]
+        or [*files]
+    )
     if not tables:
         problem = "the archive is empty"
         raise source.error(problem, "Give one that holds a table")

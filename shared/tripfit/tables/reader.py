@@ -36,13 +36,15 @@ def read_table(
     set_aside: bool = False,
     borrowed: bool = False,
     row_bytes: int = 150,
+    member: str | None = None,
 ) -> Table:
     """Read the wanted columns of a CSV, JSON Lines, Parquet or Excel file, which may be zipped.
 
     Messages name command-line options only if `options` is given. If they are `borrowed` from
     another file, they settle only what this one leaves open. A row that cannot be used, say for a
     blank cell, is an error, unless `set_aside` asks to list it in `Table.unusable` instead. A file
-    is refused if its rows, at `row_bytes` each, would not fit in memory.
+    is refused if its rows, at `row_bytes` each, would not fit in memory. Of an archive that has a
+    file named `member`, that one is read.
     """
     from tripfit.tables.texts import release_memory
 
@@ -52,6 +54,7 @@ def read_table(
         options=options or ReadOptions(),
         takes_options=options is not None,
         borrowed=borrowed,
+        member=member,
         room_bytes=room_bytes(),
         row_bytes=row_bytes,
     )

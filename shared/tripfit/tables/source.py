@@ -22,6 +22,7 @@ class Source:
     options: ReadOptions
     takes_options: bool
     borrowed: bool = False  # The options are another file's, and settle only what is left open.
+    member: str | None = None  # The file to read from an archive of several.
     line_word: str = "line"
     room_bytes: float = math.inf  # The memory that was to be had before reading.
     row_bytes: int = 0  # The least that a row will take of it.

@@ -1,0 +1,82 @@
+"""Ranks entries for what somebody has typed."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from tripfit.arrays import Floats
+from tripfit.spelling import plain_words
+from tripfit_routing.places.entries import Entry
+from tripfit_routing.places.word_index import WordIndex
+
+# What a matched word is worth. The surroundings, such as the town, only narrow a search down.
+_FIRST_WORD, _NAME, _ALIAS, _SURROUNDINGS = 4.5, 4.0, 3.0, 1.0
+_EACH_WORD = -0.4  # Of two names that match, the shorter leaves less unasked for.
+_KINDS = {"stop": 1.5, "street": 1.0, "place": 0.5, "address": -1.0}
+_SOUGHT_AFTER = dict.fromkeys(("city", "town", "village", "station", "halt", "hospital"), 1.0)
+_NUMBER_UNKNOWN = -100.0  # After all that another area may have found for the whole query.
+_MOST_WORDS = 12
+_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
+
+
+class Search:
+    """Every word of a query must begin a word of the entry, and at least one a word of its name."""
+
+    def __init__(self, entries: list[Entry], quarters: list[str]) -> None:
+        """`quarters` has, for each entry, the part of town by which it may be asked for too."""
+        # Among equals, house 2 comes before house 10.
+        pairs = sorted(
+            zip(entries, quarters, strict=True), key=lambda it: (len(it[0].name), it[0].name)
+        )
+        self._entries = [entry for entry, _ in pairs]
+        self._index = WordIndex(_worths(*it) for it in pairs)
+        self._standing = np.array([*map(_standing, self._entries)]) - 1e-9 * np.arange(len(pairs))
+        self._is_street = np.array([it.kind == "street" for it in self._entries], np.bool_)
+        _words_of_part.cache_clear()
+
+    def best(self, text: str, limit: int) -> list[tuple[float, Entry]]:
+        """Return entries with their scores. For a house that the map lacks, offer its street."""
+        words = [*dict.fromkeys(plain_words(text))][:_MOST_WORDS]
+        scores = self._scores(words)
+        if np.isnan(scores).all():
+            scores = self._scores([it for it in words if not it[0].isdigit()]) + _NUMBER_UNKNOWN
+            scores[~self._is_street] = np.nan
+        found = np.flatnonzero(~np.isnan(scores))
+        if len(found) > limit:
+            found = found[np.argpartition(-scores[found], limit)[:limit]]
+        return [(scores.item(k), self._entries[k]) for k in found[np.argsort(-scores[found])]]
+
+    def _scores(self, words: list[str]) -> Floats:
+        """Return each entry's score, or NaN."""
+        scores, is_named = self._standing.copy(), np.zeros(len(self._entries), np.bool_)
+        has_all = ~is_named
+        for worths in map(self._index.worths, words):
+            scores += worths
+            is_named |= worths >= _ALIAS
+            has_all &= worths > 0
+            if not has_all.any():
+                break
+        return np.where(has_all & is_named, scores, np.nan)
+
+
+def _standing(entry: Entry) -> float:
+    length = _EACH_WORD * (1 + entry.name.count(" ") + entry.name.count("-"))
+    return _KINDS[entry.kind] + _SOUGHT_AFTER.get(entry.category, 0) + length
+
+
+def _worths(entry: Entry, quarter: str) -> dict[str, float]:
+    own = _words(entry.name)
+    surroundings = (*_words(entry.locality), *_words(quarter), *_words(entry.near))
+    worths = dict.fromkeys(surroundings, _SURROUNDINGS)
+    # "wienerstr" for Wiener Straße, "muehl" for Mühlweg, and "pharmacy" for any.
+    joined = own[0] + own[1] if own[1:] and not own[1][0].isdigit() else ""
+    for text in (entry.aliases, entry.category, entry.name.lower().translate(_SPELT_OUT), joined):
+        worths |= dict.fromkeys(_words(text), _ALIAS)
+    return worths | dict.fromkeys(own, _NAME) | dict.fromkeys(own[:1], _FIRST_WORD)
+
+
+def _words(text: str) -> list[str]:
+    return [word for part in text.split() for word in _words_of_part(part)]
+
+
+_words_of_part = lru_cache(maxsize=2**14)(plain_words)  # A street's name comes with each house.

@@ -1,0 +1,57 @@
+"""Reads the names that a map has. Its roads are read apart, so that a simulation needs none."""
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+
+from tripfit.cache import cache_dir, written_whole
+from tripfit_routing.maps import MapSource, Place
+from tripfit_routing.maps.files import graphml_in, kind_of, unpacked_osm
+from tripfit_routing.network import RoadNetwork
+from tripfit_routing.places.names import Names
+from tripfit_routing.places.sources.folder import read_folder_names
+
+
+def read_names(source: MapSource) -> Names:
+    """Return the names of a map that has been loaded, and so is known to be sound."""
+    if isinstance(source, RoadNetwork | Place):
+        return Names()
+    if not isinstance(source, str | Path):
+        from tripfit_routing.places.sources.graph import read_graph_names
+
+        return read_graph_names(source, "The graph")
+    path = Path(source).expanduser()
+    return read_folder_names(path) if path.is_dir() else _cached(path)
+
+
+def _cached(path: Path) -> Names:
+    stored = cache_dir("maps") / f"{_key(path)}.names"
+    with suppress(OSError, ValueError):
+        return msgspec.msgpack.decode(stored.read_bytes(), type=Names)
+    names = _read_file(path)
+    with suppress(OSError), written_whole(stored) as draft:  # A full disk costs time, not the run.
+        draft.write_bytes(msgspec.msgpack.encode(names))
+    return names
+
+
+def _key(path: Path) -> str:
+    """Name an entry after the readers' source too, so that no change leaves stale names."""
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256")
+    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:32]
+
+
+def _read_file(path: Path) -> Names:
+    if (kind := kind_of(path)) == "graphml":
+        from tripfit_routing.maps.graphml_file import parse_graphml
+        from tripfit_routing.places.sources.graph import read_graph_names
+
+        return read_graph_names(parse_graphml(path, graphml_in(path)), str(path))
+    from tripfit_routing.places.sources.osm_file import read_osm_names
+
+    with unpacked_osm(path) as (plain, scratch):
+        return read_osm_names(plain, kind, name=path, scratch=scratch)

@@ -1,0 +1,22 @@
+"""The words for each stop in a driver's list."""
+
+from tripfit.roads.street_names import StreetNames
+from tripfit.schedules.stops import Stop, StopKind
+from tripfit_scheduler.records.rides import RideStates
+
+
+class StopNames:
+    """A rider's stop is called what was booked, and any other after its street."""
+
+    def __init__(self, rides: RideStates, streets: StreetNames) -> None:
+        self._ride, self._street = rides.state_of, streets.at
+
+    def of(self, stop: Stop, request_id: str | None) -> str | None:
+        """Return a stop's name, if it has one."""
+        booked = None
+        if request_id and (ride := self._ride(request_id)):
+            if stop.kind == StopKind.DROPOFF:
+                booked = ride.dropoff_name
+            elif ride.state == "scheduled":  # Otherwise it is a fetch after a breakdown.
+                booked = ride.pickup_name
+        return booked or self._street(stop.node)
