@@ -10,7 +10,7 @@ from tripfit.clock import Clock
 from tripfit.errors import InputError
 from tripfit.messages import Point
 from tripfit.messages.commands import AddVehicle
-from tripfit.roads.street_names import digest_of
+from tripfit.roads.street_names import keep_street_names
 from tripfit.settings import Settings, UniformFleet
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.network import RoadNetwork
@@ -65,7 +65,9 @@ def load_area(plan: AreaPlan) -> RoutedArea:
     router.load_kernels()
     router.load_position_kernels()
     router.routes.between(depot, depot)  # Only a running service draws routes.
-    router.places = places = load_places(plan.map_source, plan.places, router.network, router.serves)
+    router.places = places = load_places(
+        plan.map_source, plan.places, router.network, router.serves
+    )
     street_names = places.street_names(router.snapshot).to_bytes() if places else b""
     source, outlined = plan.map_source, plan.gofs and not plan.coverage
     week = router.network.week
@@ -78,7 +80,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         timezone=plan.timezone or (week.timezone if week else None),
         turns=plan.turns,
         snapshot=router.snapshot.name,
-        street_names=digest_of(street_names) if places else None,
+        street_names=keep_street_names(street_names) if places else None,
         depot_node=depot,
         first_fleet=plan.fleet and replace(plan.fleet, depot=None),
         rules=asdict(plan.settings),

@@ -32,6 +32,8 @@ def name_key(name: str) -> str:
 
 def plain_words(text: str) -> list[str]:
     """Return the words that a search goes by, without case, accents or punctuation."""
+    if text.isascii():
+        return _WORD.findall(text.lower())
     letters = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
     return _WORD.findall("".join(it for it in letters if unicodedata.category(it)[0] != "M"))
 

@@ -3,6 +3,7 @@
 Times are seconds from noon, and places are nodes.
 """
 
+import dataclasses
 from datetime import timedelta
 from itertools import count
 
@@ -26,6 +27,7 @@ from tripfit.messages.commands import AddVehicle, Report, ride_named
 from tripfit.messages.notices import Notice, Outcome, Ride
 from tripfit.messages.record import as_record
 from tripfit.messages.wire import decode
+from tripfit.roads.street_names import NO_STREET_NAMES
 from tripfit.settings import Settings
 from tripfit.store import areas, batches, fencing, requests, schema, vehicles
 from tripfit.times import to_ms
@@ -53,6 +55,8 @@ def seconds(time):
 
 class Day:
     """By default there is no rebalancing or re-optimisation, and the search is exact."""
+
+    street_names = NO_STREET_NAMES  # Read at a restart.
 
     def __init__(self, network, **settings):
         plain = {"strategy": "exact", "rebalance": False, "reoptimise": False, "vehicle_cost_s": 0}
@@ -85,7 +89,8 @@ class Day:
         self._area = replace(self._area, rules=self._area.rules | rules)
         self._claim = fencing.claim(self._store, schema.fleet_state, 0)
         stored, clock = batches.load(self._store, self._area), Clock(False, to_ms(when(self.now_s)))
-        self._unit = UnitOfWork(self._area, self.router.snapshot, stored, clock, wall_ms=wall_ms)
+        snapshot = dataclasses.replace(self.router.snapshot, street_names=self.street_names)
+        self._unit = UnitOfWork(self._area, snapshot, stored, clock, wall_ms=wall_ms)
         self._follower.begin(self._unit.progress, stored.vehicles)
         self._commit()
 
@@ -166,6 +171,12 @@ class Day:
     def rewrite(self, ride):
         """Replace a finished ride in the store."""
         self._store.execute(*requests.changing(self._store, [ride], 0))
+
+    def amend(self, name, **fields):
+        """Change the record of a ride under way, and nothing else."""
+        ride = self._unit.rides.state_of(name)
+        self._unit.rides.amend(ride, replace(ride, **fields))
+        self._commit()
 
     def of_kind(self, kind):
         return [message for message in self.heard if isinstance(message, kind)]

@@ -97,7 +97,8 @@ def street_entries(
 
 
 def _streets(ways: list[Way], pieces: Pieces, town: Int64s) -> Iterator[Int64s]:
-    name = numbered(tuple(plain_words(it.name)) for it in ways)[pieces.way]
+    words = {name: tuple(plain_words(name)) for name in {it.name for it in ways}}
+    name = numbered(words[it.name] for it in ways)[pieces.way]
     for street in members(clusters(name, pieces.lat[:, 1], pieces.lon[:, 1], _SAME_STREET_M)):
         if pieces.length_m[street].sum() > _LONG_STREET_M:
             yield from (street[part] for part in members(town[street]))

@@ -10,11 +10,8 @@ from tripfit.messages.places import PlaceQuery, Scored
 from tripfit.roads.snapshot import Snapshot
 from tripfit.roads.street_names import StreetNames
 from tripfit_routing.network import RoadNetwork
-from tripfit_routing.places.entries import (
-    Entry,
-    spot_entries, street_entries, tell_apart
-)
-from tripfit_routing.places.localities import Localities
+from tripfit_routing.places.entries import Entry, spot_entries, street_entries, tell_apart
+from tripfit_routing.places.localities import Localities, in_full
 from tripfit_routing.places.names import IsServed, Names
 from tripfit_routing.places.search import Search
 from tripfit_routing.places.streets import edge_names, pieces_of
@@ -27,23 +24,26 @@ class Gazetteer:
     """Finds places by their words, and words for a point."""
 
     def __init__(self, names: Names, network: RoadNetwork, is_served: IsServed) -> None:
+        names = in_full(names)
         ways, pieces = names.ways, pieces_of(names.ways)
         self.edge_names = edge_names(network, ways, pieces)
         self._network, self._way_names = network, [it.name for it in ways]
         self._nearest_way = pieces.nearest(pieces.way)
 
-        towns = Localities([it for it in names.landmarks if not it.is_quarter])
+        towns = Localities([it for it in names.landmarks if it.kind != "quarter"])
         pieces = pieces.where(np.array([it.boardable for it in ways], np.bool_)[pieces.way])
         spots = spot_entries(names.spots, towns, is_served)
         entries = spots.entries + street_entries(ways, pieces, towns, is_served)
         tell_apart(entries, ways, pieces)
-        quarters = Localities([it for it in names.landmarks if it.is_quarter])
+        quarters = Localities([it for it in names.landmarks if it.kind == "quarter"])
         lat, lon = np.array([it.lat for it in entries]), np.array([it.lon for it in entries])
         self._search = Search(entries, quarters.at(lat, lon))
 
         # A town's name stands at some point in it, but is no word for that point.
-        regions = {(it.locality, it.lat, it.lon) for it in names.landmarks}
-        is_exact = np.array([(it.name, it.lat, it.lon) not in regions for it in spots.entries], bool)
+        regions = {(it.locality, it.lat, it.lon) for it in names.landmarks if it.kind != "mention"}
+        is_exact = np.array(
+            [(it.name, it.lat, it.lon) not in regions for it in spots.entries], bool
+        )
         at = is_exact[spots.entry]
         self._spots = spots.entries
         self._nearest_spot = Nearest(spots.lat[at, None], spots.lon[at, None], spots.entry[at])

@@ -1,11 +1,16 @@
 """Guesses which town a point is in. An extract seldom holds a whole boundary."""
 
+from typing import TypeVar
+
 import numpy as np
+from msgspec.structs import replace
 from scipy.spatial import KDTree
 
 from tripfit.arrays import Floats
 from tripfit.geo import to_xyz_m
-from tripfit_routing.places.names import Landmark
+from tripfit_routing.places.names import Landmark, Names, Spot
+
+T = TypeVar("T", Spot, Landmark)
 
 
 class Localities:
@@ -27,3 +32,17 @@ class Localities:
             best[is_better] = rows[nearest[is_better]]
             least[is_better] = distance_m[is_better] / reach_m
         return list(self._names[best])
+
+
+def in_full(names: Names) -> Names:
+    """Let one town have one name, where its houses say "Krems" for Krems an der Donau."""
+    towns = Localities([it for it in names.landmarks if it.kind == "settlement"])
+
+    def spelt_out(items: list[T]) -> list[T]:
+        around = towns.at(np.array([it.lat for it in items]), np.array([it.lon for it in items]))
+        return [
+            replace(it, locality=town) if town.startswith(f"{it.locality} ") else it
+            for it, town in zip(items, around, strict=True)
+        ]
+
+    return Names(spelt_out(names.spots), names.ways, spelt_out(names.landmarks))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
@@ -44,7 +44,7 @@ class Landmark(Struct, frozen=True, gc=False, array_like=True):
     lat: float
     lon: float
     reach_m: float
-    is_quarter: bool = False
+    kind: Literal["settlement", "quarter", "mention"]  # A mention is in an address or on a sign.
 
 
 class Names(Struct, frozen=True):

@@ -1,5 +1,7 @@
 """Ranks entries for what somebody has typed."""
 
+import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -16,6 +18,8 @@ _KINDS = {"stop": 1.5, "street": 1.0, "place": 0.5, "address": -1.0}
 _SOUGHT_AFTER = dict.fromkeys(("city", "town", "village", "station", "halt", "hospital"), 1.0)
 _NUMBER_UNKNOWN = -100.0  # After all that another area may have found for the whole query.
 _MOST_WORDS = 12
+_SHORT_WORD = 2  # Letters. Such a word is typed with the number after it, as in "B3".
+_DIGITS = re.compile(r"\d+")
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
 
 
@@ -26,7 +30,7 @@ class Search:
         """`quarters` has, for each entry, the part of town by which it may be asked for too."""
         # Among equals, house 2 comes before house 10.
         pairs = sorted(
-            zip(entries, quarters, strict=True), key=lambda it: (len(it[0].name), it[0].name)
+            zip(entries, quarters, strict=True), key=lambda it: (len(it[0].name), it[0].label)
         )
         self._entries = [entry for entry, _ in pairs]
         self._index = WordIndex(_worths(*it) for it in pairs)
@@ -68,11 +72,18 @@ def _worths(entry: Entry, quarter: str) -> dict[str, float]:
     own = _words(entry.name)
     surroundings = (*_words(entry.locality), *_words(quarter), *_words(entry.near))
     worths = dict.fromkeys(surroundings, _SURROUNDINGS)
-    # "wienerstr" for Wiener Straße, "muehl" for Mühlweg, and "pharmacy" for any.
-    joined = own[0] + own[1] if own[1:] and not own[1][0].isdigit() else ""
-    for text in (entry.aliases, entry.category, entry.name.lower().translate(_SPELT_OUT), joined):
+    for text in (entry.aliases, entry.category, *_spellings(entry.name, own)):
         worths |= dict.fromkeys(_words(text), _ALIAS)
     return worths | dict.fromkeys(own, _NAME) | dict.fromkeys(own[:1], _FIRST_WORD)
+
+
+def _spellings(name: str, words: list[str]) -> Iterator[str]:
+    """Yield "muehlweg" for Mühlweg, "wienerstrasse" for Wiener Straße, and "12 a" for 12a."""
+    if not name.isascii():
+        yield name.lower().translate(_SPELT_OUT)
+    if words[1:] and (len(words[0]) <= _SHORT_WORD or not words[1][0].isdigit()):
+        yield words[0] + words[1]
+    yield from (_DIGITS.sub(r" \g<0> ", it) for it in words if not (it.isalpha() or it.isdigit()))
 
 
 def _words(text: str) -> list[str]:

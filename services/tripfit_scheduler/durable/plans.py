@@ -21,8 +21,11 @@ from tripfit.schedules.paging import (
 )
 from tripfit.schedules.stops import Stop, as_stops, copied
 from tripfit.store.vehicles import StoredPage, StoredStop, StoredVehicle
+from tripfit_scheduler.durable.stop_names import StopNames
 from tripfit_scheduler.durable.stored_fleet import as_stored, stored_stops
 from tripfit_scheduler.state import FleetState, Vehicle
+
+_UNKNOWN = b"?"  # Stands for a page that has to be stored again.
 
 
 class Change(NamedTuple):
@@ -48,8 +51,8 @@ class _Plan:
 class Plans:
     """Reads vehicles, and keeps their changes until they are taken."""
 
-    def __init__(self, state: FleetState, snapshot: Snapshot, area: str) -> None:
-        self._state, self._snapshot, self._area = state, snapshot, area
+    def __init__(self, state: FleetState, snapshot: Snapshot, names: StopNames, area: str) -> None:
+        self._state, self._snapshot, self._names, self._area = state, snapshot, names, area
         self._plans: dict[int, _Plan] = {}
         self._changes: dict[int, tuple[StoredVehicle, Rows, dict[int, list[StoredStop]]]] = {}
 
@@ -60,12 +63,22 @@ class Plans:
             if same_map:
                 self._list(plan, plan.pages)
             else:
-                plan.pages = dict.fromkeys(plan.pages, b"?")
+                plan.pages = dict.fromkeys(plan.pages, _UNKNOWN)
 
     def forget(self, number: int) -> None:
         """Have a vehicle count as changed, though its near stops may look the same."""
         if number in self._plans:
             self._plans[number].near = []
+
+    def forget_rider(self, number: int, request_id: str) -> None:
+        """Do that, and have the pages with a rider's stops count as changed too."""
+        self.forget(number)
+        plan, rider = self._plans.get(number, _Plan()), self._state.request_ids.get
+        for page, rows in plan.pages.items():
+            if rows != _UNKNOWN and request_id in (
+                rider(it.booking) for it in as_stops(rows_on(rows))
+            ):
+                plan.pages[page], plan.later = _UNKNOWN, b""
 
     def read(self, number: int) -> tuple[StoredVehicle, list[StoredStop]] | None:
         """Return a vehicle, with the stops of the riders for whom something may have changed.
@@ -77,7 +90,7 @@ class Plans:
         near, later = as_stops(rows[:NEAR_ROWS]), rows[NEAR_ROWS:].tobytes()
         if _idled(plan.near, near) and (vehicle, later) == (plan.vehicle, plan.later):
             return None
-        stored = as_stored(self._state, number, self._snapshot, self._area, near)
+        stored = as_stored(self._state, number, self._snapshot, self._names, self._area, near)
         changed = _turn_pages(plan, rows[NEAR_ROWS:], later) if later or plan.pages else {}
         unsaved = self._changes[number][2] if number in self._changes else {}
         self._changes[number] = (
@@ -89,7 +102,7 @@ class Plans:
         if later:
             if plan.vehicle and _bears_alike_on_riders(plan.vehicle, vehicle):
                 rows = rows_of_riders(rows, rows_on(rows[1:NEAR_ROWS].tobytes(), *changed.values()))
-            concerned = stored_stops(self._state, self._snapshot, as_stops(rows[1:]))
+            concerned = self._stored(rows[1:])
         plan.vehicle, plan.near = vehicle, near
         return stored, concerned
 
@@ -115,12 +128,15 @@ class Plans:
     def _list(self, plan: _Plan, pages: Pages) -> dict[int, list[StoredStop]]:
         found = {}
         for page, rows in pages.items():
-            stops = found[page] = stored_stops(self._state, self._snapshot, as_stops(rows_on(rows)))
+            stops = found[page] = self._stored(rows_on(rows))
             if stops:
                 plan.listed[page] = Raw(encode([stop.planned() for stop in stops])[1:-1])
             else:
                 plan.listed.pop(page, None)
         return found
+
+    def _stored(self, rows: Rows) -> list[StoredStop]:
+        return stored_stops(self._state, self._snapshot, self._names, as_stops(rows))
 
 
 def _turn_pages(plan: _Plan, rows: Rows, later: bytes) -> Pages:

@@ -10,16 +10,22 @@ from tripfit.schedules.stops import Stop, as_rows, as_stops
 from tripfit.store.batches import StoredArea
 from tripfit.store.vehicles import StoredStop, StoredVehicle
 from tripfit_scheduler.durable.new_map import NewMap
+from tripfit_scheduler.durable.stop_names import StopNames
 from tripfit_scheduler.state import FleetState, Vehicle
 
 
 def as_stored(
-    state: FleetState, number: int, snapshot: Snapshot, area: str, near: list[Stop]
+    state: FleetState,
+    number: int,
+    snapshot: Snapshot,
+    names: StopNames,
+    area: str,
+    near: list[Stop],
 ) -> StoredVehicle:
     """Return a vehicle with its near stops. Its version is for the batch to give."""
     vehicle, later = state.vehicles[number], len(state.fleet.rows(number)) - len(near)
-    stops = stored_stops(state, snapshot, near)
-    stops[0].request_id = None  # That stop is past.
+    stops = stored_stops(state, snapshot, names, near)
+    stops[0].request_id = stops[0].name = None  # That stop is past.
     home = vehicle.home_node
     return StoredVehicle(
         vehicle_id=vehicle.vehicle_id,
@@ -39,21 +45,24 @@ def as_stored(
         confirm_stops=vehicle.confirm_stops,
         silent=vehicle.silent,
         place=vehicle.place,
-        unplaced=stored_stops(state, snapshot, vehicle.unplaced),
+        unplaced=stored_stops(state, snapshot, names, vehicle.unplaced),
         paged=later,
         more=later,
     )
 
 
-def stored_stops(state: FleetState, snapshot: Snapshot, stops: Iterable[Stop]) -> list[StoredStop]:
+def stored_stops(
+    state: FleetState, snapshot: Snapshot, names: StopNames, stops: Iterable[Stop]
+) -> list[StoredStop]:
     """Return stops with their places and riders."""
     return [
         StoredStop(
             *astuple(stop),
             lat=snapshot.lat.item(stop.node),
             lon=snapshot.lon.item(stop.node),
-            request_id=state.request_ids.get(stop.booking),
+            request_id=(request_id := state.request_ids.get(stop.booking)),
             slowed_ms=_slowed_ms(state.roads.traffic, stop),
+            name=names.of(stop, request_id),
         )
         for stop in stops
     ]

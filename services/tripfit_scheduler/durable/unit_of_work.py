@@ -30,6 +30,7 @@ from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.drivers.standing import Standing
 from tripfit_scheduler.durable.plans import Change, Plans
 from tripfit_scheduler.durable.returns import Returns
+from tripfit_scheduler.durable.stop_names import StopNames
 from tripfit_scheduler.durable.stored_fleet import restore
 from tripfit_scheduler.planner import RefusedError
 from tripfit_scheduler.records.amending import amendment
@@ -62,7 +63,8 @@ class UnitOfWork:
         clock.tick(stored.progress.clock_ms)
         restore(self.scheduler.state, stored, snapshot, clock.now_ms)
         same_map = stored.progress.snapshot == snapshot.name
-        self._plans = Plans(self.scheduler.state, snapshot, area.name)
+        names = StopNames(self.rides, snapshot.street_names)
+        self._plans = Plans(self.scheduler.state, snapshot, names, area.name)
         self._plans.resume(stored.vehicles, same_map=same_map)
         self._conditions = learned.conditions if (learned := stored.progress.learned) else None
         if not same_map:
@@ -83,7 +85,7 @@ class UnitOfWork:
         self._decisions[decision.request_id] = decision
         trip = routed.trip_in(self.scheduler.state.roads.traffic)
         wished_ms = trip.wished_ms if isinstance(trip, Trip) else routed.known_ms
-        self.rides.on_decision(routed.request, wished_ms, decision)
+        self.rides.on_decision(routed, wished_ms, decision)
         self.note(messages)
         return decision
 
@@ -211,6 +213,11 @@ class UnitOfWork:
 
     def _read_plans(self) -> None:
         """Find what is new in the plans, and let their rides know."""
+        for request_id, vehicle_id in self.rides.take_reworded():
+            self._plans.forget_rider(number := self.scheduler.state.numbers[vehicle_id], request_id)
+            self._calm.forget_stops(vehicle_id)
+            self._unread.add(number)
+            self._replanned.add(number)
         conditions = self.scheduler.conditions
         for number in sorted(self._unread):
             if conditions != self._conditions:  # They go out with a schedule.

@@ -40,11 +40,15 @@ class Calm:
         self._stops[vehicle_id] = errands, times_ms
         return True
 
+    def forget_stops(self, vehicle_id: str) -> None:
+        """Have a vehicle's stops announced, though they may be where and when they were."""
+        self._stops.pop(vehicle_id, None)
+
 
 def _gist(ride: Ride) -> tuple[object, ...]:
     return (
         *(ride.state, ride.vehicle_id, ride.at_risk, ride.promise_broken),
-        *(ride.pickup_assumed, ride.dropoff_assumed),
+        *(ride.pickup_assumed, ride.dropoff_assumed, ride.pickup_name, ride.dropoff_name),
         ride.state != "scheduled" and ride.pickup_time,
         ride.state == "completed" and ride.dropoff_time,
     )

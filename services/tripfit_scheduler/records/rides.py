@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from tripfit.messages import Assignment, RideEnded, TripRequest, Visit
+from tripfit.messages import Assignment, RideEnded, RoutedRequest, Visit
 from tripfit.messages.notices import FINISHED, Entry, Ride
 from tripfit.schedules.promises import SOON_MS
 from tripfit.settings import Settings
@@ -26,15 +26,16 @@ class RideStates:
         self._area, self._settings, self._totals = area, settings, totals
         self._rides = {ride.request_id: ride for ride in active}
         self._changed: dict[str, Ride | None] = {}  # As each was before, in order of change.
+        self._reworded: list[tuple[str, str]] = []
 
-    def on_decision(self, request: TripRequest, wished_ms: int, decision: Assignment) -> None:
+    def on_decision(self, routed: RoutedRequest, wished_ms: int, decision: Assignment) -> None:
         """Begin a ride."""
         self._rides[decision.request_id] = Ride(
             decision.request_id,
             decision.status,
             "rejected" if decision.reason else "scheduled",
-            request,
-            request.app,
+            routed.request,
+            routed.request.app,
             self._area,
             vehicle_id=decision.vehicle_id,
             wished_time=to_datetime(wished_ms),
@@ -43,6 +44,8 @@ class RideStates:
             pickup_by=decision.pickup_by,
             dropoff_by=decision.dropoff_by,
             reason=decision.reason,
+            pickup_name=routed.pickup_name,
+            dropoff_name=routed.dropoff_name,
         )
         self._changed[decision.request_id] = None
         if reason := decision.reason:
@@ -105,6 +108,13 @@ class RideStates:
         recount(self._totals, before, after)
         self._changed.setdefault(after.request_id, before)
         self._rides[after.request_id] = after
+        if after.vehicle_id and _words(after) != _words(before):
+            self._reworded.append((after.request_id, after.vehicle_id))
+
+    def take_reworded(self) -> list[tuple[str, str]]:
+        """Return each request, with its vehicle, whose stops have come to say something else."""
+        reworded, self._reworded = self._reworded, []
+        return reworded
 
     def state_of(self, request_id: str) -> Ride | None:
         """Return a ride that is not finished, or has finished in this batch."""
@@ -150,6 +160,11 @@ class RideStates:
         if (after := replace(ride, **fields)) != ride:
             self._changed.setdefault(ride.request_id, ride)
             self._rides[ride.request_id] = after
+
+
+def _words(ride: Ride) -> tuple[str | None, ...]:
+    """Return what a ride's stops show of it, and the schedules do not hold."""
+    return ride.pickup_name, ride.dropoff_name
 
 
 def _by_rider(stops: list[StoredStop]) -> dict[str, list[StoredStop]]:

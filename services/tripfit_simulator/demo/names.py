@@ -13,9 +13,9 @@ from tripfit_simulator.demo.town import blocks_of
 # Counted outwards from the centre. Rows run east, and columns north.
 _ROWS = """Market Chapel Abbey Quay Wharf Linden Maple Park Alder Birch Cedar Elm Hazel Holly Garden
 Juniper Laurel Oak Poplar Rowan Willow Meadow Clover Fern Heather Orchard Vine Bramble""".split()  # noqa: SIM905
-_COLUMNS = """Bridge Baker Cooper Draper Mason Miller Potter College Weaver Tanner Saddler Glover Fuller
-Dyer Castle Brewer Carter Chandler Fisher Forester Hunter Beacon Shepherd Smith Thatcher Turner
-Wheeler Wright""".split()  # noqa: SIM905
+_COLUMNS = """Bridge Baker Cooper Draper Mason Miller Potter College Weaver Tanner Saddler Glover
+Fuller Dyer Castle Brewer Carter Chandler Fisher Forester Hunter Beacon Shepherd Smith Thatcher
+Turner Wheeler Wright""".split()  # noqa: SIM905
 _PLACES = {  # By column and row.
     "Town Hall": (0, 0),
     "Central Station": (0, -7),
@@ -48,7 +48,9 @@ def save_town(town: RoadNetwork, folder: Path) -> None:
         spots.append((name, "place", town.lat[node], town.lon[node]))
     houses = Counter[str]()
     # Nodes are numbered from the south-west, and so are the houses.
-    for a, b, name in sorted({(min(it), max(it), name) for *it, name in zip(tail, head, names, strict=True)}):
+    for a, b, name in sorted(
+        {(min(it), max(it), name) for *it, name in zip(tail, head, names, strict=True)}
+    ):
         for share in (0.3, 0.7):
             houses[name] += 1
             lat, lon = (round(it[a] + share * (it[b] - it[a]), 6) for it in (town.lat, town.lon))

@@ -14,6 +14,7 @@ from numpy.lib import format as npy
 from tripfit.arrays import Floats
 from tripfit.cache import cache_dir, written_whole
 from tripfit.roads.index import Roads
+from tripfit.roads.street_names import NO_STREET_NAMES, StreetNames
 from tripfit.roads.traffic import Traffic
 
 _ALIGN_BYTES = 64
@@ -30,6 +31,7 @@ class Snapshot:
     roads: Roads
     lat: Floats
     lon: Floats
+    street_names: StreetNames = NO_STREET_NAMES  # Not in its file. A live scheduler adds them.
 
 
 class InPieces(NamedTuple):

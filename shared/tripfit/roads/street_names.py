@@ -2,12 +2,13 @@
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 from msgspec import Struct
 
-from tripfit.cache import cache_dir
+from tripfit.cache import cache_dir, written_whole
 
 
 class StreetNames(Struct, frozen=True):
@@ -40,11 +41,25 @@ class StreetNames(Struct, frozen=True):
 NO_STREET_NAMES = StreetNames()
 
 
-def digest_of(data: bytes) -> str:
-    """Return the name of the file that holds these bytes."""
+def keep_street_names(data: bytes) -> str:
+    """Put their file into the cache, and return its digest."""
+    digest = _digest_of(data)
+    with suppress(OSError), written_whole(_path(digest)) as draft:  # Routing still has them.
+        draft.write_bytes(data)
+    return digest
+
+
+def kept_street_names(digest: str) -> StreetNames | None:
+    """Return those in the cache, unless they are missing or damaged."""
+    with suppress(OSError):
+        if _digest_of(data := _path(digest).read_bytes()) == digest:
+            return StreetNames.from_bytes(data)
+    return None
+
+
+def _digest_of(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:32]
 
 
-def street_names_path(digest: str) -> Path:
-    """Return where the file of this name is kept."""
+def _path(digest: str) -> Path:
     return cache_dir("indexes") / f"{digest}.streets"

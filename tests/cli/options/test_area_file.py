@@ -54,3 +54,12 @@ def test_a_fleet_file_is_found_beside_it_and_its_shifts_need_a_zone(tmp_path):
 def test_a_mistake_is_named(tmp_path, text, words):
     with pytest.raises(InputError, match=f"areas.toml.*{words}"):
         read(tmp_path, text)
+
+
+def test_a_file_of_stops_is_found_beside_it_and_checked_at_once(tmp_path):
+    (tmp_path / "stops.csv").write_text("name,lat,lon\nMarkt,1,2\n")
+    (area,) = read(tmp_path, text := '[a]\nmap = "x"\nplaces = "stops.csv"')
+    assert area.places == tmp_path / "stops.csv"
+    (tmp_path / "stops.csv").write_text("name,lat,lon\nMarkt,91,2\n")
+    with pytest.raises(InputError, match=r"area a: .*stops.csv, line 2: lat"):
+        read(tmp_path, text)

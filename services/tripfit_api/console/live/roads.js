@@ -11,7 +11,8 @@ export class RoadMap {
     this.credit = credit;
     [this.lat, this.lon] = roads[roads.length >> 1]?.points[0] ?? [0, 0];
     this.mPerLon = M_PER_DEGREE * Math.cos((this.lat * Math.PI) / 180);
-    this.roads = roads.map(({ time_ms, length_m, points }) => ({
+    this.roads = roads.map(({ time_ms, length_m, points, name }) => ({
+      name,
       ms: time_ms,
       kmh: (length_m / time_ms) * 3600,
       points: points.map(([lat, lon]) => this.project({ lat, lon })),

@@ -1,6 +1,7 @@
 // Draws the roads. They are many, so between two drawings the last one is only shifted and scaled.
 
 import { colour, freshPen, strokeLine } from "./pen.js";
+import { StreetNames } from "./street-names.js";
 import { boundsOf } from "./viewport.js";
 
 const REST_FACTOR = 8; // While the view moves, at most about one part in this goes on roads.
@@ -23,13 +24,14 @@ export class RoadLayer {
     this.lines = CLASSES.map(() => []);
     const medianKmh = map.roads.map((road) => road.kmh).sort((a, b) => a - b)[map.roads.length >> 1];
     const seen = new Set();
-    for (const { points, kmh } of map.roads) {
+    for (const { points, kmh, name } of map.roads) {
       const [from, to] = [points[0], points.at(-1)].map(({ x, y }) => `${x},${y}`);
       if (seen.has(`${to} ${from} ${points.length}`)) continue; // The other way of the same street.
       seen.add(`${from} ${to} ${points.length}`);
       const rank = CLASSES.findLastIndex(({ speed }) => kmh >= speed * medianKmh);
-      this.lines[rank].push({ points, ...boundsOf(points) });
+      this.lines[rank].push({ points, name, ...boundsOf(points) });
     }
+    this.names = new StreetNames(this.lines);
   }
 
   /** Follow the view, and tell whether the roads were drawn anew. */
@@ -65,5 +67,6 @@ export class RoadLayer {
     pen.setLineDash([7, 5]);
     for (const border of this.map.borders) strokeLine(pen, view, border);
     pen.setLineDash([]);
+    this.names.draw(pen, view);
   }
 }

@@ -54,7 +54,9 @@ def _read(path: Path, osmium_format: str, scratch: Path) -> Names:
         if "highway" in tags and osm_tags.street_name(tags):
             names.ways.extend(_stretches(tags, lats[nodes], lons[nodes]))
         elif known := _known(lats[nodes], lons[nodes]):
-            _add_point(names, tags, *(round(sum(it) / len(it), 7) for it in zip(*known, strict=True)))
+            _add_point(
+                names, tags, *(round(sum(it) / len(it), 7) for it in zip(*known, strict=True))
+            )
     return names
 
 

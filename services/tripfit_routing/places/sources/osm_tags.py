@@ -74,11 +74,13 @@ def landmark(tags: Tags, lat: float, lon: float) -> Landmark | None:
     """Return what an object says of the town around it."""
     name, place = tidy(tags.get("name", "")), tags.get("place", "")
     if name and (reach_m := _SETTLEMENTS_M.get(place) or _QUARTERS_M.get(place)):
-        return Landmark(name, lat, lon, reach_m, is_quarter=place in _QUARTERS_M)
+        return Landmark(
+            name, lat, lon, reach_m, "quarter" if place in _QUARTERS_M else "settlement"
+        )
     if name and tags.get("traffic_sign") == "city_limit":
-        return Landmark(name, lat, lon, _SIGN_M)
+        return Landmark(name, lat, lon, _SIGN_M, "mention")
     if city := tidy(tags.get("addr:city", "")):
-        return Landmark(city, lat, lon, _ADDRESS_M)
+        return Landmark(city, lat, lon, _ADDRESS_M, "mention")
     return None
 
 
