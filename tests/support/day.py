@@ -3,6 +3,7 @@
 Times are seconds from noon, and places are nodes.
 """
 
+import dataclasses
 from datetime import timedelta
 from itertools import count
 
@@ -25,7 +26,9 @@ from tripfit.messages import (
 from tripfit.messages.commands import AddVehicle, Report, ride_named
 from tripfit.messages.notices import Notice, Outcome, Ride
 from tripfit.messages.record import as_record
+from tripfit.messages.rosters import DatedBreak, DatedShift
 from tripfit.messages.wire import decode
+from tripfit.roads.street_names import NO_STREET_NAMES
 from tripfit.settings import Settings
 from tripfit.store import areas, batches, fencing, requests, schema, vehicles
 from tripfit.times import to_ms
@@ -54,7 +57,9 @@ def seconds(time):
 class Day:
     """By default there is no rebalancing or re-optimisation, and the search is exact."""
 
-    def __init__(self, network, **settings):
+    street_names = NO_STREET_NAMES  # Read at a restart.
+
+    def __init__(self, network, timezone=None, **settings):
         plain = {"strategy": "exact", "rebalance": False, "reoptimise": False, "vehicle_cost_s": 0}
         self.now_s, self.heard, self.sent_back = 0, [], []
         self._network, self._rules, self._ids = network, plain | settings, count()
@@ -68,6 +73,7 @@ class Day:
             snapshot=self.router.snapshot.name,
             depot_node=0,
             first_fleet=None,
+            timezone=timezone,
             rules=self._rules,
         )
         (self._area,) = areas.define(self._store, [area])
@@ -85,9 +91,26 @@ class Day:
         self._area = replace(self._area, rules=self._area.rules | rules)
         self._claim = fencing.claim(self._store, schema.fleet_state, 0)
         stored, clock = batches.load(self._store, self._area), Clock(False, to_ms(when(self.now_s)))
-        self._unit = UnitOfWork(self._area, self.router.snapshot, stored, clock, wall_ms=wall_ms)
+        snapshot = dataclasses.replace(self.router.snapshot, street_names=self.street_names)
+        self._unit = UnitOfWork(self._area, snapshot, stored, clock, wall_ms=wall_ms)
         self._follower.begin(self._unit.progress, stored.vehicles)
         self._commit()
+
+    def move_to(self, network=None, timezone=None):
+        """Start again on another map, or by another clock."""
+        self._network = network or self._network
+        self.router = router_for(self._network, Settings(**self._rules))
+        timezone = timezone or self._area.timezone
+        self._area = replace(self._area, snapshot=self.router.snapshot.name, timezone=timezone)
+        self._sorter = Sorter(self.router.snapshot.roads, self._area.settings, self._sorter_clock)
+        self._follower = Follower(self._sorter)
+        self.restart()
+
+    def shift(self, start_s, end_s, *breaks, start=None, home=None):
+        """Return a dated shift. A break is its window's two ends and its length."""
+        places = (None if it is None else self.point(it) for it in (start, home))
+        rests = tuple(DatedBreak(when(opens), when(closes), s) for opens, closes, s in breaks)
+        return DatedShift(when(start_s), when(end_s), *places, rests)
 
     def until(self, now_s):
         self.now_s = now_s
@@ -166,6 +189,12 @@ class Day:
     def rewrite(self, ride):
         """Replace a finished ride in the store."""
         self._store.execute(*requests.changing(self._store, [ride], 0))
+
+    def amend(self, name, **fields):
+        """Change the record of a ride under way, and nothing else."""
+        ride = self._unit.rides.state_of(name)
+        self._unit.rides.amend(ride, replace(ride, **fields))
+        self._commit()
 
     def of_kind(self, kind):
         return [message for message in self.heard if isinstance(message, kind)]

@@ -42,7 +42,7 @@ def end_break(planner: Planner, vehicle: int, here: Stop) -> None:
 def with_duties_empty(planner: Planner, vehicle: int, stops: list[Stop]) -> list[Stop]:
     """Reorder stops that a tap has edited, so that nobody is on board at a duty.
 
-    A break waits until the vehicle is empty, and lapses with its shift. Riders get out before an end.
+    A break waits until the vehicle is empty, and lapses with its shift. Before an end, all get out.
     """
     if not (roster := planner.state.vehicles[vehicle].roster):
         return stops

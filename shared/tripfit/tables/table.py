@@ -1,6 +1,7 @@
 """A file's wanted columns, read as text, numbers or times, with every fault placed by line."""
 
 from collections.abc import Collection, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -51,8 +52,8 @@ class Table:
         return column in self._cells.columns
 
     @property
-    def path(self) -> object:
-        """The file, as messages name it."""
+    def path(self) -> Path:
+        """The file."""
         return self._source.path
 
     @property
