@@ -49,6 +49,15 @@ def test_the_smallest_fleet_is_named_for_each_capacity(sweep, tmp_path):
     assert "2 seats" in (tmp_path / "out" / "sweep.svg").read_text(encoding="utf-8")
 
 
+def test_a_fleet_file_gives_its_first_vehicles_with_their_rosters(sweep, tmp_path):
+    rows = "off,4,sat sun,00:00,24:00\non,4,mon-fri,00:00,24:00\n"
+    (tmp_path / "fleet.csv").write_text(f"id,seats,weekdays,shift_start,shift_end\n{rows}")
+    _, text = sweep("--fleet fleet.csv --vehicles 1,2")
+    assert "a fleet of 2 (100.0%); a fleet of 1 (0.0%) falls short" in text
+    assert "a fleet of 2 (100.0%)" in sweep("--fleet fleet.csv")[1]
+    assert "from 1 to 2" in sweep("--fleet fleet.csv --vehicles 3")[1]
+
+
 def test_a_target_out_of_reach_is_said_to_be(sweep):
     _, text = sweep("--vehicles 1,2 --capacity 1")
     assert "none of those tried; the best is a fleet of 2 (50.0%)" in text

@@ -87,7 +87,9 @@ async def get_roster(gateway: TheGateway, key: Caller, vehicle_id: PathId) -> Re
     """Give a vehicle's roster, in the form in which it can be sent back."""
     stored = await vehicle_for(gateway, key, vehicle_id)
     timezone = (await area_named(gateway, stored.area)).timezone
-    return reply(VehicleRoster(vehicle_id, timezone, stored.roster and stored.roster.rules))
+    return reply(
+        VehicleRoster(vehicle_id, timezone, stored.roster.rules if stored.roster else None)
+    )
 
 
 @routes.on("PUT /v1/vehicles/{vehicle_id}/roster", "dispatcher", body=Roster, replies=_CHANGED)

@@ -59,7 +59,7 @@ class Rosters:
             during_ms = to_ms(command.during) if command.during else self._planner.now_ms
             roster: RosterState | None = self._less_a_shift(vehicle, during_ms)
         else:
-            roster = command.roster and self.checked(command.roster, nodes)
+            roster = self.checked(command.roster, nodes) if command.roster else None
         if vehicle.base_node is None:  # It is of the area's first fleet.
             self._state.update_vehicle(vehicle._replace(base_node=nodes["start"]))
         return self.put(number, roster)

@@ -151,7 +151,7 @@ class ShiftRows:
         if name == _WINDOW[1]:
             after_ms[after_ms == 0] = DAY_MS
         local_ms = np.where(rows, start_ms + after_ms, np.nan)
-        choice = self._zoning.options and self._zoning.options.repeated_hour
+        choice = options.repeated_hour if (options := self._zoning.options) else None
         return np.where(is_clock, undated.instants_ms(table, name, local_ms, zone, choice), full_ms)
 
     def _shift(self, row: int) -> WeeklyShift | DatedShift:

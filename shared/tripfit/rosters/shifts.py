@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 from typing import Self
 
 from msgspec import Struct
@@ -127,6 +128,7 @@ def without_past(roster: Roster, zone: tzinfo, before_ms: int) -> Roster:
     return Roster(weekly, dated)
 
 
+@lru_cache(maxsize=1024)
 def time_of_day(text: str) -> time:
     """Read a time such as 06:30 or 24:00, or raise a ValueError."""
     if text in ("24:00", "24:00:00"):
