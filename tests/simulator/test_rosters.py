@@ -49,6 +49,16 @@ def test_the_rows_of_a_vehicle_make_its_roster(fleet):
     assert (car.roster, car.shift_start.hour) == (None, 4)
 
 
+def test_one_excepted_date_may_have_any_form_but_a_list_may_not(fleet):
+    def read(text):
+        path = fleet(f"van,6,mon,,06:00,14:00,,,,{text}", header=f"{HEADER},except_dates")
+        return read_fleet(path, IN_VIENNA)[0].roster.weekly[0].except_dates
+
+    assert read("25.12.2030") == (date(2030, 12, 25),)
+    with pytest.raises(InputError, match="no list of dates"):
+        read("25.12.2030 26.12.2030")
+
+
 @pytest.mark.parametrize(
     ("text", "days"),
     [

@@ -27,6 +27,7 @@ _DATES = ("first_date", "last_date")
 _NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _GROUPS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun", "weekend": "sat-sun"}
 _APART = re.compile(r"[\s,;/|+&]+")
+_A_DATE = re.compile(r"\d+[-./]\d+[-./]\d+")
 _DASH = re.compile(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*")
 
 ROSTER_COLUMNS = (
@@ -218,15 +219,18 @@ def _days_in(text: str) -> tuple[Weekday, ...]:
 
 
 def _excepted(table: Table) -> list[tuple[date, ...]]:
-    found = []
-    for row, text in enumerate(_texts(table, "except_dates")):
-        words = _APART.split(re.sub(r"[ T]00:00(:00(\.0+)?)?", "", text))
+    """Read lists of ISO dates. A spreadsheet may have put a lone date in any form."""
+    texts = _texts(table, "except_dates")
+    is_list = np.array([len(_A_DATE.findall(it)) > 1 for it in texts], np.bool_)
+    lone = map(_date, table.days_ms("except_dates", ~is_list).tolist())
+    dates: list[tuple[date, ...]] = [(it,) if it else () for it in lone]
+    for row in np.flatnonzero(is_list).tolist():
         try:
-            found.append(tuple(date.fromisoformat(it) for it in words if it))
+            dates[row] = tuple(date.fromisoformat(it) for it in _APART.split(texts[row]) if it)
         except ValueError:
             problem, remedy = "which is no list of dates", "Write as in 2024-12-25 2024-12-26"
             raise table.error(row, "except_dates", problem, remedy) from None
-    return found
+    return dates
 
 
 def _lengths_s(table: Table, has_break: Bools) -> Floats:
