@@ -72,9 +72,9 @@ def test_roads_have_their_names(api):
 def test_a_ride_and_its_stops_have_the_words_booked_or_else_the_maps(api):
     shift = {"shift_end": at(7200), "return_to": spot(0, 400)}
     api.command("PATCH", "/v1/vehicles/villages-v0", json=shift).raise_for_status()
-    ends = {"pickup": spot(100, 20), "dropoff": spot(3620, 50)}
-    api.book(ride("named", at_s=600, dropoff_name="<b>Ward 3</b>") | ends)
-    booked, words = api.read("/v1/requests/named"), ["Ringstraße 12, Aubach", "<b>Ward 3</b>"]
+    ends = {"pickup": spot(200, 20), "dropoff": spot(3620, 50)}
+    api.book(ride("named", dropoff_name="<b>Ward 3</b>") | ends)
+    booked, words = api.read("/v1/requests/named"), ["Ringstraße 120, Aubach", "<b>Ward 3</b>"]
     assert [booked["pickup_name"], booked["dropoff_name"]] == words
     stops = api.read("/v1/vehicles/villages-v0/schedule")["stops"]
     assert [it["name"] for it in stops] == [*words, "Kirchgasse"]

@@ -8,18 +8,23 @@ from tripfit_routing.areas import AreaPlan
 
 pytestmark = pytest.mark.slow
 
-# Notes each text on the canvas of the roads, since that was last cleared.
+# Notes each name on the canvas of the roads, since that was last cleared.
 _WATCH = """
-const pen = CanvasRenderingContext2D.prototype, { clearRect, fillText } = pen;
+const pen = CanvasRenderingContext2D.prototype, { clearRect, drawImage } = pen;
+const small = OffscreenCanvasRenderingContext2D.prototype, { fillText } = small;
 window.written = [];
+small.fillText = function (text, x, y) {
+  this.canvas.text = text;
+  fillText.call(this, text, x, y);
+};
 pen.clearRect = function (...given) {
   if (this.canvas.id === "roads") window.written = [];
   clearRect.apply(this, given);
 };
-pen.fillText = function (text, x, y) {
-  const { a, b, e, f } = this.getTransform(), { width } = this.measureText(text);
-  if (this.canvas.id === "roads") written.push([text, width, Math.atan2(b, a), e, f]);
-  fillText.call(this, text, x, y);
+pen.drawImage = function (plate, ...place) {
+  const { a, b, e, f } = this.getTransform();
+  if (plate.text) written.push([plate.text, place[2], Math.atan2(b, a), e, f]);
+  drawImage.call(this, plate, ...place);
 };"""
 
 
