@@ -65,9 +65,9 @@ def load_area(plan: AreaPlan) -> RoutedArea:
     router.load_kernels()
     router.load_position_kernels()
     router.routes.between(depot, depot)  # Only a running service draws routes.
-    router.places = places = load_places(
-        plan.map_source, plan.places, router.network, router.serves
-    )
+    terms = router.snapshot.name, plan.coverage, plan.settings.max_snap_m
+    places = load_places(plan.map_source, plan.places, router.network, router.serves, terms)
+    router.places = places
     street_names = places.street_names(router.snapshot).to_bytes() if places else b""
     source, outlined = plan.map_source, plan.gofs and not plan.coverage
     week = router.network.week

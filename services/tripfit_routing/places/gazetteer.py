@@ -14,7 +14,7 @@ from tripfit_routing.places.entries import Entry, spot_entries, street_entries, 
 from tripfit_routing.places.localities import Localities, in_full
 from tripfit_routing.places.names import IsServed, Names
 from tripfit_routing.places.search import Search
-from tripfit_routing.places.streets import edge_names, pieces_of
+from tripfit_routing.places.streets import edge_names, node_names, pieces_of
 from tripfit_routing.snapping import NO_NODE, Nearest
 
 _AT_SPOT_M, _ON_STREET_M = 50.0, 300.0
@@ -27,8 +27,8 @@ class Gazetteer:
         names = in_full(names)
         ways, pieces = names.ways, pieces_of(names.ways)
         self.edge_names = edge_names(network, ways, pieces)
-        self._network, self._way_names = network, [it.name for it in ways]
-        self._nearest_way = pieces.nearest(pieces.way)
+        self._way_names = [it.name for it in ways]
+        self._node_names = node_names(network, ways, pieces, _ON_STREET_M)
 
         towns = Localities([it for it in names.landmarks if it.kind != "quarter"])
         pieces = pieces.where(np.array([it.boardable for it in ways], np.bool_)[pieces.way])
@@ -77,7 +77,4 @@ class Gazetteer:
 
     def street_names(self, snapshot: Snapshot) -> StreetNames:
         """Return the street at each node of the index."""
-        network = self._network
-        ways = self._nearest_way.to_each(network.lat, network.lon, _ON_STREET_M)
-        names = [None if it == NO_NODE else self._way_names[it] for it in ways]
-        return StreetNames.of([names[it] for it in snapshot.roads.map_node.tolist()])
+        return StreetNames.of([self._node_names[it] for it in snapshot.roads.map_node.tolist()])

@@ -4,11 +4,14 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import msgspec
+
 from tripfit.errors import InputError, InputWarning
 from tripfit_routing.maps import MapSource
 from tripfit_routing.network import RoadNetwork
+from tripfit_routing.places.cache import cached
 from tripfit_routing.places.names import IsServed, Spot
-from tripfit_routing.places.sources import read_names
+from tripfit_routing.places.sources import fingerprint, read_names
 from tripfit_routing.places.sources.stops_file import read_stops
 
 if TYPE_CHECKING:
@@ -16,17 +19,28 @@ if TYPE_CHECKING:
 
 
 def load_places(
-    source: MapSource, stops_file: Path | None, network: RoadNetwork, is_served: IsServed
+    source: MapSource,
+    stops_file: Path | None,
+    network: RoadNetwork,
+    is_served: IsServed,
+    terms: object,
 ) -> "Gazetteer | None":
-    """Return the names of a map and of a file of stops, or None if there are none."""
-    stops = _served_stops(stops_file, is_served) if stops_file else []
-    names = read_names(source)
-    names.spots.extend(stops)
-    if not (names.spots or names.ways):
-        return None
-    from tripfit_routing.places.gazetteer import Gazetteer
+    """Return the names of a map and of a file of stops, or None if there are none.
 
-    return Gazetteer(names, network, is_served)
+    `terms` stands for the network and for all that `is_served` goes by.
+    """
+    stops = _served_stops(stops_file, is_served) if stops_file else []
+
+    def make() -> "Gazetteer | None":
+        names = read_names(source)
+        names.spots.extend(stops)
+        if not (names.spots or names.ways):
+            return None
+        from tripfit_routing.places.gazetteer import Gazetteer
+
+        return Gazetteer(names, network, is_served)
+
+    return cached(msgspec.msgpack.encode([fingerprint(source), stops, terms]), make)
 
 
 def _served_stops(path: Path, is_served: IsServed) -> list[Spot]:

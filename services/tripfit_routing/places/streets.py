@@ -60,7 +60,17 @@ def edge_names(network: RoadNetwork, ways: list[Way], pieces: Pieces) -> list[st
     longest = order[np.unique(lines.edge, return_index=True)[1]]
     lat, (west, east) = lines.lat[longest].mean(axis=1), lines.lon[longest].T
     lon = _wrapped(west + _wrapped(east - west) / 2)
-    found = pieces.nearest(pieces.way).to_each(lat, lon, _SAME_ROAD_M)
+    return _names(ways, pieces.nearest(pieces.way).to_each(lat, lon, _SAME_ROAD_M))
+
+
+def node_names(
+    network: RoadNetwork, ways: list[Way], pieces: Pieces, within_m: float
+) -> list[str | None]:
+    """Return the name of the way that is nearest to each node, if one is near."""
+    return _names(ways, pieces.nearest(pieces.way).to_each(network.lat, network.lon, within_m))
+
+
+def _names(ways: list[Way], found: list[int]) -> list[str | None]:
     return [None if way == NO_NODE else ways[way].name for way in found]
 
 

@@ -8,6 +8,7 @@ from tests.support.villages import NODES, WAYS, write_villages
 from tripfit.areas.coverage import Coverage
 from tripfit.messages import Point
 from tripfit.messages.places import PlaceQuery
+from tripfit.settings import Settings
 from tripfit_routing.areas import AreaPlan, load_area
 from tripfit_routing.maps import load_map
 from tripfit_routing.places.word_index import WordIndex
@@ -147,6 +148,16 @@ def test_the_demo_town_can_be_booked_by_address_and_has_the_same_roads(tmp_path)
     assert labels(places, "hosp") == ["General Hospital"]
     assert all(places.edge_names)
     assert (load_map(tmp_path).edge_ms == demo_town().edge_ms).all()
+
+
+def test_a_cached_search_follows_the_snapping_distance_and_outlives_damage(tmp_path, monkeypatch):
+    monkeypatch.setattr("tripfit_routing.places.cache.cache_dir", lambda _: tmp_path)
+    path = write_villages(tmp_path)
+    assert labels(places_of(path), "ringh") == []
+    assert labels(places_of(path, settings=Settings(max_snap_m=4000)), "ringh") == ["Ringhütte"]
+    for stored in tmp_path.glob("*.places"):
+        stored.write_bytes(stored.read_bytes()[:-9])
+    assert labels(places_of(path, settings=Settings(max_snap_m=4000)), "ringh") == ["Ringhütte"]
 
 
 def test_a_map_without_names_has_no_places():

@@ -1,12 +1,10 @@
 """Reads the names that a map has. Its roads are read apart, so that a simulation needs none."""
 
 import hashlib
-from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 
-from tripfit.cache import cache_dir, written_whole
 from tripfit_routing.maps import MapSource, Place
 from tripfit_routing.maps.files import graphml_in, kind_of, unpacked_osm
 from tripfit_routing.network import RoadNetwork
@@ -23,26 +21,15 @@ def read_names(source: MapSource) -> Names:
 
         return read_graph_names(source, "The graph")
     path = Path(source).expanduser()
-    return read_folder_names(path) if path.is_dir() else _cached(path)
+    return read_folder_names(path) if path.is_dir() else _read_file(path)
 
 
-def _cached(path: Path) -> Names:
-    stored = cache_dir("maps") / f"{_key(path)}.names"
-    with suppress(OSError, ValueError):
-        return msgspec.msgpack.decode(stored.read_bytes(), type=Names)
-    names = _read_file(path)
-    with suppress(OSError), written_whole(stored) as draft:  # A full disk costs time, not the run.
-        draft.write_bytes(msgspec.msgpack.encode(names))
-    return names
-
-
-def _key(path: Path) -> str:
-    """Name an entry after the readers' source too, so that no change leaves stale names."""
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256")
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:32]
+def fingerprint(source: MapSource) -> bytes:
+    """Return what changes whenever a map's names do. A file, being slow to read, is only hashed."""
+    if isinstance(source, str | Path) and (path := Path(source).expanduser()).is_file():
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+    return msgspec.msgpack.encode(read_names(source))
 
 
 def _read_file(path: Path) -> Names:
