@@ -40,18 +40,23 @@ def _with_houses(source: Path, count: int, folder: Path) -> Path:
     return path
 
 
-async def _search(caller: Caller) -> None:
-    print(f"{'Query':<26}{'found':>6}{'median ms':>11}{'worst ms':>10}")
+async def _search(caller: Caller, process: psutil.Process) -> None:
+    print(f"{'Query':<26}{'median ms':>11}{'worst ms':>10}{'CPU ms':>8}")
+    lines = {it: f"GET /v1/places?{urlencode({'q': it, 'limit': 100})}" for it in _QUERIES}
     await caller.must("GET /v1/places?q=")
-    for text in _QUERIES:
-        times_ms = []
+    for name, line in {"(listing the areas)": "GET /v1/areas", **lines}.items():
+        times_ms, before_s = [], _cpu_s(process)
         for _ in range(_TURNS):
             began_s = time.perf_counter()
-            found = await caller.must(f"GET /v1/places?{urlencode({'q': text, 'limit': 100})}")
+            await caller.must(line)
             times_ms.append(1000 * (time.perf_counter() - began_s))
-        median_ms = statistics.median(times_ms)
-        print(f"{text:<26}{len(found['items']):>6}{median_ms:>11.1f}{max(times_ms):>10.1f}")
+        cpu_ms = 1000 * (_cpu_s(process) - before_s) / _TURNS
+        print(f"{name:<26}{statistics.median(times_ms):>11.1f}{max(times_ms):>10.1f}{cpu_ms:>8.1f}")
     caller.close()
+
+
+def _cpu_s(process: psutil.Process) -> float:
+    return sum(process.cpu_times()[:2])
 
 
 def _start(version: Version, path: Path, *, search: bool) -> None:
@@ -62,10 +67,10 @@ def _start(version: Version, path: Path, *, search: bool) -> None:
         with closing(Service("serve", Path(folder), arguments, settings)) as service:
             service.start().wait_ready(900)
             process = psutil.Process(service.pid)
-            cpu_s, memory_mb = sum(process.cpu_times()[:2]), process.memory_info().rss / 1e6
+            cpu_s, memory_mb = _cpu_s(process), process.memory_info().rss / 1e6
             print(f"{version.name}: ready after {cpu_s:.1f} s of CPU, in {memory_mb:.0f} MB")
             if search:
-                asyncio.run(_search(Caller(service.url, key)))
+                asyncio.run(_search(Caller(service.url, key), process))
 
 
 @click.command()

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tripfit.arrays import Floats
+from tripfit.arrays import Floats, Int64s
 from tripfit.spelling import plain_words
 from tripfit_routing.places.entries import Entry
 from tripfit_routing.places.word_index import WordIndex
@@ -41,26 +41,27 @@ class Search:
     def best(self, text: str, limit: int) -> list[tuple[float, Entry]]:
         """Return entries with their scores. For a house that the map lacks, offer its street."""
         words = [*dict.fromkeys(plain_words(text))][:_MOST_WORDS]
-        scores = self._scores(words)
-        if np.isnan(scores).all():
-            scores = self._scores([it for it in words if not it[0].isdigit()]) + _NUMBER_UNKNOWN
-            scores[~self._is_street] = np.nan
-        found = np.flatnonzero(~np.isnan(scores))
-        if len(found) > limit:
-            found = found[np.argpartition(-scores[found], limit)[:limit]]
-        return [(scores.item(k), self._entries[k]) for k in found[np.argsort(-scores[found])]]
+        found, scores = self._matches(words)
+        if not len(found) and (rest := [it for it in words if not it[0].isdigit()]) != words:
+            found, scores = self._matches(rest)
+            is_street = self._is_street[found]
+            found, scores = found[is_street], scores[is_street] + _NUMBER_UNKNOWN
+        top = np.argpartition(-scores, limit)[:limit] if len(found) > limit else range(len(found))
+        return [
+            (scores.item(k), self._entries[found[k]]) for k in sorted(top, key=lambda k: -scores[k])
+        ]
 
-    def _scores(self, words: list[str]) -> Floats:
-        """Return each entry's score, or NaN."""
-        scores, is_named = self._standing.copy(), np.zeros(len(self._entries), np.bool_)
-        has_all = ~is_named
-        for worths in map(self._index.worths, words):
-            scores += worths
-            is_named |= worths >= _ALIAS
-            has_all &= worths > 0
-            if not has_all.any():
-                break
-        return np.where(has_all & is_named, scores, np.nan)
+    def _matches(self, words: list[str]) -> tuple[Int64s, Floats]:
+        """Return the entries that match, and their scores."""
+        found = np.arange(len(self._entries))
+        scores, is_named = self._standing, np.zeros(len(found), np.bool_)
+        for word in sorted(words, key=len, reverse=True):  # The longest leaves the fewest.
+            if len(found):
+                worths = self._index.worths(word)[found]
+                left = np.flatnonzero(worths)
+                found, scores = found[left], scores[left] + worths[left]
+                is_named = is_named[left] | (worths[left] >= _ALIAS)
+        return found[is_named], scores[is_named]
 
 
 def _standing(entry: Entry) -> float:
