@@ -12,6 +12,7 @@ from tripfit.messages.wire import encode
 from tripfit.store.keys import Role
 from tripfit_api.access import only
 from tripfit_api.problems import Problem
+from tripfit_api.riders import ShowingRiders
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,7 +25,7 @@ class Routes:
     """Routes that need a key. None can be declared without saying whose."""
 
     def __init__(self, tag: str) -> None:
-        self.router = APIRouter(tags=[tag])
+        self.router = APIRouter(tags=[tag], route_class=ShowingRiders)
         self.schemas: dict[str, Any] = {}
 
     def on(
@@ -46,7 +47,7 @@ class Routes:
             extra["requestBody"] = {"required": True, "content": self._content(body)}
         responses: dict[int | str, dict[str, Any]] = {
             status: {"description": HTTPStatus(status).phrase, "content": self._content(kind)}
-            for status, kind in {**replies, **dict.fromkeys(problems, Problem)}.items()
+            for status, kind in {**dict.fromkeys(problems, Problem), **replies}.items()
         }
         return self.router.api_route(
             path,

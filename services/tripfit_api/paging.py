@@ -18,6 +18,9 @@ Stops = Annotated[
     int | None, Query(ge=1, le=1000, description="Give only so many of a vehicle's next stops.")
 ]
 Name = Annotated[str | None, Query(max_length=200, pattern=PRINTABLE)]
+Search = Annotated[
+    str | None, Query(max_length=200, description="Beginnings of words of a name or a phone.")
+]
 PathId = Annotated[str, Path(min_length=1, max_length=200, pattern=PRINTABLE)]
 
 _MAX_DIGITS = 15

@@ -17,12 +17,12 @@ from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS, to_ms
+from tripfit.windows import Windows
 from tripfit_routing.indexing import snapshot_of
 from tripfit_routing.locating import Locator
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.route_cache import RouteCache
 from tripfit_routing.snapping import NO_NODE, Snapper
-from tripfit_routing.windows import Windows
 
 if TYPE_CHECKING:
     from tripfit.areas.coverage import Coverage

@@ -139,6 +139,11 @@ class Planner:
             _replan(self.roads.traffic, rows, self.now_ms)
         return rows
 
+    def rows_without(self, vehicle: int, booking: int) -> Rows:
+        """Return a vehicle's rows with a booking taken out."""
+        rows = self.state.fleet.rows(vehicle)
+        return editing.without(self.roads, rows, booking, self.terms.now_ms, self._bench.hubs)
+
     def without(self, stops: list[Stop], booking: int) -> list[Stop]:
         """Return a schedule with a booking taken out."""
         rows = editing.without(self.roads, as_rows(stops), booking, self.now_ms, self._bench.hubs)
@@ -199,6 +204,18 @@ class Planner:
         """Undo `enlist`."""
         unplaced = self.state.vehicles[holder].unplaced
         return self._hold(holder, tuple(it for it in unplaced if it.booking not in bookings))
+
+    def cheapest(
+        self, trip: Trip, draft: tuple[int, Rows] | None
+    ) -> tuple[int, tuple[int, int]] | None:
+        """Return a trip's vehicle and the rows that it follows, were one schedule as drafted."""
+        cost_ms, vehicle, i, j = self._cheapest(trip, draft and draft[0], None)
+        if draft:
+            work, limit_ms = self._bench.fitting(self.state.fleet), min(cost_ms + 1, INFEASIBLE)
+            own = _cheapest_in(self.roads, draft[1], trip, self.terms, limit_ms, work)
+            if own[0] < INFEASIBLE:
+                return draft[0], own[1:]
+        return None if vehicle == NO_VEHICLE else (vehicle, (i, j))
 
     # In the next four, `late_ms` is how late the rider may be. With None, the margin is kept.
 

@@ -9,6 +9,7 @@ from tripfit.messages import (
     Feedback,
     Message,
     Reason,
+    RoutedRequest,
     TripRequest,
 )
 from tripfit.messages.commands import Command, RoutedCommand
@@ -53,6 +54,7 @@ class Scheduler:
         self._bench = Workbench(roads)
         self._planner = Planner(self.state, self._bench, settings, clock)
         self._rescuer = Rescuer(self._planner)
+        self.planner, self.rescuer = self._planner, self._rescuer
         self._reports = ReportHandler(self._planner, self._rescuer, self._learner)
         self._commands = CommandHandler(self._planner, self._rescuer, self._reports)
         self._makes_room = bool(settings.on_time_pct and settings.reoptimise)
@@ -123,6 +125,11 @@ class Scheduler:
             self._clock.hear(to_ms(command.time))
         return self.catch_up()
 
+    def hear_request(self, routed: RoutedRequest) -> list[Message]:
+        """Do the same for a request, and see first to the riders who are at risk."""
+        self._clock.hear(routed.known_ms)
+        return self.catch_up() + ([] if routed.request.quote else self._look_round())
+
     def check(self, standing: Standing) -> None:
         """Raise a RefusedError if the schedules could not show a rider so."""
         check_standing(self._planner, standing)
@@ -160,7 +167,7 @@ class Scheduler:
         trip = routed.trip_in(traffic := self.state.roads.traffic)
         if not isinstance(trip, Trip):
             return messages + _rejection(request, trip)
-        if reason := self._hopeless(trip, now_ms):
+        if reason := self.hopeless(trip, now_ms):
             return messages + _rejection(request, reason)
         terms = self._terms(now_ms, traffic, self.state.fleet.lift_scarcity)
         vehicle = self._place(candidates, trip, terms, messages)
@@ -227,7 +234,8 @@ class Scheduler:
                 messages += self._rescuer.replan(vehicle, self._planner.stops(vehicle), Cause.DRIFT)
         return messages
 
-    def _hopeless(self, trip: Trip, now_ms: int) -> Reason | None:
+    def hopeless(self, trip: Trip, now_ms: int) -> Reason | None:
+        """Return why no vehicle need be tried for a trip, if that is so."""
         if trip.pickup_by_ms < now_ms and self._settings.live:
             return Reason.WINDOW_PASSED
         if LONG_AGO_MS < now_ms < trip.wished_ms - self._horizon_ms:

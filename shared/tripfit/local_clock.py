@@ -4,12 +4,22 @@ from collections.abc import Collection, Iterator
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Literal, get_args
 
+from tripfit.errors import InputError
 from tripfit.times import to_datetime, to_ms
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 ONE_DAY = timedelta(days=1)
+
+
+def read_clock(name: str, text: str) -> time:
+    """Read a time of day, such as 06:30."""
+    try:
+        return datetime.strptime(text, "%H:%M:%S" if text.count(":") > 1 else "%H:%M").time()  # noqa: DTZ007
+    except ValueError:
+        msg = f"{name} is {text!r}. Give a time of day by the area's clock, as in 06:30."
+        raise InputError(msg) from None
 
 
 def instant_ms(day: date, clock: time, zone: tzinfo) -> int:

@@ -11,13 +11,24 @@ from sqlalchemy import text
 
 from tripfit.areas.area import Area
 from tripfit.errors import InputError
-from tripfit.messages import Assignment, Point, Topic, TripRequest, Visit
+from tripfit.messages import Assignment, Point, RiderDetails, Topic, TripRequest, Visit
 from tripfit.messages.notices import Ride
 from tripfit.messages.record import Record
-from tripfit.store import areas, batches, deployment, fencing, keys, requests, retention, schema
+from tripfit.store import (
+    areas,
+    batches,
+    deployment,
+    fencing,
+    keys,
+    requests,
+    retention,
+    riders,
+    schema,
+)
 from tripfit.store.batches import Batch, Progress
 from tripfit.store.database import Database
 from tripfit.store.migrations import migrate
+from tripfit.times import DAY_MS
 
 pytestmark = pytest.mark.anyio
 
@@ -49,6 +60,60 @@ def decided(request_id, state="scheduled"):
 
 async def take_over(database):
     return await database.write(fencing.claim, schema.fleet_state, 0)
+
+
+def named(request_id, **details):
+    return TripRequest(request_id, Point(1, 2), Point(3, 4), rider=RiderDetails(**details))
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("mull", "a"),
+        ("JORG mü", "a"),
+        ("ller", ""),
+        ("j", "ab"),
+        ("j 0664", "b"),
+        ("0676 12", "a"),
+        ("4567", "a"),
+        ("56", ""),
+        ("סימון", "b"),
+        ("%", ""),
+        ("_", ""),
+        ("dog", ""),
+    ],
+)
+async def test_riders_are_found_by_the_beginnings_of_words_or_by_digits(database, text, found):
+    asked = [
+        named("a", name="Jörg Müller", phone="+43 676 1234567", notes="A dog"),
+        named("b", name="J. סימון", phone="0664/999"),
+    ]
+    for request in await database.write(riders.filed, asked, 0):
+        await database.write(requests.add_pending, request, 0)
+    stored = await database.read(requests.page, {}, None, 10, text)
+    assert "".join(sorted(it.ride.request_id for it in stored)) == found
+
+
+async def test_details_are_forgotten_a_day_after_nothing_holds_them(database):
+    held, loose = await database.write(riders.filed, [named(it, name=it) for it in "ab"], 0)
+    await database.write(requests.add_pending, held, 0)
+    for before_ms, left in ((DAY_MS, [held, loose]), (DAY_MS + 1, [held])):
+        await database.write(retention.forget_some, before_ms)
+        kept = await database.read(riders.find, [held.rider_ref, loose.rider_ref])
+        assert set(kept) == {it.rider_ref for it in left}
+
+
+async def test_erasing_a_person_takes_what_they_were_called_before_and_spares_a_namesake(database):
+    asked = [
+        named("a", name="Ana Ruis"),
+        named("a", name="Ana Ruiz", phone="01 23"),
+        named("b", name="ANA RUÍZ", phone="0123"),
+        named("c", name="Ana Ruiz", phone="999"),
+    ]
+    refs = [it.rider_ref for it in await database.write(riders.filed, asked, 0)]
+    assert await database.write(riders.erase_person, "", None) == 0
+    assert await database.write(riders.erase_person, "Ana Ruiz", "0123") == 3
+    assert list(await database.read(riders.find, refs)) == refs[3:]
 
 
 async def test_the_migrations_make_the_tables_that_the_code_expects(database):
@@ -84,7 +149,7 @@ async def test_a_batch_is_read_back_with_its_unsent_messages(database):
     batch = Batch(decided=[decided("r1"), decided("r2", "completed")], outgoing=unsent, memory=b"m")
     await database.write(batches.save, claim, Progress(version=7), batch, 0)
     stored = await database.read(batches.load, claim.area)
-    assert stored == (Progress(version=7), [], [decided("r1")[0]], b"m", unsent)
+    assert stored == (Progress(version=7), [], [decided("r1")[0]], b"m", unsent, [])
     await database.write(batches.save, claim, Progress(), Batch(), 0)
     assert (await database.read(batches.load, claim.area))[3:] == (b"m", [])
 

@@ -23,7 +23,7 @@ from tripfit.messages import (
     Topic,
     TripRequest,
 )
-from tripfit.messages.commands import AddVehicle, Report, ride_named
+from tripfit.messages.commands import AddVehicle, Command, Report, ride_named
 from tripfit.messages.notices import Notice, Outcome, Ride
 from tripfit.messages.record import as_record
 from tripfit.messages.wire import decode
@@ -31,7 +31,8 @@ from tripfit.roads.street_names import NO_STREET_NAMES
 from tripfit.settings import Settings
 from tripfit.store import areas, batches, fencing, requests, schema, vehicles
 from tripfit.times import to_ms
-from tripfit_routing.commands import with_ends
+from tripfit_routing.bookings import route_request
+from tripfit_routing.commands import with_ride
 from tripfit_scheduler.durable.inbox import Inbox, look_up
 from tripfit_scheduler.durable.unit_of_work import UnitOfWork
 from tripfit_sorter.follower import Follower
@@ -73,6 +74,7 @@ class Day:
             depot_node=0,
             first_fleet=None,
             rules=self._rules,
+            timezone="Europe/Vienna",
         )
         (self._area,) = areas.define(self._store, [area])
         self._sorter_clock = Clock(replay=False)
@@ -141,19 +143,26 @@ class Day:
         """Handle requests and commands as one batch."""
         self._sorter_clock.tick(now_ms := to_ms(when(self.now_s)))
         incoming = [
-            self._sorter.on_routed(*self.router.on_request(it, now_ms))[0]
+            self._sorter.on_routed(route_request(self.router, it, now_ms))[0]
             if isinstance(it, TripRequest)
             else self._routed(it)
             for it in messages
         ]
         self.deliver(*incoming)
 
+    def pass_on(self):
+        """Handle what the scheduler has sent to routing, until it sends no more."""
+        while self.sent_back:
+            records, self.sent_back = self.sent_back, []
+            kinds = {Topic.REQUESTS: TripRequest, Topic.COMMANDS: Command}
+            self.send(*(decode(it.value, kinds[it.topic]) for it in records))
+
     def _routed(self, command):
         routed = self.router.on_command(
             command, command.command_id or str(next(self._ids)), depot=0
         )
         found = requests.find(self._store, [ride_named(command) or ""]).values()
-        return with_ends(self.router, routed, next((it.ride.request for it in found), None))
+        return with_ride(self.router, routed, next((it.ride for it in found), None), self.now_ms)
 
     def deliver(self, *incoming):
         """Handle what has been routed and sorted as one batch."""

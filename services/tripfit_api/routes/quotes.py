@@ -15,7 +15,17 @@ from tripfit_api.openapi import Routes, reply
 
 routes = Routes("requests")
 
-_ASKING = BodyOf(TripRequest, "QuoteRequest", "request_id", "booked_at", "quote", "app")
+_ASKING = BodyOf(
+    TripRequest,
+    "QuoteRequest",
+    "request_id",
+    "booked_at",
+    "quote",
+    "app",
+    "rider",
+    "rider_ref",
+    "weekly_trip_id",
+)
 
 
 @routes.on("POST /v1/quotes", "dispatcher", "app", body=_ASKING.schema, replies={200: Quote})

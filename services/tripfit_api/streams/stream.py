@@ -8,6 +8,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from tripfit.messages.wire import encode
 from tripfit.store.database import Database
 from tripfit.store.keys import Key
+from tripfit_api.riders import with_riders
 from tripfit_api.streams.heard import Heard, Mark, shortened
 from tripfit_api.streams.listeners import Listener, Listeners
 from tripfit_api.streams.present import present_state
@@ -37,16 +38,17 @@ class Stream:
                 ):
                     if not listener.is_served:
                         return
-                    yield b"".join(_event(it.__struct_config__.tag, encode(it)) for it in some)
-            yield self._written(missed or []) + _beat(mark)
+                    events = (_event(it.__struct_config__.tag, encode(it)) for it in some)
+                    yield await with_riders(self._database, b"".join(events))
+            yield await self._written(missed or []) + _beat(mark)
             while listener.is_served:
                 crowd = listeners.count if self._key.role == "driver" else 0
                 wait_s = min(max(crowd / _BEATS_PER_S, _SOONEST_BEAT_S), _LATEST_BEAT_S)
                 heard = await listener.take(wait_s)
                 if listener.is_served:
-                    yield self._written(heard) or _beat(listeners.mark)
+                    yield await self._written(heard) or _beat(listeners.mark)
 
-    def _written(self, notices: list[Heard]) -> bytes:
+    async def _written(self, notices: list[Heard]) -> bytes:
         events = []
         for heading, whole, mark in notices:
             data = whole
@@ -56,7 +58,7 @@ class Stream:
                     continue
                 self._told[heading.vehicle_id] = gist
             events.append(_event(heading.type, data, f"id: {mark}\n"))
-        return b"".join(events)
+        return await with_riders(self._database, b"".join(events))
 
 
 def _event(kind: object, data: bytes, last_line: str = "") -> bytes:

@@ -7,10 +7,13 @@ from sqlalchemy import Connection
 
 from tripfit.areas.area import Area
 from tripfit.messages import Assignment, Candidates, Feedback, Reason, RoutedRequest, TripRequest
+from tripfit.messages.bookings import return_id
 from tripfit.messages.commands import (
     AddVehicle,
     CancelRequest,
+    ChangeRequest,
     CorrectRide,
+    EraseRider,
     MoveRider,
     Refusal,
     Report,
@@ -19,7 +22,7 @@ from tripfit.messages.commands import (
 )
 from tripfit.messages.notices import FINISHED, Outcome, Ride
 from tripfit.messages.positions import is_soft
-from tripfit.messages.record import Record
+from tripfit.messages.record import Record, as_record
 from tripfit.messages.wire import encode
 from tripfit.service.dead_letters import dead_letter
 from tripfit.store import commands, requests
@@ -42,6 +45,7 @@ def look_up(connection: Connection, messages: list[Incoming]) -> Known:
     told = [it for it in messages if isinstance(it, RoutedCommand) and not is_soft(it.command)]
     request_ids = [
         *(it.request_id for it in asked),
+        *filter(None, map(return_id, asked)),
         *filter(None, (ride_named(it.command) for it in told)),
     ]
     command_ids = [it.command_id for it in told] + [it for one in asked for it in _cancel_ids(one)]
@@ -67,26 +71,32 @@ class Inbox:
         routed, request, unit = candidates.routed, candidates.routed.request, self._unit
         request_id = request.request_id
         first = None if request.quote else self._requests.get(request_id)
-        if first and not first.is_for(request):
-            cause = f"request_id {request_id!r} belongs to another request. Use a new id."
+        if taken := not request.quote and requests.taken_id(request, self._requests):
+            cause = f"request_id {taken!r} belongs to another request. Use a new id."
+            unit.weekly_trips.on_decision(request, Assignment(request_id, "rejected"))
             unit.send(dead_letter("scheduler", replace(record, value=encode(request)), cause))
         elif first and first.decision:
             unit.note([first.decision])
-        elif not request.quote and any(it in self._outcomes for it in _cancel_ids(request)):
+        elif not request.quote and self._is_cancelled(request):
             self._remember(unit.cancel_undecided(request))
         elif routed.snapshot == self._area.snapshot:
             self._decide(candidates)
             return True
         elif self._send_back(record, routed):  # It has had its turns.
-            self._decide(replace(candidates, routed=replace(routed, trip=Reason.MAPS_DISAGREE)))
+            back = routed.back and replace(routed.back, trip=Reason.MAPS_DISAGREE)
+            refused = replace(routed, trip=Reason.MAPS_DISAGREE, back=back)
+            self._decide(replace(candidates, routed=refused))
             return True
         return False
 
+    def _is_cancelled(self, request: TripRequest) -> bool:
+        if request.weekly_trip_id and not self._unit.weekly_trips.wants(request):
+            return True
+        return any(it in self._outcomes for it in _cancel_ids(request))
+
     def _decide(self, candidates: Candidates) -> None:
-        if candidates.routed.request.quote:
-            self._unit.note(self._unit.scheduler.on_candidates(candidates))
-        else:
-            self._remember(self._unit.on_candidates(candidates))
+        for decision in self._unit.on_candidates(candidates):
+            self._remember(decision)
 
     def _on_command(self, record: Record, routed: RoutedCommand) -> None:
         command, ride = routed.command, self._ride(ride_named(routed.command))
@@ -106,6 +116,9 @@ class Inbox:
                 return
             if strayed or _has_places(routed):  # Any other is right on every map.
                 routed = replace(routed, refusal=Refusal("conflict", cause))
+        if isinstance(command, ChangeRequest) and _is_overtaken(routed, ride):
+            self._unit.send(as_record(replace(command, command_id=routed.command_id), None, 0))
+            return
         settled = None if routed.refusal else self._settled(routed, ride)
         self._outcomes[routed.command_id] = self._unit.on_command(routed, ride, settled)
 
@@ -124,11 +137,17 @@ class Inbox:
         cancels = isinstance(command, CancelRequest)
         if isinstance(command, CancelRequest) and not ride:
             self._keep_cancel(command)
-        elif isinstance(command, CancelRequest) and ride and command.app not in (None, ride.app):
+        elif isinstance(command, CancelRequest | ChangeRequest | EraseRider) and _is_unknown(
+            command, ride
+        ):
             refusal = Refusal("not_found", f"There is no request {command.request_id!r}.")
         elif cancels and ride and ride.request and ride.state == "pending":
             self._remember(self._unit.cancel_undecided(ride.request))
-        elif not ride or ride.state not in FINISHED or isinstance(command, Report | CorrectRide):
+        elif (
+            not ride
+            or ride.state not in FINISHED
+            or isinstance(command, Report | CorrectRide | ChangeRequest)
+        ):
             return None
         elif isinstance(command, MoveRider) or (cancels and ride.state != "cancelled"):
             refusal = Refusal("conflict", f"The ride {ride.request_id!r} is over: {ride.state}.")
@@ -160,5 +179,17 @@ def _cancel_ids(request: TripRequest) -> set[str]:
     return {commands.early_cancel_id(request.request_id, app) for app in (None, request.app)}
 
 
+def _is_unknown(command: CancelRequest | ChangeRequest | EraseRider, ride: Ride | None) -> bool:
+    """An app knows only its own rides."""  # noqa: D401
+    return ride is None or getattr(command, "app", None) not in (None, ride.app)
+
+
+def _is_overtaken(routed: RoutedCommand, ride: Ride | None) -> bool:
+    """Tell whether a change has to be routed again, as its ride is newer than routing knew."""
+    return not routed.refusal and ride is not None and ride.request != routed.was
+
+
 def _has_places(routed: RoutedCommand) -> bool:
-    return isinstance(routed.command, AddVehicle) or bool(routed.nodes.keys() - {"start"})
+    return isinstance(routed.command, AddVehicle | ChangeRequest) or bool(
+        routed.nodes.keys() - {"start"}
+    )

@@ -11,6 +11,11 @@ class StopNames:
     def __init__(self, rides: RideStates, streets: StreetNames) -> None:
         self._ride, self._street = rides.state_of, streets.at
 
+    def rider_ref(self, request_id: str | None) -> str | None:
+        """Return what stands for a rider's details, if there are any."""
+        ride = self._ride(request_id) if request_id else None
+        return ride.request.rider_ref if ride and ride.request else None
+
     def of(self, stop: Stop, request_id: str | None) -> str | None:
         """Return a stop's name, if it has one."""
         booked = None

@@ -25,7 +25,7 @@ def as_stored(
     """Return a vehicle with its near stops. Its version is for the batch to give."""
     vehicle, later = state.vehicles[number], len(state.fleet.rows(number)) - len(near)
     stops = stored_stops(state, snapshot, names, near)
-    stops[0].request_id = stops[0].name = None  # That stop is past.
+    stops[0].request_id = stops[0].name = stops[0].rider_ref = None  # That stop is past.
     home = vehicle.home_node
     return StoredVehicle(
         vehicle_id=vehicle.vehicle_id,
@@ -63,6 +63,7 @@ def stored_stops(
             request_id=(request_id := state.request_ids.get(stop.booking)),
             slowed_ms=_slowed_ms(state.roads.traffic, stop),
             name=names.of(stop, request_id),
+            rider_ref=names.rider_ref(request_id),
         )
         for stop in stops
     ]

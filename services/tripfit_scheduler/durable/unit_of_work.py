@@ -12,11 +12,21 @@ from tripfit.messages import (
     Message,
     Reason,
     RideEnded,
+    RoutedRequest,
     ScheduleChanged,
     TripRequest,
     Visit,
 )
-from tripfit.messages.commands import CancelRequest, CorrectRide, MoveRider, Report, RoutedCommand
+from tripfit.messages.commands import (
+    CancelRequest,
+    ChangeRequest,
+    CorrectRide,
+    MoveRider,
+    Report,
+    RideCommand,
+    RoutedCommand,
+    SetWeeklyTrip,
+)
 from tripfit.messages.notices import Alert, Outcome, Quote, Ride
 from tripfit.messages.positions import is_soft
 from tripfit.messages.record import Record, as_record
@@ -27,6 +37,10 @@ from tripfit.store import commands
 from tripfit.store.batches import Batch, StoredArea
 from tripfit.store.vehicles import Position
 from tripfit.times import LONG_AGO_MS
+from tripfit_scheduler.bookings.answering import answer
+from tripfit_scheduler.bookings.changing import change_booking
+from tripfit_scheduler.bookings.offers import Offers
+from tripfit_scheduler.bookings.weekly import WeeklyTrips
 from tripfit_scheduler.drivers.standing import Standing
 from tripfit_scheduler.durable.plans import Change, Plans
 from tripfit_scheduler.durable.returns import Returns
@@ -58,6 +72,8 @@ class UnitOfWork:
         self.returns = Returns(area, replay=clock.replay)
         self._area, self._snapshot, self._clock = area, snapshot, clock
         self.rides = RideStates(area.name, self._settings, stored.rides, stored.progress.totals)
+        self.weekly_trips = WeeklyTrips(area, stored.weekly_trips, self.rides.state_of)
+        self._offers = Offers(self.scheduler, area.coverage)
         self._calm = Calm(stored.rides)
         self._begin_batch()
         clock.tick(stored.progress.clock_ms)
@@ -77,31 +93,41 @@ class UnitOfWork:
         if not stored.vehicles:
             self._add_first_fleet()
 
-    def on_candidates(self, candidates: Candidates) -> Assignment:
-        """Decide a request that has no decision yet."""
-        routed = candidates.routed
-        messages = self.scheduler.on_candidates(candidates)
-        (decision,) = (message for message in messages if isinstance(message, Assignment))
+    def on_candidates(self, candidates: Candidates) -> list[Assignment]:
+        """Give a quote, or decide a request that has no decision yet. Return each leg's."""
+        routed, decisions = candidates.routed, []
+        messages = answer(self.scheduler, self._offers, candidates)
+        for it in messages:
+            if isinstance(it, Quote):
+                self.weekly_trips.on_quote(routed.request, it, self._now_ms)
+            elif isinstance(it, Assignment):
+                self.weekly_trips.on_decision(routed.request, it)
+                decisions = self._begin_rides(routed, it)
+        self.note([*messages, *decisions[1:]])
+        return decisions
+
+    def _begin_rides(
+        self, routed: RoutedRequest, decision: Assignment, outward_id: str | None = None
+    ) -> list[Assignment]:
         self._decisions[decision.request_id] = decision
         trip = routed.trip_in(self.scheduler.state.roads.traffic)
         wished_ms = trip.wished_ms if isinstance(trip, Trip) else routed.known_ms
-        self.rides.on_decision(routed, wished_ms, decision)
-        self.note(messages)
-        return decision
+        self.rides.on_decision(routed, wished_ms, decision, outward_id)
+        if routed.back and (back := decision.return_trip):
+            return [decision, *self._begin_rides(routed.back, back, decision.request_id)]
+        return [decision]
 
     def on_command(
         self, routed: RoutedCommand, ride: Ride | None, outcome: Outcome | None = None
     ) -> Outcome:
         """Carry out a command about a ride or none, or just note the outcome given."""
         command = routed.command
-        if (
-            not outcome
-            and ride
-            and isinstance(command, Report | CorrectRide)
-            and not routed.refusal
-        ):
-            outcome = self._amend(ride, command, routed)
-        outcome = outcome or self.carry_out(routed)
+        try:
+            outcome = outcome or self._on_records(routed, ride) or self.carry_out(routed)
+        except RefusedError as error:
+            outcome = Outcome(routed.command_id, "refused", error.refusal)
+        if not isinstance(command, Report | RideCommand | SetWeeklyTrip):
+            self.weekly_trips.on_room()
         if not is_soft(command):
             self._batch.commands.append((command, outcome))
             self.note([outcome])
@@ -116,17 +142,37 @@ class UnitOfWork:
             self._movers[command.request_id] = command.by or "operator"
         return outcome
 
-    def _amend(self, stored: Ride, told: Report | CorrectRide, routed: RoutedCommand) -> Outcome:
-        """Put a tap or a correction on record, and bring the schedules into line."""
+    def _on_records(self, routed: RoutedCommand, stored: Ride | None) -> Outcome | None:
+        """Carry out a command that begins with the records, if it is one."""
+        told, done = routed.command, Outcome(routed.command_id, "done")
+        is_for_ride = stored and isinstance(told, Report | CorrectRide | ChangeRequest)
+        if routed.refusal or not (is_for_ride or isinstance(told, SetWeeklyTrip)):
+            return None
         self.note(self.scheduler.hear(told))
         self._read_plans()
-        ride = self.rides.state_of(stored.request_id) or stored
-        try:
-            after, standing, unchanged = amendment(ride, told, routed, self._settings, self._now_ms)
-            if standing:
-                self.scheduler.check(standing)
-        except RefusedError as error:
-            return Outcome(routed.command_id, "refused", error.refusal)
+        ride, by = (
+            stored and (self.rides.state_of(stored.request_id) or stored),
+            told.by or "operator",
+        )
+        if isinstance(told, SetWeeklyTrip):
+            cancelled, reworded = self.weekly_trips.set(told, self._now_ms)
+            for name in cancelled:
+                self.carry_out(RoutedCommand("", CancelRequest(name, by=by), routed.snapshot))
+            for before, after in reworded:
+                self.rides.on_change(before, after, self._now_ms, by)
+        elif ride and isinstance(told, ChangeRequest):
+            messages, after = change_booking(self.scheduler, self._offers, ride, routed.changed)
+            self.rides.on_change(ride, after, self._now_ms, by)
+            self.note(messages)
+        elif ride and isinstance(told, Report | CorrectRide):
+            return self._amend(ride, told, routed)
+        return done
+
+    def _amend(self, ride: Ride, told: Report | CorrectRide, routed: RoutedCommand) -> Outcome:
+        """Put a tap or a correction on record, and bring the schedules into line."""
+        after, standing, unchanged = amendment(ride, told, routed, self._settings, self._now_ms)
+        if standing:
+            self.scheduler.check(standing)
         if after is not ride:
             self.rides.amend(ride, after)
         if standing:
@@ -147,6 +193,7 @@ class UnitOfWork:
                 name, "rejected", "cancelled", request, request.app, self._area.name, reason=reason
             )
         )
+        self.weekly_trips.on_decision(request, decision)
         self.note([decision])
         return decision
 
@@ -197,6 +244,9 @@ class UnitOfWork:
         batch.outgoing += self._feedback
         batch.commands += [(command, kept) for kept, command in self._early_cancels.items()]
         progress.learned = self.scheduler.learned
+        batch.weekly_trips, asking = self.weekly_trips.take(self._now_ms)
+        batch.asked = [it for it in asking if not it.quote]
+        batch.outgoing += [as_record(it, it.request_id) for it in asking]
         for ride, before in self.rides.take_changed(progress.batch):
             if decision := self._decisions.get(ride.request_id):
                 batch.decided.append((ride, decision))

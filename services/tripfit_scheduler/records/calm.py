@@ -49,6 +49,7 @@ def _gist(ride: Ride) -> tuple[object, ...]:
     return (
         *(ride.state, ride.vehicle_id, ride.at_risk, ride.promise_broken),
         *(ride.pickup_assumed, ride.dropoff_assumed, ride.pickup_name, ride.dropoff_name),
+        *(ride.request, ride.pickup_by),
         ride.state != "scheduled" and ride.pickup_time,
         ride.state == "completed" and ride.dropoff_time,
     )

@@ -28,7 +28,9 @@ class RideStates:
         self._changed: dict[str, Ride | None] = {}  # As each was before, in order of change.
         self._reworded: list[tuple[str, str]] = []
 
-    def on_decision(self, routed: RoutedRequest, wished_ms: int, decision: Assignment) -> None:
+    def on_decision(
+        self, routed: RoutedRequest, wished_ms: int, decision: Assignment, outward_id: str | None
+    ) -> None:
         """Begin a ride."""
         self._rides[decision.request_id] = Ride(
             decision.request_id,
@@ -46,6 +48,10 @@ class RideStates:
             reason=decision.reason,
             pickup_name=routed.pickup_name,
             dropoff_name=routed.dropoff_name,
+            earlier_time=decision.earlier_time,
+            later_time=decision.later_time,
+            return_id=decision.return_trip.request_id if decision.return_trip else None,
+            outward_id=outward_id,
         )
         self._changed[decision.request_id] = None
         if reason := decision.reason:
@@ -58,6 +64,17 @@ class RideStates:
         self._rides[cancelled.request_id] = cancelled
         self._changed[cancelled.request_id] = None
         self._totals.cancelled += 1
+
+    def on_change(self, before: Ride, after: Ride, now_ms: int, by: str) -> None:
+        """Note that a booking has been changed, if it has."""
+        if after.request != before.request:
+            entry = Entry("changed", to_datetime(now_ms), by)
+            first = before.first_request or (
+                before.request and replace(before.request, rider_ref=None)
+            )
+            self.amend(
+                before, with_entry(replace(after, first_request=first), entry, self._settings)
+            )
 
     def on_visit(self, visit: Visit, now_ms: int) -> None:
         """Note what the plan assumes, or a breakdown. A tap is in the history already."""
@@ -162,9 +179,9 @@ class RideStates:
             self._rides[ride.request_id] = after
 
 
-def _words(ride: Ride) -> tuple[str | None, ...]:
+def _words(ride: Ride) -> tuple[object, ...]:
     """Return what a ride's stops show of it, and the schedules do not hold."""
-    return ride.pickup_name, ride.dropoff_name
+    return ride.pickup_name, ride.dropoff_name, ride.request
 
 
 def _by_rider(stops: list[StoredStop]) -> dict[str, list[StoredStop]]:

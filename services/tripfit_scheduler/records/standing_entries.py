@@ -34,7 +34,7 @@ def standing_entries(history: Sequence[Entry]) -> list[Said]:
     for it in sorted(said, key=lambda it: it[:2]):
         if it.entry.kind == "undo":
             standing = _undone(standing, it)
-        elif it.entry.kind not in ("corrected", "moved"):
+        elif it.entry.kind not in ("corrected", "changed", "moved"):
             standing.append(it)
     return standing
 

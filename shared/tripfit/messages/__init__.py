@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from msgspec import Meta, Struct
+from msgspec import UNSET, Meta, Struct, UnsetType
 
 from tripfit.roads.conditions import Conditions
 from tripfit.roads.traffic import Traffic
@@ -18,6 +18,13 @@ PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 Id = Annotated[str, Meta(min_length=1, max_length=200, pattern=PRINTABLE)]
 MOST_NAME_CHARS = 200
 PlaceName = Annotated[str, Meta(max_length=MOST_NAME_CHARS, pattern=PRINTABLE)]
+RiderName = Annotated[str, Meta(max_length=200, pattern=PRINTABLE)]
+Phone = Annotated[str, Meta(max_length=50, pattern=PRINTABLE)]
+Notes = Annotated[str, Meta(max_length=1000, pattern=r"^[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*$")]
+RiderRef = Annotated[
+    str, Meta(max_length=32, pattern=PRINTABLE, description="Stands for `rider` on Kafka.")
+]
+ClockTime = Annotated[str, Meta(max_length=20, description="By the area's clock, as in 06:30.")]
 Count = Annotated[int, Meta(ge=0, le=MAX_PARTY)]
 Seconds = Annotated[float, Meta(ge=0, le=MAX_DURATION_S)]
 
@@ -53,6 +60,8 @@ class Reason(StrEnum):
     TOO_FAR_AHEAD = "too_far_ahead"
     CANCELLED = "cancelled"
     MAPS_DISAGREE = "maps_disagree"
+    OTHER_LEG_REJECTED = "other_leg_rejected"
+    RETURN_TOO_SOON = "return_too_soon"
 
 
 class Message(Struct, frozen=True, gc=False, omit_defaults=True):
@@ -66,6 +75,25 @@ class Point(Struct, frozen=True, gc=False):
 
     lat: Annotated[float, Meta(ge=-90, le=90)]
     lon: Annotated[float, Meta(ge=-180, le=180)]
+
+
+class RiderDetails(Struct, frozen=True, gc=False):
+    """Who rides. It is filed in the store on entry, and only its reference travels on."""
+
+    name: RiderName | UnsetType | None = UNSET
+    phone: Phone | UnsetType | None = UNSET
+    notes: Notes | UnsetType | None = UNSET
+
+    def __repr__(self) -> str:
+        return "RiderDetails(...)"  # Errors quote what they were given, and are logged.
+
+
+class ReturnTrip(Struct, frozen=True, gc=False, omit_defaults=True):
+    """The same party's way back. Its id is by default the outward one's, with "-return"."""
+
+    pickup_time: datetime | None = None
+    arrive_by: datetime | None = None
+    request_id: Id | None = None
 
 
 class TripRequest(Message, frozen=True):
@@ -88,6 +116,10 @@ class TripRequest(Message, frozen=True):
     schema_version: Literal[1] = 1
     pickup_name: PlaceName | None = None  # Words for the driver. By default, the map's.
     dropoff_name: PlaceName | None = None
+    rider: RiderDetails | None = None
+    rider_ref: RiderRef | None = None
+    return_trip: ReturnTrip | None = None  # It is booked with this one, or neither is.
+    weekly_trip_id: Id | None = None  # Of the weekly trip that has made this request.
 
 
 class RoutedRequest(Message, frozen=True, tag="request"):
@@ -101,6 +133,8 @@ class RoutedRequest(Message, frozen=True, tag="request"):
     leeway: Leeway | None = None  # Given if the fleet learns its own speeds.
     pickup_name: str | None = None  # The request's, or else the map's.
     dropoff_name: str | None = None
+    back: "RoutedRequest | None" = None  # Of a return trip.
+    ends: tuple[int, int, int] | None = None  # How a trip begins that might do at another time.
 
     def trip_in(self, traffic: Traffic) -> Trip | Reason:
         """Return the trip, with the windows that follow from the traffic as it is now."""
@@ -132,6 +166,9 @@ class Assignment(Message, frozen=True):
     pickup_by: datetime | None = None
     dropoff_by: datetime | None = None
     reason: Reason | None = None
+    earlier_time: datetime | None = None  # The nearest times that would work, if it is rejected.
+    later_time: datetime | None = None
+    return_trip: "Assignment | None" = None
 
 
 class Feedback(Message, frozen=True, tag="feedback"):

@@ -6,11 +6,27 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from msgspec import UNSET, Meta, UnsetType
 
-from tripfit.messages import PRINTABLE, Count, Id, Message, Point, Seconds, Topic
+from tripfit.messages import (
+    PRINTABLE,
+    Count,
+    Id,
+    Message,
+    PlaceName,
+    Point,
+    Reason,
+    RiderDetails,
+    RiderRef,
+    RoutedRequest,
+    Seconds,
+    Topic,
+    TripRequest,
+)
+from tripfit.messages.weekly_trips import WeeklyTrip
 from tripfit.settings import MAX_PARTY, MAX_VEHICLES
 
 # No slash either, as it stands in the middle of a URL.
 VehicleId = Annotated[str, Meta(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f/]*$")]
+WeeklyTripId = Annotated[str, Meta(min_length=1, max_length=150, pattern=r"^[^\x00-\x1f\x7f/]*$")]
 Capacity = Annotated[int, Meta(ge=1, le=MAX_PARTY)]
 Weights = dict[Id, Annotated[float, Meta(ge=0, le=1e6)]]
 Cutoff = Annotated[int, Meta(ge=1, le=MAX_VEHICLES)]
@@ -82,6 +98,39 @@ class CancelRequest(_Command, frozen=True, tag="cancel_request"):
     app: Id | None = None  # If given, only that app's request is cancelled.
 
 
+class ChangeRequest(_Command, frozen=True, tag="change_request"):
+    """Change what is given of a booking, in one step or not at all. Null takes a field back."""
+
+    request_id: Id
+    pickup: Point | UnsetType = UNSET
+    dropoff: Point | UnsetType = UNSET
+    pickup_time: datetime | UnsetType | None = UNSET
+    arrive_by: datetime | UnsetType | None = UNSET
+    passengers: Count | UnsetType = UNSET
+    wheelchairs: Count | UnsetType = UNSET
+    window_s: Seconds | UnsetType | None = UNSET
+    dropoff_window_s: Seconds | UnsetType | None = UNSET
+    max_ride_s: Seconds | UnsetType | None = UNSET
+    pickup_name: PlaceName | UnsetType | None = UNSET
+    dropoff_name: PlaceName | UnsetType | None = UNSET
+    rider: RiderDetails | UnsetType | None = UNSET
+    rider_ref: RiderRef | UnsetType | None = UNSET
+    app: Id | None = None  # If given, only that app's request is changed.
+
+
+class SetWeeklyTrip(_Command, frozen=True, tag="set_weekly_trip"):
+    """Add or replace a weekly trip; or with null, end it."""
+
+    weekly_trip_id: WeeklyTripId
+    trip: WeeklyTrip | None
+
+
+class EraseRider(_Command, frozen=True, tag="erase_rider"):
+    """Erase the name, phone and notes of a ride, of its other leg and of its weekly trip."""
+
+    request_id: Id
+
+
 class MoveRider(_Command, frozen=True, tag="move_rider"):
     """Give a waiting rider to a vehicle, if that keeps every promise."""
 
@@ -114,19 +163,21 @@ Command: TypeAlias = (
     | Report
     | Breakdown
     | CancelRequest
+    | ChangeRequest
+    | SetWeeklyTrip
+    | EraseRider
     | MoveRider
     | CorrectRide
     | TuneSorter
 )
+RideCommand: TypeAlias = CancelRequest | ChangeRequest | EraseRider | MoveRider | CorrectRide
 
 
 def ride_named(command: Command) -> str | None:
     """Return the request that a command is about, if any."""
     if isinstance(command, Report):
         return None if command.kind in ("position", "delay") else command.request_id
-    return (
-        command.request_id if isinstance(command, CancelRequest | MoveRider | CorrectRide) else None
-    )
+    return command.request_id if isinstance(command, RideCommand) else None
 
 
 class Refusal(Message, frozen=True):
@@ -134,6 +185,9 @@ class Refusal(Message, frozen=True):
 
     kind: Literal["invalid", "not_found", "conflict"]
     detail: str
+    reason: Reason | None = None  # These three tell of a change that does not fit.
+    earlier_time: datetime | None = None
+    later_time: datetime | None = None
 
 
 # A directed edge that a fix could be on, from index node `behind` to `node`, with its time and
@@ -157,3 +211,5 @@ class RoutedCommand(Message, frozen=True, tag="command"):
     refusal: Refusal | None = None
     copy: bool = False  # Of a cancellation whose request may be on its way to any area.
     spots: bytes = b""  # Of a reported position: rows of SPOT, the nearest first.
+    was: TripRequest | None = None  # What routing has applied a change to, and the result.
+    changed: RoutedRequest | None = None

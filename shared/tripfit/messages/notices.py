@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from tripfit.messages import Assignment, Message, Reason, Topic, TripRequest
+from tripfit.messages import Assignment, Message, Reason, RiderDetails, RiderRef, Topic, TripRequest
 from tripfit.messages.commands import Refusal, Tap
 
 State = Literal[
@@ -26,7 +26,7 @@ FINISHED: tuple[State, ...] = ("rejected", "completed", "cancelled", "no_show", 
 class Entry(Struct, frozen=True, gc=False, omit_defaults=True):
     """One thing that was said of a ride, or assumed. docs/records.md tells which of them count."""
 
-    kind: Literal[Tap, "undo", "corrected", "moved", "stranded", "cancelled", "failed"]
+    kind: Literal[Tap, "undo", "corrected", "changed", "moved", "stranded", "cancelled", "failed"]
     time: datetime  # When it was so.
     by: str
     vehicle_id: str | None = None  # After "moved", the one that the rider was taken from.
@@ -65,6 +65,11 @@ class Ride(Message, frozen=True, tag="ride"):
     history: tuple[Entry, ...] = ()  # In the order of hearing.
     pickup_name: str | None = None  # As booked, or else as the map has it.
     dropoff_name: str | None = None
+    earlier_time: datetime | None = None  # As in its decision.
+    later_time: datetime | None = None
+    return_id: str | None = None  # The other leg of a return trip.
+    outward_id: str | None = None
+    first_request: TripRequest | None = None  # If it has been changed.
 
     def has_had(self, vehicle_id: str) -> bool:
         """Tell whether the ride is with a vehicle, or ever was."""
@@ -82,12 +87,17 @@ class Quote(Message, frozen=True, tag="quote"):
     pickup_by: datetime | None = None
     dropoff_by: datetime | None = None
     reason: Reason | None = None
+    earlier_time: datetime | None = None
+    later_time: datetime | None = None
+    return_trip: "Quote | None" = None
 
     @classmethod
     def of(cls, it: Assignment) -> "Quote":
         """Return the quote for a decision that is not taken."""
         times = it.pickup_time, it.dropoff_time, it.pickup_by, it.dropoff_by
-        return cls(it.request_id, "unavailable" if it.reason else "available", *times, it.reason)
+        status: Literal["available", "unavailable"] = "unavailable" if it.reason else "available"
+        back = cls.of(it.return_trip) if it.return_trip else None
+        return cls(it.request_id, status, *times, it.reason, it.earlier_time, it.later_time, back)
 
 
 class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):
@@ -102,6 +112,8 @@ class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):
     passengers: int = 0
     wheelchairs: int = 0
     name: str | None = None  # What the rider booked, or else the street.
+    rider_ref: RiderRef | None = None
+    rider: RiderDetails | None = None  # The API gives this in its place.
 
 
 class StopList(Message, frozen=True, tag="stop_list"):

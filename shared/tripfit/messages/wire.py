@@ -10,14 +10,19 @@ import numpy as np
 from msgspec.structs import asdict
 
 from tripfit.errors import InputError
-from tripfit.messages import Message, TripRequest
-from tripfit.messages.commands import Command, CorrectRide, Report
+from tripfit.local_clock import read_clock
+from tripfit.messages import Message, ReturnTrip, TripRequest
+from tripfit.messages.bookings import return_id
+from tripfit.messages.commands import ChangeRequest, Command, CorrectRide, Report, SetWeeklyTrip
+from tripfit.messages.private import without_details
 from tripfit.messages.unknown_fields import unknown_fields
+from tripfit.messages.weekly_trips import WeeklyTrip
 from tripfit.schedules.stops import rows_from_lists
 
 MAX_MESSAGE_BYTES = 65_536
 
 _YEARS = range(1971, 2200)
+_ID_CHARACTERS = 200
 _SHOWN_CHARACTERS = 60
 _PROBLEM_CHARACTERS = 200
 _PLACE = re.compile(r"(?P<problem>.*?)(?: - at (?:`key` in )?`\$\.?(?P<path>.*)`)?", re.DOTALL)
@@ -75,7 +80,7 @@ def _decode_input(data: bytes, kind: object, unread: list[str]) -> object:
     try:
         return decode(data, kind)
     except msgspec.ValidationError as error:
-        raise InputError(_explained(str(error), content)) from error
+        raise InputError(_explained(str(error), without_details(content))) from error
 
 
 def decode_request(data: bytes, *, replay: bool, unread: list[str] | None = None) -> TripRequest:
@@ -85,13 +90,17 @@ def decode_request(data: bytes, *, replay: bool, unread: list[str] | None = None
 
 def checked_request(request: TripRequest, *, replay: bool) -> TripRequest:
     """Return a decoded request, if its fields make sense together."""
-    if request.passengers + request.wheelchairs == 0:
-        msg = "passengers and wheelchairs are both 0. Ask for at least one place."
-        raise InputError(msg)
-    if request.pickup_time and request.arrive_by:
-        msg = "Both pickup_time and arrive_by are given. Give one of them."
-        raise InputError(msg)
+    _check_party(request)
+    _check_one_time(request)
     _check_times(request, replay=replay)
+    if back := request.return_trip:
+        _check_one_time(back, "return_trip.", required=True)
+        _check_times(back, "return_trip.", replay=replay)
+        if (name := return_id(request) or "") == request.request_id or len(name) > _ID_CHARACTERS:
+            msg = (
+                f"The return trip's id would be {name!r:.80}. Give return_trip.request_id another."
+            )
+            raise InputError(msg)
     return request
 
 
@@ -107,18 +116,57 @@ def checked_command(command: Command, *, replay: bool) -> Command:
     ):
         msg = "The correction is empty. Give state, pickup_time, dropoff_time or vehicle_id."
         raise InputError(msg)
+    if isinstance(command, ChangeRequest):
+        _check_one_time(command)
+    if isinstance(command, SetWeeklyTrip) and command.trip:
+        _check_weekly(command.trip)
     _check_times(command, replay=replay)
     return command
 
 
-def _check_times(message: Message, *, replay: bool) -> None:
+def _check_party(asking: TripRequest | WeeklyTrip) -> None:
+    if asking.passengers + asking.wheelchairs == 0:
+        msg = "passengers and wheelchairs are both 0. Ask for at least one place."
+        raise InputError(msg)
+
+
+def _check_one_time(
+    asking: TripRequest | ReturnTrip | ChangeRequest | WeeklyTrip,
+    path: str = "",
+    *,
+    required: bool = False,
+) -> None:
+    if asking.pickup_time and asking.arrive_by:
+        msg = f"Both {path}pickup_time and {path}arrive_by are given. Give one of them."
+        raise InputError(msg)
+    if required and not (asking.pickup_time or asking.arrive_by):
+        msg = f"Neither {path}pickup_time nor {path}arrive_by is given. Give one of them."
+        raise InputError(msg)
+
+
+def _check_weekly(trip: WeeklyTrip) -> None:
+    _check_party(trip)
+    _check_one_time(trip, required=True)
+    for name in ("pickup_time", "arrive_by", "return_time"):
+        if (text := getattr(trip, name)) is not None:
+            read_clock(name, text)
+    if trip.first_date and trip.last_date and trip.last_date < trip.first_date:
+        msg = f"last_date is {trip.last_date}, before first_date. Give a later one."
+        raise InputError(msg)
+
+
+def _check_times(message: Message | ReturnTrip, path: str = "", *, replay: bool) -> None:
     """Only recorded messages may give times with no zone, which are read as UTC."""
     for name, time in asdict(message).items():
         if isinstance(time, datetime) and time.year not in _YEARS:
-            msg = f"{name} is {time.isoformat()}. Give a year from {_YEARS[0]} to {_YEARS[-1]}."
+            msg = (
+                f"{path}{name} is {time.isoformat()}. Give a year from {_YEARS[0]} to {_YEARS[-1]}."
+            )
             raise InputError(msg)
         if isinstance(time, datetime) and time.tzinfo is None and not replay:
-            msg = f"{name} is {time.isoformat()}, with no zone. End it with Z, or as in +01:00."
+            msg = (
+                f"{path}{name} is {time.isoformat()}, with no zone. End it with Z, or as in +01:00."
+            )
             raise InputError(msg)
 
 

@@ -11,6 +11,7 @@ import msgspec
 
 from tripfit.errors import InputError
 from tripfit.messages import DeadLetter
+from tripfit.messages.private import fit_to_keep
 from tripfit.messages.record import Record, as_record
 from tripfit.messages.wire import MAX_MESSAGE_BYTES, decode
 from tripfit.times import to_datetime, wall_ms
@@ -32,7 +33,9 @@ def dead_letter(service: str, record: Record, cause: str) -> Record:
         source=record.source,
         cause=cause,
         size_bytes=len(record.value),
-        excerpt=record.value[:_EXCERPT_BYTES].decode(errors="backslashreplace"),
+        excerpt=fit_to_keep(record.value[:MAX_MESSAGE_BYTES])[:_EXCERPT_BYTES].decode(
+            errors="backslashreplace"
+        ),
         request_id=request_id,
     )
     return as_record(letter, request_id)

@@ -1,0 +1,59 @@
+"""Finds a trip's place in the fleet as it would be after another step. It changes nothing."""
+
+from typing import NamedTuple
+
+from tripfit.arrays import Rows
+from tripfit.messages import Reason, RoutedRequest
+from tripfit.schedules.stops import Trip
+from tripfit_scheduler.decision import Decision
+from tripfit_scheduler.scheduler import Scheduler
+
+
+class Draft(NamedTuple):
+    """A schedule that is to take the place of a vehicle's own."""
+
+    vehicle: int
+    rows: Rows
+
+
+class Fit(NamedTuple):
+    """A schedule with the trip in it, and what the rider would be told."""
+
+    draft: Draft
+    decision: Decision
+    wished_ms: int
+
+
+def fit(
+    scheduler: Scheduler, routed: RoutedRequest, booking: int, draft: Draft | None = None
+) -> Fit | Reason:
+    """Return the cheapest place for a trip in any vehicle, or why it has none."""
+    trip = routed.trip_in(scheduler.state.roads.traffic)
+    if not isinstance(trip, Trip):
+        return trip
+    found = _place(scheduler, trip, draft)
+    if isinstance(found, Reason):
+        return found
+    (vehicle, rows), (i, j) = found
+    name, where = routed.request.request_id, (booking, i, j, scheduler.planner.now_ms)
+    rows, decision = scheduler._draft(name, trip, vehicle, rows, where, None)  # noqa: SLF001
+    return Fit(Draft(vehicle, rows), decision, trip.wished_ms)
+
+
+def would_fit(scheduler: Scheduler, trip: Trip, draft: Draft | None) -> bool:
+    """Tell whether a trip has a place."""
+    return not isinstance(_place(scheduler, trip, draft), Reason)
+
+
+def _place(
+    scheduler: Scheduler, trip: Trip, draft: Draft | None
+) -> tuple[Draft, tuple[int, int]] | Reason:
+    planner = scheduler.planner
+    if reason := scheduler.hopeless(trip, planner.now_ms):
+        return reason
+    if (found := planner.cheapest(trip, draft)) is None:
+        return Reason.NO_VEHICLE_IN_TIME
+    vehicle, after = found
+    if draft and draft.vehicle == vehicle:
+        return draft, after
+    return Draft(vehicle, planner.state.fleet.rows(vehicle)), after
