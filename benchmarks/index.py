@@ -14,8 +14,8 @@ import click
 
 # Nothing heavy is imported here, as a child's peak memory counts that of its parent at the start.
 from benchmarks.inputs import data_dir, manhattan
+from benchmarks.versions import THIS, Version, both
 
-_HERE = Path(__file__).parent.parent
 _RSS_PER_MB = 10**6 if sys.platform == "darwin" else 10**6 / 1024
 # This runs in earlier versions too, which know no turns.
 _BUILD = """
@@ -46,13 +46,12 @@ class Figures(NamedTuple):
     hubs_per_label: float
 
 
-class Version:
-    """A checkout of tripfit, with a cache of its own."""
+class Builder:
+    """A version of tripfit, with a cache of its own."""
 
-    def __init__(self, checkout: Path, cache: Path) -> None:
-        self._cache = cache
-        path = os.pathsep.join(str(checkout.resolve() / it) for it in ("shared", "services"))
-        self._env = os.environ | {"PYTHONPATH": path, "TRIPFIT_CACHE": str(cache)}
+    def __init__(self, version: Version, cache: Path) -> None:
+        self.name, self._cache = version.name, cache
+        self._env = os.environ | version.settings | {"TRIPFIT_CACHE": str(cache)}
         self.build(manhattan(), "no turns")  # Compiles the kernels.
 
     def build(self, path: Path, turns: str) -> Figures:
@@ -74,13 +73,13 @@ def _print_row(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def _compare(title: str, path: Path, turns: str, versions: dict[str, Version], runs: int) -> None:
+def _compare(title: str, path: Path, turns: str, builders: list[Builder], runs: int) -> None:
     """Take turns, so that a busy spell on the machine slows all alike, and print the medians."""
     if turns != "no turns":
-        versions = {"this": versions["this"]}
-    rounds = [[version.build(path, turns) for version in versions.values()] for _ in range(runs)]
+        builders = builders[:1]
+    rounds = [[it.build(path, turns) for it in builders] for _ in range(runs)]
     rows = [Figures(*map(median, zip(*it, strict=True))) for it in zip(*rounds, strict=True)]
-    for name, row in zip(versions, rows, strict=True):
+    for name, row in zip((it.name for it in builders), rows, strict=True):
         _print_row(f"{title}, {turns}", name, f"{row.nodes:,.0f}", *(f"{x:,.1f}" for x in row[1:]))
     if len(rows) > 1:
         ratios = [f"{this / earlier:.2f}" for this, earlier in zip(*rows, strict=True)]
@@ -90,30 +89,24 @@ def _compare(title: str, path: Path, turns: str, versions: dict[str, Version], r
 @click.command(help=__doc__)
 @click.option("--tiles", "sides", multiple=True, default=[2], help="Tile N by N. [default: 2]")
 @click.option("--u-turns", is_flag=True, help="Build each tiled map with costs for U-turns too.")
-@click.option(
-    "--against",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A checkout of an earlier version, to compare with where there are no turns.",
-)
+@click.option("--against", help="A commit to compare with, where there are no turns.")
 @click.option("--runs", type=click.IntRange(min=1), default=1, show_default=True)
-def main(sides: tuple[int, ...], against: Path | None, runs: int, *, u_turns: bool) -> None:
+def main(sides: tuple[int, ...], against: str | None, runs: int, *, u_turns: bool) -> None:
     """Build Mannheim-Heidelberg without turns, with them, and tiled."""
     region = data_dir() / "maps" / "mannheim-heidelberg.osm.pbf"
-    if against and not (against / "services" / "tripfit_routing").is_dir():
-        sys.exit(f"{against} is not a checkout of tripfit.")
+    versions = reversed(both(against)) if against else [THIS]
     with tempfile.TemporaryDirectory() as folder:
-        checkouts = {"this": _HERE} | ({"earlier": against} if against else {})
-        versions = {name: Version(it, Path(folder) / name) for name, it in checkouts.items()}
+        builders = [Builder(it, Path(folder) / it.name) for it in versions]
         _print_row(*_HEADER)
         _print_row(*["---"] * len(_HEADER))
         for turns in ("no turns", "turns"):
-            _compare("Mannheim-Heidelberg", region, turns, versions, runs)
+            _compare("Mannheim-Heidelberg", region, turns, builders, runs)
         for side in sides:
             tiled = Path(folder) / "tiled"
             command = [sys.executable, "-m", "benchmarks.tiling", region, str(side), tiled]
-            subprocess.run(command, cwd=_HERE, check=True)
+            subprocess.run(command, cwd=THIS.folder, check=True)
             for turns in ("no turns", "U-turns")[: 1 + u_turns]:
-                _compare(f"Tiled {side} by {side}", tiled, turns, versions, runs)
+                _compare(f"Tiled {side} by {side}", tiled, turns, builders, runs)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ Each kernel leaves the `old` rows alone, fills the start of `rows`, and returns 
 Kernels call them as they are; Python calls the functions at the end, which make the arrays.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -36,9 +36,6 @@ class Placing(NamedTuple):
     pickup_after: int
     dropoff_after: int
     now_ms: int
-
-
-Where: TypeAlias = tuple[int, int, int, int]  # The same, as Python makes it far sooner.
 
 
 @kernel
@@ -195,33 +192,15 @@ def _write_stop(stop: Row, kind: StopKind, trip: Trip, booking: int) -> None:
         stop.max_ride_ms, stop.dropoff_by_ms = trip.max_ride_ms, trip.dropoff_by_ms
 
 
-@entry
-def _insert_and_time(
-    roads: Roads, old: Rows, rows: Rows, trip: Trip, where: Where, hubs: Int32s
-) -> tuple[int, int, int]:
-    placing = Placing(*where)
-    count = insert_trip(roads, old, rows, trip, placing, hubs)
-    gone = len(rows) - count
-    pickup, dropoff = rows[placing.pickup_after + 1 - gone], rows[placing.dropoff_after + 2 - gone]
-    return count, pickup.time_ms, dropoff.time_ms
-
-
+_insert_trip = entry(insert_trip)
 _remove_booking = entry(remove_booking)
 _insert_move = entry(insert_move)
 
 
-def timed_with_trip(
-    roads: Roads, old: Rows, trip: Trip, where: Where, hubs: Int32s
-) -> tuple[Rows, int, int]:
-    """Return a schedule with a trip added, and when its party is picked up and set down."""
-    rows = blank_rows(len(old) + 2)
-    count, pickup_ms, dropoff_ms = _insert_and_time(roads, old, rows, trip, where, hubs)
-    return rows if count == len(rows) else rows[:count], pickup_ms, dropoff_ms
-
-
 def with_trip(roads: Roads, old: Rows, trip: Trip, placing: Placing, hubs: Int32s) -> Rows:
     """Return a schedule with a trip added."""
-    return timed_with_trip(roads, old, trip, placing[:], hubs)[0]
+    rows = blank_rows(len(old) + 2)
+    return rows[: _insert_trip(roads, old, rows, trip, placing, hubs)]
 
 
 def without(roads: Roads, old: Rows, booking: int, now_ms: int, hubs: Int32s) -> Rows:

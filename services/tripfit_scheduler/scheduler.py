@@ -15,23 +15,23 @@ from tripfit.messages.commands import Command, RoutedCommand
 from tripfit.messages.notices import Outcome, Quote
 from tripfit.roads.conditions import Conditions, Learned
 from tripfit.roads.index import Roads
-from tripfit.schedules.insertion import INFEASIBLE, Terms, terms_under
-from tripfit.schedules.promises import with_window_chosen
+from tripfit.schedules.insertion import Terms, terms_under
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import DAY_MS, LONG_AGO_MS, NEVER_MS, s_to_ms, to_ms
 from tripfit_scheduler.commands.handler import CommandHandler
 from tripfit_scheduler.decision import Decision
+from tripfit_scheduler.drafting import draft_cheapest, draft_in
 from tripfit_scheduler.drivers.reports import ReportHandler
 from tripfit_scheduler.drivers.standing import Standing, check_standing
-from tripfit_scheduler.editing import Where, timed_with_trip
+from tripfit_scheduler.editing import Placing
 from tripfit_scheduler.improver import Improver
 from tripfit_scheduler.learning.learner import Learner
 from tripfit_scheduler.planner import Planner, RefusedError
 from tripfit_scheduler.reoptimising.making_room import find_room, vacate
 from tripfit_scheduler.rescuing.abandoned import give_up
 from tripfit_scheduler.rescuing.rescuer import Cause, Rescuer
-from tripfit_scheduler.search import Workbench, best_insertion
+from tripfit_scheduler.search import NO_VEHICLE, Workbench
 from tripfit_scheduler.state import FleetState, Vehicle
 
 _NONE = np.zeros(0, dtype=np.int64)
@@ -55,7 +55,6 @@ class Scheduler:
         self._rescuer = Rescuer(self._planner)
         self._reports = ReportHandler(self._planner, self._rescuer, self._learner)
         self._commands = CommandHandler(self._planner, self._rescuer, self._reports)
-        self._makes_room = bool(settings.on_time_pct and settings.reoptimise)
         self._horizon_ms, self._batch = round(settings.horizon_days * DAY_MS), settings.batch
         self._window_ms, self._terms = s_to_ms(settings.window_s), terms_under(settings)
         self._improver = Improver(self.state, self._bench, settings)
@@ -189,28 +188,39 @@ class Scheduler:
             self._batch,
             changed,
         )
-        (cost_ms, vehicle, i, j), index = best_insertion(
-            state.roads, fleet.schedules, trip, terms, advice, self._bench.fitting(fleet)
+        work = self._bench.fitting(fleet)
+        vehicle, index, draft = draft_cheapest(
+            state.roads, fleet.schedules, trip, terms, advice, state.next_booking, work
         )
-        if cost_ms < INFEASIBLE:
-            old = fleet.rows(vehicle)
-        elif self._makes_room and (room := find_room(self._planner, trip)):
-            vehicle, old, (i, j) = room.vehicle, room.rest, room.after
-            if not request.quote:
-                messages += vacate(self._planner, room)
-        else:
-            reason = Reason.NONE_WITHIN_CUTOFF if candidates.cut_off else Reason.NO_VEHICLE_IN_TIME
-            messages += _rejection(request, reason, searched=True)
-            return None
-        name, where = request.request_id, (state.next_booking, i, j, terms.now_ms)
+        if vehicle == NO_VEHICLE:
+            if not (way := self._make_way(request, trip, messages)):
+                cut_off = candidates.cut_off
+                reason = Reason.NONE_WITHIN_CUTOFF if cut_off else Reason.NO_VEHICLE_IN_TIME
+                messages += _rejection(request, reason, searched=True)
+                return None
+            vehicle, old, (i, j) = way
+            placing = Placing(state.next_booking, i, j, terms.now_ms)
+            draft = draft_in(state.roads, old, trip, placing, self._bench.fitting(fleet))
+        count, pickup_ms, dropoff_ms, pickup_by_ms, by_ms = draft
+        name, carrier = request.request_id, state.vehicles[vehicle].vehicle_id
         listed = index if index >= 0 else None
-        rows, decision = self._draft(name, trip, vehicle, old, where, listed)
+        decision = Decision(name, None, carrier, pickup_ms, dropoff_ms, pickup_by_ms, by_ms, listed)
         if request.quote:
             messages += Quote.of(decision.assignment()), Feedback(name)
         else:
-            messages += state.book(name, vehicle, rows)
+            messages += state.book(name, vehicle, self._bench.drafted(count))
             messages += decision, Feedback(name, vehicle, listed)
         return vehicle
+
+    def _make_way(
+        self, request: TripRequest, trip: Trip, messages: list[Message]
+    ) -> tuple[int, Rows, tuple[int, int]] | None:
+        """Find a vehicle, its edited schedule, and the rows that the trip's stops can follow."""
+        if room := find_room(self._planner, trip):
+            if not request.quote:
+                messages += vacate(self._planner, room)
+            return room.vehicle, room.rest, room.after
+        return None
 
     def _look_round(self) -> list[Message]:
         """Act on what has been learned, and on the riders at risk whose turn has come."""
@@ -236,19 +246,6 @@ class Scheduler:
             if trip.seats <= seats and trip.wheelchairs <= wheelchair_places:
                 return None
         return Reason.PARTY_TOO_LARGE if self.state.sizes else Reason.NO_VEHICLES
-
-    def _draft(
-        self, request_id: str, trip: Trip, vehicle: int, old: Rows, where: Where, index: int | None
-    ) -> tuple[Rows, Decision]:
-        roads, hubs = self.state.roads, self._bench.hubs
-        rows, pickup_ms, dropoff_ms = timed_with_trip(roads, old, trip, where, hubs)
-        if trip.sliding_window_ms < NEVER_MS:
-            trip = with_window_chosen(trip, pickup_ms, dropoff_ms)
-            rows, pickup_ms, dropoff_ms = timed_with_trip(roads, old, trip, where, hubs)
-        name, by_ms = self.state.vehicles[vehicle].vehicle_id, trip.dropoff_by_ms
-        return rows, Decision(
-            request_id, None, name, pickup_ms, dropoff_ms, trip.pickup_by_ms, by_ms, index
-        )
 
 
 def _rejection(request: TripRequest, reason: Reason, *, searched: bool = False) -> list[Message]:

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from tripfit.arrays import Int32s, Int64s, Rows
-from tripfit.jit import entry, kernel
+from tripfit.jit import kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.index import (
     FAR_MS,
@@ -41,7 +41,7 @@ from tripfit.schedules.reach import (
     scan_ring,
     start_scan,
 )
-from tripfit.schedules.stops import Trip, setting_off, wished_at, with_margin
+from tripfit.schedules.stops import STOP, Trip, setting_off, with_margin, with_windows
 from tripfit.times import NEVER_MS
 
 NO_VEHICLE = -1
@@ -56,27 +56,35 @@ class Workspace(Prepared):
     hubs: Int32s  # The trip's four labels, spread; then one more for single drives.
     drives: Int64s  # Longer than any schedule with one more trip.
     scan: Scan
+    draft: Rows  # As long as `drives`.
 
 
 class Workbench:
     """Keeps a workspace that is large enough."""
 
     def __init__(self, roads: Roads) -> None:
-        self._work = Workspace(hub_arrays(roads, 5), np.empty((0, 4), np.int64), scan_for(0))
+        self._make(hub_arrays(roads, 5), size=0, longest=0)
         self.hubs: Int32s = self._work.hubs[-1]
-        self._size = self._longest = 0
 
     def fitting(self, fleet: SchedulePool) -> Workspace:
         """Return the workspace. It is the same one until the fleet outgrows it."""
         if fleet.size != self._size or fleet.longest > self._longest:
-            self._size, self._longest = fleet.size, 2 * fleet.longest
-            drives = np.empty((self._longest + 2, 4), dtype=np.int64)
-            self._work = Workspace(self._work.hubs, drives, scan_for(fleet.size))
+            self._make(self._work.hubs, fleet.size, 2 * fleet.longest)
         return self._work
+
+    def drafted(self, count: int) -> Rows:
+        """Return a copy of the draft's first rows."""
+        return np.ndarray(count, STOP, self._draft[: count * STOP.itemsize])
 
     def wipe(self) -> None:
         """Take out the labels that a search left spread when it failed."""
         self._work.hubs.fill(FAR_MS)
+
+    def _make(self, hubs: Int32s, size: int, longest: int) -> None:
+        self._size, self._longest, rows = size, longest, longest + 2
+        self._draft = bytearray(rows * STOP.itemsize)
+        drives, draft = np.empty((rows, 4), np.int64), np.frombuffer(self._draft, STOP)
+        self._work: Workspace = Workspace(hubs, drives, scan_for(size), draft)
 
 
 # Which vehicles to try: the sorter's; their bounds, if they are in that order; how many to compare
@@ -84,7 +92,7 @@ class Workbench:
 Advice: TypeAlias = tuple[Int64s, Int64s, int, Int64s]
 
 
-@entry
+@kernel
 def best_insertion(
     roads: Roads, schedules: Schedules, trip: Trip, terms: Terms, advice: Advice, work: Workspace
 ) -> tuple[Insertion, int]:
@@ -224,7 +232,7 @@ def _cheapest_put_off(
         dropoff_ms = arrival_ms(terms.traffic, leave_ms, drives[k, TO_DROPOFF])
         from_ms = dropoff_ms - trip.max_ride_ms - trip.boarding_ms
         if trip.wished_ms < from_ms <= trip.pickup_by_ms:
-            later = wished_at(trip, from_ms)
+            later = with_windows(trip, from_ms, trip.pickup_by_ms, trip.dropoff_by_ms)
             cost_ms, i, j = cheapest_insertion(
                 rows, first, end, later, drives, terms, trip.max_ride_ms
             )

@@ -15,7 +15,8 @@ from tripfit.roads.index import EDGE, ENTRY, POTENTIALS, Roads, hub_arrays
 from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms, steady_traffic
 from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops
 from tripfit.settings import Settings
-from tripfit_scheduler.editing import with_move, without
+from tripfit_scheduler.drafting import draft_in
+from tripfit_scheduler.editing import Placing, with_move, without
 from tripfit_scheduler.matching import track
 from tripfit_scheduler.planner import Planner
 from tripfit_scheduler.rescuing.lateness import late_ms
@@ -83,7 +84,10 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     choose_approach(roads, ANYWHERE, 0, ANYWHERE, hub_arrays(roads, 1)[0])
     for timing in (arrives_at_ms, sets_off_at_ms):
         timing(roads.traffic, 0, 0)
-    planner = Planner(scheduler.state, Workbench(roads), settings, clock)
+    planner = Planner(scheduler.state, bench := Workbench(roads), settings, clock)
+    draft_in(
+        roads, as_rows([Stop()]), later, Placing(0, 0, 0, 0), bench.fitting(planner.state.fleet)
+    )
     planner.drive_ms(0, 0)
     planner.nearest(later, 1)
     scheduler.state.fleet.with_stop_due(0)

@@ -81,8 +81,8 @@ class Settings:
 
     @property
     def lift_cost_ms(self) -> int:
-        """The cost of a needless ride with a lift, where lifts are rarest. Else, two windows."""
-        return s_to_ms(2 * self.window_s if self.lift_cost_s is None else self.lift_cost_s)
+        """The most that a needless ride with a lift costs. Unless given, a window."""
+        return s_to_ms(self.window_s if self.lift_cost_s is None else self.lift_cost_s)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -61,7 +61,7 @@ def test_options_reach_the_run_and_its_files_pass_the_check():
     options = (
         "--no-rebalance --no-reoptimise --window 90.5 --boarding 5 --wheelchair-boarding 50 "
         "--booking prebooked --measures reward,cost --fixed-weights --no-cutoff --batch 3 "
-        "--wheelchair-places 2 "
+        "--wheelchair-places 2 --lift-cost 9 "
         "--rider-weight 0.5 --vehicle-cost 7 --max-snap 40 --speed-factor 2 --out deep/run"
     )
     expected = {
@@ -76,6 +76,7 @@ def test_options_reach_the_run_and_its_files_pass_the_check():
         "batch": 3,
         "rider_weight": 0.5,
         "vehicle_cost_s": 7,
+        "lift_cost_s": 9,
         "wait_mean_s": 30,
         "reoptimise": False,
     }

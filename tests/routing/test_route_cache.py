@@ -1,6 +1,8 @@
+import random
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from tests.support.driver import place, roads_of
 from tests.support.networks import line
@@ -28,6 +30,13 @@ def test_a_time_alone_is_cached_and_counted_too():
     routes = RouteCache(roads_of(line()))
     assert [routes.direct(1, 4), routes.direct(1, 4)] == [(1, 4, 180_000)] * 2
     assert routes.hit_rate == 1 / 2
+
+
+@pytest.mark.parametrize("size", [1, 7, 1000])
+def test_drives_that_share_a_slot_are_told_apart(size):
+    routes, rng = RouteCache(roads_of(line()), size), random.Random(size)
+    for a, b in (rng.choices(range(10), k=2) for _ in range(300)):
+        assert routes.direct(a, b) == (a, b, 60_000 * abs(a - b))
 
 
 def test_a_route_is_not_overwritten_by_the_next():

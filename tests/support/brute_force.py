@@ -15,6 +15,12 @@ def ms(seconds):
     return round(1000 * seconds)
 
 
+def lift_fee_ms(scenario):
+    """Return what a party on foot costs in a van with a lift."""
+    without = sum(not van.wheelchair_places for van in scenario.vans)
+    return int(without / len(scenario.vans) * ms(scenario.settings.get("lift_cost_s", 0)))
+
+
 class Call(NamedTuple):
     kind: str
     rider: str
@@ -79,7 +85,7 @@ class PlainVehicle:
 class BruteForce:
     def __init__(self, scenario):
         self._paths, self._settings = Paths(scenario.network), scenario.settings
-        self._traffic = PlainTraffic(scenario.network.week)
+        self._traffic, self._lift_ms = PlainTraffic(scenario.network.week), lift_fee_ms(scenario)
         self.vehicles = [PlainVehicle(van, self._paths, self._traffic) for van in scenario.vans]
 
     def options(self, ride):
@@ -121,6 +127,8 @@ class BruteForce:
     def _insertions(self, vehicle, pickup, dropoff):
         old = vehicle.calls
         fee_ms = 0 if old or vehicle.done else ms(self._settings["vehicle_cost_s"])
+        if vehicle.van.wheelchair_places and not pickup.wheelchairs:
+            fee_ms += self._lift_ms
         for i, j in combinations_with_replacement(range(len(old) + 1), 2):
             new = (*old[:i], pickup, *old[i:j], dropoff, *old[j:])
             if vehicle.times_ms(new) is not None:

@@ -66,4 +66,5 @@ def scenario(rng, booking, *, vans=4, rides=14, grids=0.3):
             wheelchairs=wheelchairs,
         )
         requests.append(ride)
+    settings["lift_cost_s"] = rng.choice([0, 120, 900])
     return Scenario(network, fleet, requests, settings)

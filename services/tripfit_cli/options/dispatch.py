@@ -53,7 +53,7 @@ _SETTINGS = [
     _seconds(
         "--lift-cost",
         "lift_cost_s",
-        "The cost of using a scarce lift van for a party with no wheelchair.  [default: 2 windows]",
+        "The cost of giving a scarce lift to a party with no wheelchair.  [default: the window]",
     ),
     _setting("--rebalance/--no-rebalance", "rebalance", "Move idle vehicles towards demand."),
     _setting("--reoptimise/--no-reoptimise", "reoptimise", "Move waiting riders where it pays."),

@@ -19,7 +19,7 @@ from tripfit.schedules.paging import (
     rows_of_riders,
     rows_on,
 )
-from tripfit.schedules.stops import Stop, as_stops, copied
+from tripfit.schedules.stops import Stop, as_stops
 from tripfit.store.vehicles import StoredPage, StoredStop, StoredVehicle
 from tripfit_scheduler.durable.stored_fleet import as_stored, stored_stops
 from tripfit_scheduler.state import FleetState, Vehicle
@@ -82,7 +82,7 @@ class Plans:
         unsaved = self._changes[number][2] if number in self._changes else {}
         self._changes[number] = (
             stored,
-            copied(rows[:NEAR_ROWS]),
+            rows_on(rows[:NEAR_ROWS].tobytes()),
             unsaved | self._list(plan, changed),
         )
         concerned = stored.stops

@@ -24,8 +24,8 @@ class Room(NamedTuple):
 
 def find_room(planner: Planner, trip: Trip) -> Room | None:
     """Look for a rider who is in the way, and whom another vehicle can take. Change nothing."""
-    locked_until_ms = planner.now_ms + s_to_ms(planner.settings.lock_s)
-    for vehicle in planner.nearest(trip, _NEAREST):
+    for vehicle in _worth_clearing(planner, trip):
+        locked_until_ms = planner.now_ms + s_to_ms(planner.settings.lock_s)
         stops = planner.stops(vehicle)
         movable = [
             it
@@ -45,3 +45,14 @@ def find_room(planner: Planner, trip: Trip) -> Room | None:
 def vacate(planner: Planner, room: Room) -> list[Message]:
     """Give that rider away. The caller then puts the vehicle's new schedule."""
     return planner.hand_over(room.booking, room.trip, room.vehicle)
+
+
+def _worth_clearing(planner: Planner, trip: Trip) -> list[int]:
+    """Return the vehicles to look at. Room is made only for a scarce lift, or beside margins."""
+    settings, state = planner.settings, planner.state
+    if not (settings.reoptimise and settings.live):
+        return []
+    if trip.wheelchairs and planner.terms.lift_cost_ms:
+        near = planner.nearest(trip, state.fleet.size)
+        return [it for it in near if state.vehicles[it].wheelchair_places][:_NEAREST]
+    return planner.nearest(trip, _NEAREST) if settings.on_time_pct else []

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tripfit.schedules.insertion import Terms
-from tripfit.schedules.stops import STOP, copied
+from tripfit.schedules.paging import rows_on
+from tripfit.schedules.stops import STOP
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.reoptimising.exchanges import (
     DRAFTS,
@@ -62,9 +63,9 @@ class Reoptimiser:
         self._tries -= tried
         if not own_rows:
             return []
-        drafts = [(vehicle, copied(self._desk.drafts[OWN, :own_rows]))]
+        drafts = [(vehicle, rows_on(self._desk.drafts[OWN, :own_rows].tobytes()))]
         if other != NO_VEHICLE:
-            drafts.append((other, copied(self._desk.drafts[OTHER, :other_rows])))
+            drafts.append((other, rows_on(self._desk.drafts[OTHER, :other_rows].tobytes())))
         return drafts
 
     def _new_desk(self) -> Desk:

@@ -32,7 +32,7 @@ def _pct(value: float | None, decimals: int = 1) -> str:
 
 
 def _minutes(seconds: float | None) -> str:
-    return _NOTHING if seconds is None else f"{seconds / 60:,.1f} min"
+    return _NOTHING if seconds is None else f"{seconds / 60:z,.1f} min"
 
 
 def _uri(svg: bytes) -> str:

@@ -13,13 +13,19 @@ from tripfit.times import HOUR_MS, LONG_AGO_MS, MINUTE_MS, MS_PER_S
 LEAST_PACE, MOST_PACE = 1 / MOST_SPEED, 20.0
 LUCK_MS = 5 * MINUTE_MS  # Further ahead, lasting luck counts for more than chance.
 
+_ROOT_MS_PER_S = math.sqrt(MS_PER_S)
 _BLEND = {-2: 1 / 8, -1: 1 / 4, 0: 1 / 4, 1: 1 / 4, 2: 1 / 8}  # By slots away.
 _FADING_MS = 2 * HOUR_MS  # By then, half of today's jam is expected to be gone.
 
 
+def in_hand_ms(ahead_ms: float, margin: float) -> float:
+    """Return the time to keep in hand for a stop that is so far ahead. numba compiles this too."""
+    return margin * math.sqrt(ahead_ms * (1 + ahead_ms / LUCK_MS)) if ahead_ms > 0 else 0.0
+
+
 def error_scale(ahead_ms: float) -> float:
     """Return what errors so far ahead are in proportion to, in square roots of a second."""
-    return math.sqrt(ahead_ms / MS_PER_S * (1 + ahead_ms / LUCK_MS))
+    return in_hand_ms(ahead_ms, 1.0) / _ROOT_MS_PER_S
 
 
 class Conditions(Struct, frozen=True, gc=False):
@@ -32,7 +38,7 @@ class Conditions(Struct, frozen=True, gc=False):
 
     def margin_ms(self, ahead_ms: int) -> int:
         """Return the time to keep in hand for a stop that is so far ahead."""
-        return round(self.margin * MS_PER_S * error_scale(max(ahead_ms, 0)))
+        return round(in_hand_ms(ahead_ms, self.margin * _ROOT_MS_PER_S))
 
 
 class Learned(Struct):
@@ -63,7 +69,7 @@ def under(roads: Roads, conditions: Conditions | None) -> Roads:
         _like_the_index(week_start),
         _like_the_index(np.rint(np.concatenate(parts)).clip(min=1)),
         roads.traffic.mean_stretch * conditions.pace,
-        conditions.margin * math.sqrt(MS_PER_S),
+        conditions.margin * _ROOT_MS_PER_S,
     )
     return roads.but(traffic=traffic)
 

@@ -8,22 +8,18 @@ proportion to it. So a stop that is `x` away fits if it would still be in time a
 import math
 
 from tripfit.jit import inlined
-from tripfit.roads.conditions import LUCK_MS
+from tripfit.roads.conditions import LUCK_MS, in_hand_ms
 from tripfit.times import MINUTE_MS, NEVER_MS
 
 LEAD_MS = 10 * MINUTE_MS  # Errors from longer before a ride's wished time end in a wait.
+
+margin_ms = inlined(in_hand_ms)
 
 
 @inlined
 def uncertain_from_ms(wished_ms: int, now_ms: int) -> int:
     """Return the time from which errors add up for a rider who is yet to be picked up."""
     return max(now_ms, wished_ms - LEAD_MS)
-
-
-@inlined
-def margin_ms(ahead_ms: int, margin: float) -> float:
-    """Return the time to keep in hand for a stop that is so far ahead."""
-    return margin * math.sqrt(ahead_ms * (1 + ahead_ms / LUCK_MS)) if ahead_ms > 0 else 0.0
 
 
 @inlined

@@ -4,8 +4,9 @@ from datetime import datetime
 from typing import Any, NamedTuple, overload
 
 from tripfit.arrays import Bools, Int64s
+from tripfit.jit import inlined
 from tripfit.roads.traffic import Traffic, arrives_at_ms, sets_off_at_ms
-from tripfit.schedules.stops import Trip
+from tripfit.schedules.stops import Trip, with_windows
 from tripfit.times import MINUTE_MS, NEVER_MS
 
 SOON_MS = 45 * MINUTE_MS  # A rider who is due by then cannot wait for a silent vehicle.
@@ -29,16 +30,15 @@ def promised_in(traffic: Traffic, trip: Trip, leeway: Leeway) -> Trip:
     return trip._replace(dropoff_by_ms=min(soonest_ms + leeway.dropoff_window_ms, limit_ms))
 
 
+@inlined
 def with_window_chosen(trip: Trip, pickup_ms: int, dropoff_ms: int) -> Trip:
     """Put a sliding window at the planned pick-up, or later if the ride limit calls for that."""
     pickup_ms = max(pickup_ms, dropoff_ms - trip.max_ride_ms - trip.boarding_ms)
     by_ms = min(trip.pickup_by_ms, pickup_ms + trip.sliding_window_ms)
     from_ms = max(trip.wished_ms, by_ms - trip.sliding_window_ms)
-    return trip._replace(
-        wished_ms=pickup_ms if trip.max_ride_ms < NEVER_MS else from_ms,
-        pickup_by_ms=by_ms,
-        dropoff_by_ms=min(trip.dropoff_by_ms, by_ms + trip.boarding_ms + trip.max_ride_ms),
-    )
+    dropoff_by_ms = min(trip.dropoff_by_ms, by_ms + trip.boarding_ms + trip.max_ride_ms)
+    wished_ms = pickup_ms if trip.max_ride_ms < NEVER_MS else from_ms
+    return with_windows(trip, wished_ms, by_ms, dropoff_by_ms)
 
 
 @overload

@@ -156,11 +156,6 @@ def blank_rows(count: int) -> Rows:
     return np.ndarray(count, STOP, bytearray(count * _ROW_BYTES))
 
 
-def copied(rows: Rows) -> Rows:
-    """Return a copy of some rows, in a tenth of the time that `rows.copy()` takes."""
-    return np.ndarray(len(rows), STOP, bytearray(rows.tobytes()))
-
-
 def rows_from_lists(rows: Iterable[Sequence[int]]) -> Rows:
     """Undo `rows.tolist()`, even that of a version whose stops had fewer fields."""
     return np.array([tuple(row) + _DEFAULT_ROW[len(row) :] for row in rows], dtype=STOP)
@@ -172,15 +167,15 @@ def parked(node: int, from_ms: int, seats: int, wheelchair_places: int) -> Stop:
 
 
 @inlined
-def wished_at(trip: Trip, wished_ms: int) -> Trip:
-    """Return the trip with another start to its window. Kernels have no `_replace`."""
+def with_windows(trip: Trip, wished_ms: int, pickup_by_ms: int, dropoff_by_ms: int) -> Trip:
+    """Return the trip with other windows. Kernels have no `_replace`."""
     return Trip(
         trip.pickup_node,
         trip.dropoff_node,
         trip.direct_ms,
         wished_ms,
-        trip.pickup_by_ms,
-        trip.dropoff_by_ms,
+        pickup_by_ms,
+        dropoff_by_ms,
         trip.boarding_ms,
         trip.seats,
         trip.wheelchairs,

@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 
 import pytest
 
+from tests.support.brute_force import lift_fee_ms
 from tests.support.driver import STRATEGIES, Accepted, Ride, Van
 from tests.support.networks import line
 from tests.support.paths import Paths
@@ -85,6 +86,7 @@ class _Plain:
 
     def __init__(self, world, now_ms):
         self._ms, self._settings, self._now_ms = Paths(world.network).ms, world.settings, now_ms
+        self._lift_ms = lift_fee_ms(world)
 
     def cost_ms(self, rows):
         here, *stops = rows
@@ -104,6 +106,11 @@ class _Plain:
             due_ms = at_ms if stop["kind"] == StopKind.DROPOFF else stop["earliest_ms"]
             riders_ms += (due_ms - self._now_ms) * (1 if stop["kind"] == StopKind.DROPOFF else -1)
             node, at_ms, cost_ms = stop["node"], at_ms + stop["dwell_ms"], cost_ms + leg_ms
+        if places:
+            on_foot = [
+                it for it in stops if it["kind"] == StopKind.PICKUP and not it["wheelchairs"]
+            ]
+            cost_ms += sum(not it["wheelchairs"] for it in pickups) * self._lift_ms
         return cost_ms + self._settings["rider_weight"] * riders_ms
 
     def best_gain_ms(self, fleet, van):
@@ -153,6 +160,8 @@ def test_every_change_lowers_the_cost_and_none_that_would_is_missed():
             if not isinstance(driver.request(ride), Accepted):
                 continue
             booked, *changes = driver.changes
+            if booked.version - 1 not in booked.rows["booking"]:
+                continue  # Somebody made room for a wheelchair first.
             fleet[booked.vehicle] = _as_dicts(booked.rows)
             plain = _Plain(world, ms_at(now_s))
             before_ms = sum(plain.cost_ms(fleet[it.vehicle]) for it in changes)

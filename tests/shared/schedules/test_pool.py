@@ -4,7 +4,8 @@ from hypothesis import given, settings
 
 from tests.support.scenarios import rngs
 from tripfit.schedules.pool import SchedulePool
-from tripfit.schedules.stops import STOP, Stop, as_rows
+from tripfit.schedules.stops import STOP, Stop, StopKind, as_rows, parked
+from tripfit.times import LONG_AGO_MS
 
 
 def schedule(rng, length):
@@ -30,6 +31,25 @@ def test_a_stop_is_due_from_its_time_on():
     for vehicle, times_ms in enumerate([(0,), (0, 5, 20), (0, 6), (0, 4)]):
         fleet.put(vehicle, as_rows(Stop(time_ms=it) for it in times_ms))
     assert fleet.with_stop_due(5) == [1, 3]
+
+
+@given(rng=rngs)
+def test_lifts_are_as_scarce_as_a_count_of_those_in_service_says(rng):
+    fleet, places = SchedulePool(), {}
+    for _ in range(20):
+        vehicle = rng.randint(0, len(places))
+        places[vehicle] = rng.choice([-1, 0, 1, 2])  # Out of service, it has less than none.
+        fleet.put(vehicle, as_rows([parked(0, 0, min(places[vehicle], 0), places[vehicle])]))
+        serving = [it for it in places.values() if it >= 0]
+        assert fleet.lift_scarcity == (serving.count(0) / len(serving) if any(serving) else 0)
+
+
+@given(rng=rngs)
+def test_the_last_pickup_to_come_is_noted(rng):
+    stops = [Stop(time_ms=k, kind=rng.choice(list(StopKind))) for k in range(rng.randint(1, 6))]
+    (fleet := SchedulePool()).put(0, as_rows(stops))
+    last_ms = max((it.time_ms for it in stops[1:] if it.is_pickup), default=LONG_AGO_MS)
+    assert fleet.last_pickup_ms == [last_ms]
 
 
 @pytest.mark.parametrize("vehicle", [-1, 1])
