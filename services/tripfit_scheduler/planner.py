@@ -19,6 +19,7 @@ from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops, p
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler import editing, search
+from tripfit_scheduler.drafting import draft_in
 from tripfit_scheduler.editing import Placing
 from tripfit_scheduler.search import NO_VEHICLE, Insertion, Workbench
 from tripfit_scheduler.state import FleetState
@@ -216,6 +217,14 @@ class Planner:
             if own[0] < INFEASIBLE:
                 return draft[0], own[1:]
         return None if vehicle == NO_VEHICLE else (vehicle, (i, j))
+
+    def drafted(
+        self, rows: Rows, trip: Trip, booking: int, after: tuple[int, int]
+    ) -> tuple[Rows, tuple[int, int, int, int]]:
+        """Return rows with a trip after two of them, and its two times and two promises."""
+        placing, work = Placing(booking, *after, self.now_ms), self._bench.fitting(self.state.fleet)
+        draft = draft_in(self.roads, rows, trip, placing, work)
+        return self._bench.drafted(draft[0]), draft[1:]
 
     # In the next four, `late_ms` is how late the rider may be. With None, the margin is kept.
 

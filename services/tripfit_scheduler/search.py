@@ -81,7 +81,7 @@ class Workbench:
         self._work.hubs.fill(FAR_MS)
 
     def _make(self, hubs: Int32s, size: int, longest: int) -> None:
-        self._size, self._longest, rows = size, longest, longest + 2
+        self._size, self._longest, rows = size, longest, longest + 4  # A trip, and its return.
         self._draft = bytearray(rows * STOP.itemsize)
         drives, draft = np.empty((rows, 4), np.int64), np.frombuffer(self._draft, STOP)
         self._work: Workspace = Workspace(hubs, drives, scan_for(size), draft)

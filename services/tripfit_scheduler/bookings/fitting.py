@@ -34,9 +34,10 @@ def fit(
     found = _place(scheduler, trip, draft)
     if isinstance(found, Reason):
         return found
-    (vehicle, rows), (i, j) = found
-    name, where = routed.request.request_id, (booking, i, j, scheduler.planner.now_ms)
-    rows, decision = scheduler._draft(name, trip, vehicle, rows, where, None)  # noqa: SLF001
+    (vehicle, rows), after = found
+    rows, times_ms = scheduler.planner.drafted(rows, trip, booking, after)
+    carrier = scheduler.state.vehicles[vehicle].vehicle_id
+    decision = Decision(routed.request.request_id, None, carrier, *times_ms)
     return Fit(Draft(vehicle, rows), decision, trip.wished_ms)
 
 

@@ -32,6 +32,15 @@ def test_both_legs_are_booked_and_each_has_a_decision(day):
     assert (day.of_kind(Assignment)[-1], len(day.stops("a"))) == (outward, 4)
 
 
+def test_both_legs_fit_a_schedule_of_any_length(open_day):
+    day = open_day()
+    day.add("a", shift=(0, 86_400), home=0)
+    for k in range(1, 9):
+        back = ReturnTrip(when(7200 * k + 3600)) if k > 1 else None
+        day.book(f"r{k}", 1, 2, at_s=7200 * k, return_trip=back)
+    assert len(day.stops("a")) == 2 + 7 * 4 + 1
+
+
 def test_neither_is_booked_if_the_way_back_does_not_fit(day):
     day.book("other", 15, 19, at_s=3600, window_s=0)
     both_ways(day, 3600)
