@@ -151,7 +151,7 @@ async def test_a_batch_is_read_back_with_its_unsent_messages(database):
     stored = await database.read(batches.load, claim.area)
     assert stored == (Progress(version=7), [], [decided("r1")[0]], b"m", unsent, [])
     await database.write(batches.save, claim, Progress(), Batch(), 0)
-    assert (await database.read(batches.load, claim.area))[3:] == (b"m", [])
+    assert (await database.read(batches.load, claim.area))[3:5] == (b"m", [])
 
 
 @pytest.mark.parametrize("by", ["a standby", "a new map"])
