@@ -17,6 +17,10 @@ pytestmark = pytest.mark.integration
 def test_a_kafka_client_books_as_the_desk_does_and_an_erased_name_is_in_no_dump(
     deploy, database_url, tmp_path
 ):
+    def dump():
+        command = ["pg_dump", database_url]
+        return subprocess.check_output(command)
+
     def scheduled():
         return api.read("/v1/requests", q="zoe", state="scheduled")["items"]
 
@@ -41,10 +45,10 @@ def test_a_kafka_client_books_as_the_desk_does_and_an_erased_name_is_in_no_dump(
     eventually(lambda: api.read("/v1/requests/r1")["request"]["rider"]["notes"].endswith("case"))
     assert api.read("/v1/requests/r1")["request"]["passengers"] == 2
 
-    assert shows(subprocess.check_output(["pg_dump", database_url]))
+    assert shows(dump())
     assert api.post("/v1/erasures", json={"name": "zoe quixley"}).is_success
     eventually(lambda: api.read("/v1/dead-letters")["items"])
-    assert not shows(subprocess.check_output(["pg_dump", database_url]))
+    assert not shows(dump())
     holding = {it for it in Topic if shows(json.dumps(system.consume(it)).encode())}
     assert holding == {Topic.REQUESTS, Topic.COMMANDS}
     assert not shows(b"".join(it.log.read_bytes() for it in system.parts.values()))
