@@ -25,14 +25,21 @@ class Way(NamedTuple):
     after: tuple[int, int]
 
 
-def find_way(planner: Planner, trip: Trip, but: int | None = None) -> Way | None:
-    """Look for a break that keeps a trip out, and could be taken elsewhere. Change nothing."""
-    for vehicle in planner.nearest(trip, _NEAREST):
-        if vehicle == but or vehicle not in planner.state.rostered:
+def find_way(
+    planner: Planner, trip: Trip, but: int | None = None, draft: tuple[int, Rows] | None = None
+) -> Way | None:
+    """Look for a break that keeps a trip out, and could be taken elsewhere. Change nothing.
+
+    A `draft` is a vehicle with the rows that stand in for its own.
+    """
+    state = planner.state
+    for vehicle in planner.nearest(trip, _NEAREST) if state.rostered else ():
+        if vehicle == but or vehicle not in state.rostered:
             continue
-        for booking in breaks_near(planner.state.fleet.rows(vehicle), trip, _REACH_MS):
-            if planner.places_for(planner.rows_without(vehicle, booking), trip) and (
-                way := _past_break(planner, vehicle, booking, trip)
+        rows = draft[1] if draft and draft[0] == vehicle else state.fleet.rows(vehicle)
+        for booking in breaks_near(rows, trip, _REACH_MS):
+            if planner.places_for(planner.less(rows, booking), trip) and (
+                way := _past_break(planner, vehicle, rows, booking, trip)
             ):
                 return way
     return None
@@ -85,8 +92,8 @@ def is_no_later(stops: list[Stop], before: Times) -> bool:
     )
 
 
-def _past_break(planner: Planner, vehicle: int, booking: int, trip: Trip) -> Way | None:
-    stops = as_stops(planner.rows_without(vehicle, NO_BOOKING))  # A move is given up.
+def _past_break(planner: Planner, vehicle: int, old: Rows, booking: int, trip: Trip) -> Way | None:
+    stops = as_stops(planner.less(old, NO_BOOKING))  # A move is given up.
     rest = next(it for it in stops[1:] if it.booking == booking)
     before, others = times_of(stops), planner.retimed([it for it in stops if it is not rest])
     for edited in with_break(planner, others, rest, trip.pickup_node):

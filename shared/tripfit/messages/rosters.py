@@ -6,10 +6,9 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from tripfit.local_clock import Weekday
-from tripfit.messages import Point
+from tripfit.messages import ClockTime, Point
 from tripfit.settings import MAX_DURATION_S
 
-ClockTime = Annotated[str, Meta(max_length=20, description="By the area's clock, as in 06:30.")]
 BreakLength = Annotated[float, Meta(ge=1, le=MAX_DURATION_S)]
 
 

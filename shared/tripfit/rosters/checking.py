@@ -72,10 +72,7 @@ def _faults(roster: Roster, zone: tzinfo | None, names: Mapping[str, str]) -> It
 def _unreadable(name: str, given: Struct, zone: tzinfo | None) -> Iterator[str]:
     for field, value in asdict(given).items():
         if field in _TIMES and isinstance(value, str):
-            try:
-                time_of_day(value)
-            except ValueError:
-                yield f"{name}.{field} is {value!r}. Give a time of day, as in 06:30."
+            time_of_day(value, f"{name}.{field}")  # It raises its own error.
         elif isinstance(value, date) and value.year not in _YEARS:
             years = f"{_YEARS[0]} to {_YEARS[-1]}"
             yield f"{name}.{field} is {value.isoformat()}. Give a year from {years}."

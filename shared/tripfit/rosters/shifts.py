@@ -8,7 +8,7 @@ from typing import Self
 from msgspec import Struct
 from msgspec.structs import replace
 
-from tripfit.local_clock import ONE_DAY, day_at, days_on, instant_ms
+from tripfit.local_clock import ONE_DAY, day_at, days_on, instant_ms, read_clock
 from tripfit.messages import Point
 from tripfit.messages.rosters import DatedShift, Roster, WeeklyShift
 from tripfit.times import LONG_AGO_MS, s_to_ms, to_ms
@@ -129,11 +129,9 @@ def without_past(roster: Roster, zone: tzinfo, before_ms: int) -> Roster:
 
 
 @lru_cache(maxsize=1024)
-def time_of_day(text: str) -> time:
-    """Read a time such as 06:30 or 24:00, or raise a ValueError."""
-    if text in ("24:00", "24:00:00"):
-        return time()
-    return datetime.strptime(text, "%H:%M:%S" if text.count(":") > 1 else "%H:%M").time()  # noqa: DTZ007
+def time_of_day(text: str, name: str = "The time") -> time:
+    """Read a time such as 06:30, or 24:00."""
+    return time() if text in ("24:00", "24:00:00") else read_clock(name, text)
 
 
 def _in_order(breaks: Iterator[Break]) -> tuple[Break, ...]:

@@ -3,8 +3,10 @@ import zipfile
 import pytest
 
 from tests.routing.maps.drawn import place
+from tests.support.networks import line
 from tests.support.villages import write_villages
 from tripfit.errors import InputError, InputWarning
+from tripfit.messages import Point
 from tripfit.messages.places import PlaceQuery
 from tripfit_routing.areas import AreaPlan, load_area
 from tripfit_routing.places.sources import stops_file
@@ -71,6 +73,13 @@ def test_a_stop_takes_the_place_of_the_maps_own_and_those_left_out_are_counted(t
         places = load(tmp_path, Schule=place(510, 0), Schulberg=place(0, 9000))
     found = places.answer(PlaceQuery("schul", 10), "town")
     assert [(it.name, it.kind) for _, it in found] == [("Schule", "stop")]
+
+
+def test_stops_are_found_and_give_words_on_a_map_without_names(tmp_path):
+    file = written(tmp_path, "name,lat,lon,town,code\nMarkt,50,10,Au,17\nMarkt,50.02,10,Au,\n")
+    places = load_area(AreaPlan(map_source=line(), places=file)).router.places
+    assert [it.lat for _, it in places.answer(PlaceQuery("markt 17", 10), "town")] == [50]
+    assert [places.words_for(Point(lat, 10), None) for lat in (50, 50.01)] == ["Markt, Au", None]
 
 
 def test_swapped_coordinates_are_refused(tmp_path):

@@ -5,7 +5,14 @@ import pytest
 from tests.support.day import seconds, when
 from tests.support.networks import line
 from tripfit.local_clock import WEEKDAYS
-from tripfit.messages.commands import Breakdown, CancelRequest, ChangeVehicle, MoveRider, SetRoster
+from tripfit.messages.commands import (
+    Breakdown,
+    CancelRequest,
+    ChangeRequest,
+    ChangeVehicle,
+    MoveRider,
+    SetRoster,
+)
 from tripfit.messages.notices import Alert
 from tripfit.messages.rosters import Roster, WeeklyBreak, WeeklyShift
 
@@ -78,6 +85,15 @@ def test_a_break_changes_places_with_a_ride_to_let_another_in(open_day):
     assert [kind for kind, _ in times(day)] == [*["pickup", "dropoff"] * 2, "break", "end"]
 
 
+def test_a_break_makes_way_for_a_changed_booking_too(open_day):
+    day = open_day()
+    work(day, day.shift(0, 9000, (1000, 3000, 600)))
+    day.book("x", 0, 1, 1700, window_s=0)
+    day.book("y", 0, 2, 5000, window_s=0)
+    assert day.tell(ChangeRequest("y", pickup_time=when(1200))) == "done"
+    assert [name for _, name, _ in day.stops("a")] == ["y", "y", "x", "x", None, None]
+
+
 def test_a_vehicle_drives_before_a_fixed_break_if_a_rider_needs_that(open_day):
     day = open_day()
     work(day, day.shift(0, 9000, (1000, 1600, 600)))
@@ -135,7 +151,9 @@ def test_a_booking_and_a_position_rewrite_few_pages_of_a_long_roster(open_day):
     assert day.batch.pages == []
 
 
-def test_a_weekly_roster_needs_a_time_zone(day):
+def test_a_weekly_roster_needs_a_time_zone(open_day):
+    day = open_day(timezone=None)
+    day.add("a")
     assert "--timezone" in day.tell(SetRoster("a", Roster((DAILY,))))
     assert "--timezone" in day.add("b", roster=Roster((DAILY,)))
     assert list(day.vehicles()) == ["a"]
