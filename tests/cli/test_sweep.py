@@ -22,6 +22,8 @@ def sweep(tmp_path, monkeypatch, capsys):
 
     def run(arguments):
         usual = {"--depot": f"{lat},{lon}", "--jobs": 1}
+        if "--fleet" in arguments:
+            del usual["--depot"]
         kept = " ".join(f"{name} {it}" for name, it in usual.items() if name not in arguments)
         given = f"--map line --requests <b>.csv {kept} {arguments}"
         # Not in a scratch cache, where each worker would have to compile every kernel.
@@ -50,8 +52,9 @@ def test_the_smallest_fleet_is_named_for_each_capacity(sweep, tmp_path):
 
 
 def test_a_fleet_file_gives_its_first_vehicles_with_their_rosters(sweep, tmp_path):
-    rows = "off,4,sat sun,00:00,24:00\non,4,mon-fri,00:00,24:00\n"
-    (tmp_path / "fleet.csv").write_text(f"id,seats,weekdays,shift_start,shift_end\n{rows}")
+    usual = "4,00:00,24:00,{},{}".format(*place(line(), 0))
+    rows = f"off,sat sun,{usual}\non,mon-fri,{usual}\n"
+    (tmp_path / "fleet.csv").write_text(f"id,weekdays,seats,from,until,lat,lon\n{rows}")
     _, text = sweep("--fleet fleet.csv --vehicles 1,2")
     assert "a fleet of 2 (100.0%); a fleet of 1 (0.0%) falls short" in text
     assert "a fleet of 2 (100.0%)" in sweep("--fleet fleet.csv")[1]

@@ -40,10 +40,10 @@ def laid_out(
     loose = [it for spell in spells if _gist(spell) in unchanged for it in spell if it.is_for_rider]
     before = times_of(old)
     for duties, spell in zip(shifts, kept, strict=True):
-        stops += spell or _filled(planner, stops[-1], duties, loose, before)
-        if not spell:
-            taken = {it.booking for it in stops[1:]} if loose else ()
-            loose = [it for it in loose if it.booking not in taken]
+        filled = spell or _filled(planner, stops[-1], duties, loose, before)
+        taken = {it.booking for it in filled}
+        loose = [it for it in loose if it.booking not in taken]
+        stops += filled
     stops[0].latest_ms = stops[-1].earliest_ms if len(stops) > 1 else now_ms - 1
     return roster, planner.relinked(stops)
 
