@@ -55,10 +55,10 @@ def test_a_fleet_file_gives_its_first_vehicles_with_their_rosters(sweep, tmp_pat
     usual = "4,00:00,24:00,{},{}".format(*place(line(), 0))
     rows = f"off,sat sun,{usual}\non,mon-fri,{usual}\n"
     (tmp_path / "fleet.csv").write_text(f"id,weekdays,seats,from,until,lat,lon\n{rows}")
-    _, text = sweep("--fleet fleet.csv --vehicles 1,2")
+    _, text = sweep("--timezone UTC --fleet fleet.csv --vehicles 1,2")
     assert "a fleet of 2 (100.0%); a fleet of 1 (0.0%) falls short" in text
-    assert "a fleet of 2 (100.0%)" in sweep("--fleet fleet.csv")[1]
-    assert "from 1 to 2" in sweep("--fleet fleet.csv --vehicles 3")[1]
+    assert "a fleet of 2 (100.0%)" in sweep("--timezone UTC --fleet fleet.csv")[1]
+    assert "from 1 to 2" in sweep("--timezone UTC --fleet fleet.csv --vehicles 3")[1]
 
 
 def test_a_target_out_of_reach_is_said_to_be(sweep):
