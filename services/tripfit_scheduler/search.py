@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from tripfit.arrays import Int32s, Int64s, Rows
-from tripfit.jit import kernel
+from tripfit.jit import inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.index import (
     FAR_MS,
@@ -13,6 +13,7 @@ from tripfit.roads.index import (
     OUT,
     Roads,
     hub_arrays,
+    prefetch_label,
     spread,
     through_hubs_ms,
     unspread,
@@ -245,6 +246,8 @@ def _cheapest_put_off(
 @kernel
 def measure_drives(roads: Roads, rows: Rows, first: int, end: int, work: Workspace) -> None:
     """Fill in the drives between these rows and the trip whose labels are spread."""
+    for stop in rows[first:end]:
+        _prefetch_labels(roads, stop.node)
     for k in range(first, end):
         for column in range(4):
             side = OUT if column in (TO_PICKUP, TO_DROPOFF) else IN
@@ -254,10 +257,18 @@ def measure_drives(roads: Roads, rows: Rows, first: int, end: int, work: Workspa
 @kernel
 def spread_trip(roads: Roads, trip: Trip, hubs: Int32s) -> None:
     """Spread the labels of the trip's two stops."""
+    _prefetch_labels(roads, trip.pickup_node)
+    _prefetch_labels(roads, trip.dropoff_node)
     spread(roads, trip.pickup_node, IN, hubs[TO_PICKUP])
     spread(roads, trip.pickup_node, OUT, hubs[FROM_PICKUP])
     spread(roads, trip.dropoff_node, IN, hubs[TO_DROPOFF])
     spread(roads, trip.dropoff_node, OUT, hubs[FROM_DROPOFF])
+
+
+@inlined
+def _prefetch_labels(roads: Roads, node: int) -> None:
+    prefetch_label(roads, node, OUT)
+    prefetch_label(roads, node, IN)
 
 
 @kernel

@@ -12,6 +12,7 @@ from tests.support.networks import line
 from tests.support.runs import run_file, write_rides
 from tripfit_routing.network import Turns
 from tripfit_simulator import read_trips
+from tripfit_simulator.pages import _minutes
 from tripfit_simulator.report.rejection_map import ground_of
 from tripfit_simulator.report.timeline import Timeline, timeline_of, vehicles_by_load
 from tripfit_simulator.results.data import Effort
@@ -175,3 +176,7 @@ def test_the_depot_is_drawn_on_a_map_with_turn_rules(tmp_path):
     requests = write_rides(tmp_path / "requests.csv", network, [Ride("far", 0, 1)])
     run_file(network, requests, fleet).write(tmp_path / "out")
     assert "Depot" in Page(tmp_path / "out" / "report.html").pictures["A map of rejected requests"]
+
+
+def test_a_gain_too_small_to_show_has_no_sign():
+    assert [_minutes(it) for it in (-2, -4, 2)] == ["0.0 min", "-0.1 min", "0.0 min"]

@@ -3,10 +3,13 @@
 from tripfit.arrays import Floats, Int64s, Row, Rows
 from tripfit.jit import entry, inlined
 from tripfit.prepared import Prepared
+from tripfit.roads.simd import prefetch
 from tripfit.roads.traffic import departure_ms
 from tripfit.schedules.insertion import Terms
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import StopKind, is_unused, leaves_ms
+
+_AHEAD = 8  # A schedule is sent for so many vehicles before it is read.
 
 
 class Survey(Prepared):
@@ -25,9 +28,13 @@ def take_stock(
     """Go through the fleet. Return how many are listed as idle and in reserve, and the supply."""
     for zone in range(len(survey.supply)):
         survey.supply[zone] = 0.0
-    idle, reserve, supply = 0, 0, 0.0
+    idle, reserve, supply, last = 0, 0, 0.0, len(survey.idle) - 1
     for vehicle in range(len(survey.idle)):
-        block = schedules.blocks[vehicle]
+        block, later = schedules.blocks[vehicle], schedules.blocks[min(vehicle + _AHEAD, last)]
+        if not later.twin:
+            for k in range(2):
+                prefetch(schedules.pool, later.start + k)
+                prefetch(schedules.pool, later.end - k)
         if block.twin and reserve == len(survey.reserve):
             continue  # It has yet to work.
         rows = schedules.pool[block.start : block.end]

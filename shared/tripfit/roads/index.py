@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from tripfit.arrays import Floats, Int32s, Int64s, Row, Rows
 from tripfit.jit import inlined, kernel
 from tripfit.prepared import Prepared
-from tripfit.roads.simd import LANES, extreme_changes
+from tripfit.roads.simd import LANES, extreme_changes, prefetch
 from tripfit.roads.traffic import Traffic
 
 OUT, IN = 0, 1
@@ -19,6 +19,8 @@ POTENTIALS = LANES  # Two for each landmark; as 16-bit numbers they fill one cac
 
 ENTRY = np.dtype([("hub", "<i4"), ("ms", "<i4")])
 EDGE = np.dtype([("to", "<i4"), ("ms", "<i4"), ("m", "<f8")])
+
+_ENTRIES_PER_LINE = 64 // ENTRY.itemsize  # Of the processor's cache.
 
 
 class Roads(Prepared):
@@ -51,6 +53,14 @@ def _label(roads: Roads, node: int, side: int) -> tuple[int, int]:
 
 
 @inlined
+def prefetch_label(roads: Roads, node: int, side: int) -> None:
+    """Send for a label that will soon be read. Waiting for several takes as long as for one."""
+    start, end = _label(roads, node, side)
+    for k in range(start, end, _ENTRIES_PER_LINE):
+        prefetch(roads.entries, k)
+
+
+@inlined
 def spread(roads: Roads, node: int, side: int, hubs: Int32s) -> None:
     """Write a label into `hubs`, so that each query against it is one short pass."""
     start, end = _label(roads, node, side)
@@ -79,6 +89,7 @@ def through_hubs_ms(roads: Roads, node: int, side: int, hubs: Int32s) -> int:
 @kernel
 def drive_ms(roads: Roads, origin: int, destination: int, hubs: Int32s) -> int:
     """Return the quickest time between two nodes."""
+    prefetch_label(roads, origin, OUT)
     spread(roads, destination, IN, hubs)
     best_ms = through_hubs_ms(roads, origin, OUT, hubs)
     unspread(roads, destination, IN, hubs)
@@ -104,6 +115,10 @@ def next_edge(roads: Roads, node: int, towards: int, left_ms: int, hubs: Int32s)
     The choice depends only on the two nodes, so every copy of a schedule drives the same way.
     """
     first, last = int(roads.edge_start[node]), int(roads.edge_start[node + 1]) - 1
+    for edge in roads.edges[first : last + 1]:
+        prefetch(roads.potentials, edge.to)
+        prefetch(roads.edges, roads.edge_start[edge.to])
+        prefetch(roads.entries, _label(roads, edge.to, OUT)[0])
     while first < last and _leads_astray(roads, roads.edges[last], towards, left_ms):
         last -= 1
     for number in range(first, last):

@@ -1,4 +1,4 @@
-"""The vector operations that numba does not find well by itself."""
+"""The processor's operations that numba does not find well by itself."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     def lowest_lane(lanes: int) -> int:
         """Return the number of the lowest bit that is set."""
 
+    def prefetch(array: NDArray[Any], k: int) -> None:
+        """Have the start of `array[k]` brought into the cache meanwhile. Any `k` is safe."""
+
 else:
 
     @intrinsic
@@ -38,6 +41,11 @@ else:
     def lowest_lane(_context: object, lanes: Any) -> Any:  # noqa: ANN401, ARG001
         """Do the same."""
         return types.int64(types.int64), _lowest
+
+    @intrinsic
+    def prefetch(_context: object, array: Any, k: Any) -> Any:  # noqa: ANN401, ARG001
+        """Do the same."""
+        return types.none(array, types.int64), _prefetch
 
 
 def _extremes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:  # noqa: ANN401
@@ -78,6 +86,17 @@ def _between(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 def _lowest(_context: object, builder: Any, _signature: object, arguments: Any) -> Any:  # noqa: ANN401
     return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+
+def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:  # noqa: ANN401
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    offset = builder.mul(arguments[1], builder.extract_value(array.strides, 0))
+    address = builder.gep(builder.bitcast(array.data, cgutils.voidptr_t), [offset])
+    flag = ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
+    hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0i8")
+    builder.call(hint, [address, flag(0), flag(3), flag(1)])  # To read, into all caches, as data.
+    return context.get_dummy_value()
 
 
 def in_whole_lanes(count: int) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tripfit.arrays import Int64s, Row, Rows
 from tripfit.jit import inlined, kernel
 from tripfit.roads.index import Roads, least_drives_ms
-from tripfit.roads.simd import extreme_changes
+from tripfit.roads.simd import extreme_changes, prefetch
 from tripfit.roads.traffic import top_speed
 from tripfit.schedules.insertion import (
     FROM_DROPOFF,
@@ -108,6 +108,10 @@ def sift(
     """
     best, pool, count, left = _at_best(roads, trip, terms), schedules.pool, 0, 0
     for vehicle in vehicles:
+        start = row_at(schedules.blocks, vehicle).start
+        prefetch(roads.potentials, row_at(pool, start).node)
+        prefetch(pool, start + 2)
+    for vehicle in vehicles:
         block = row_at(schedules.blocks, vehicle)
         row = first_usable(pool, block.start, block.end - 1, trip)
         pickup_ms = _soonest_pickup(roads, setting_off(pool, row), trip, best)[0]
@@ -115,6 +119,9 @@ def sift(
         left += pickup_ms <= trip.pickup_by_ms
     while left:
         tried, left = left, 0
+        for leg in scan.doubtful[:tried]:
+            prefetch(roads.potentials, row_at(pool, min(leg.row + 1, leg.last)).node)
+            prefetch(pool, leg.row + 3)
         for k in range(tried):
             leg = row_at(scan.doubtful, k)
             vehicle, row, last, pickup_ms = leg.vehicle, leg.row, leg.last, leg.pickup_ms

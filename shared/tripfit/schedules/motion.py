@@ -5,7 +5,7 @@
 from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit.jit import entry, inlined, kernel
 from tripfit.roads.index import IN, Roads, next_edge, spread, unspread
-from tripfit.roads.simd import LANES, lanes_between, lowest_lane
+from tripfit.roads.simd import LANES, lanes_between, lowest_lane, prefetch
 from tripfit.roads.traffic import departure_ms
 from tripfit.schedules.pool import WAY_COLUMNS, Schedules
 from tripfit.schedules.stops import NO_BOOKING, StopKind
@@ -27,13 +27,26 @@ def advance(
     They are written to `visits`, unless that is empty. Live, a stop is past once it is served.
     Pre-booked, nobody has set off yet: it is past once no later request can be put before it.
     """
-    count, wake_ms = 0, schedules.wake_ms
-    for first in range(0, len(wake_ms), LANES):
-        awake = lanes_between(wake_ms, first, 2 * LONG_AGO_MS, now_ms)
-        while awake:
-            vehicle, awake = first + lowest_lane(awake), awake & (awake - 1)
-            count = _pass_stops(schedules, vehicle, now_ms, live, visits, count)
-            wake_ms[vehicle] = _move(roads, schedules, vehicle, now_ms, live, hubs)
+    count = 0
+    for vehicle in schedules.awake[: _list_awake(schedules, now_ms)]:
+        count = _pass_stops(schedules, vehicle, now_ms, live, visits, count)
+        schedules.wake_ms[vehicle] = _move(roads, schedules, vehicle, now_ms, live, hubs)
+    return count
+
+
+@inlined
+def _list_awake(schedules: Schedules, now_ms: int) -> int:
+    """List the vehicles that need a look, and send for what will be read of them. Count them."""
+    count = 0
+    for first in range(0, len(schedules.wake_ms), LANES):
+        lanes = lanes_between(schedules.wake_ms, first, 2 * LONG_AGO_MS, now_ms)
+        while lanes:
+            vehicle, lanes = first + lowest_lane(lanes), lanes & (lanes - 1)
+            schedules.awake[count] = vehicle
+            count += 1
+            prefetch(schedules.ways, vehicle)
+            for k in range(3):
+                prefetch(schedules.pool, schedules.blocks[vehicle].start + k)
     return count
 
 

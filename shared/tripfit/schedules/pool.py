@@ -28,6 +28,7 @@ class Schedules(Prepared):
     wake_ms: Int64s  # Until then the vehicle's row 0 stays as it is.
     xyz_m: NDArray[np.float32]  # Row 0's place: one array for each axis, for quick scans.
     ways: Int32s  # The next few edges of each vehicle, which `motion` keeps.
+    awake: Int32s  # Scratch, for `motion` too.
 
 
 class SchedulePool:
@@ -104,6 +105,7 @@ class SchedulePool:
             wake_ms=np.full(vehicles, NEVER_MS),
             xyz_m=np.zeros((3, vehicles), np.float32),
             ways=np.full((vehicles, WAY_COLUMNS), -1, np.int32),
+            awake=np.empty(vehicles, np.int32),
         )
         return self.schedules
 

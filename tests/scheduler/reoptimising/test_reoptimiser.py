@@ -107,9 +107,7 @@ class _Plain:
             riders_ms += (due_ms - self._now_ms) * (1 if stop["kind"] == StopKind.DROPOFF else -1)
             node, at_ms, cost_ms = stop["node"], at_ms + stop["dwell_ms"], cost_ms + leg_ms
         if places:
-            on_foot = [
-                it for it in stops if it["kind"] == StopKind.PICKUP and not it["wheelchairs"]
-            ]
+            pickups = [it for it in stops if it["kind"] == StopKind.PICKUP]
             cost_ms += sum(not it["wheelchairs"] for it in pickups) * self._lift_ms
         return cost_ms + self._settings["rider_weight"] * riders_ms
 
