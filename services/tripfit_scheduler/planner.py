@@ -19,6 +19,7 @@ from tripfit.schedules.stops import NO_BOOKING, Stop, Trip, as_rows, as_stops, p
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler import editing, search
+from tripfit_scheduler.drafting import draft_in
 from tripfit_scheduler.editing import Placing
 from tripfit_scheduler.search import NO_VEHICLE, Insertion, Workbench
 from tripfit_scheduler.state import FleetState
@@ -139,6 +140,11 @@ class Planner:
             _replan(self.roads.traffic, rows, self.now_ms)
         return rows
 
+    def rows_without(self, vehicle: int, booking: int) -> Rows:
+        """Return a vehicle's rows with a booking taken out."""
+        rows = self.state.fleet.rows(vehicle)
+        return editing.without(self.roads, rows, booking, self.terms.now_ms, self._bench.hubs)
+
     def without(self, stops: list[Stop], booking: int) -> list[Stop]:
         """Return a schedule with a booking taken out."""
         rows = editing.without(self.roads, as_rows(stops), booking, self.now_ms, self._bench.hubs)
@@ -199,6 +205,26 @@ class Planner:
         """Undo `enlist`."""
         unplaced = self.state.vehicles[holder].unplaced
         return self._hold(holder, tuple(it for it in unplaced if it.booking not in bookings))
+
+    def cheapest(
+        self, trip: Trip, draft: tuple[int, Rows] | None
+    ) -> tuple[int, tuple[int, int]] | None:
+        """Return a trip's vehicle and the rows that it follows, were one schedule as drafted."""
+        cost_ms, vehicle, i, j = self._cheapest(trip, draft and draft[0], None)
+        if draft:
+            work, limit_ms = self._bench.fitting(self.state.fleet), min(cost_ms + 1, INFEASIBLE)
+            own = _cheapest_in(self.roads, draft[1], trip, self.terms, limit_ms, work)
+            if own[0] < INFEASIBLE:
+                return draft[0], own[1:]
+        return None if vehicle == NO_VEHICLE else (vehicle, (i, j))
+
+    def drafted(
+        self, rows: Rows, trip: Trip, booking: int, after: tuple[int, int]
+    ) -> tuple[Rows, tuple[int, int, int, int]]:
+        """Return rows with a trip after two of them, and its two times and two promises."""
+        placing, work = Placing(booking, *after, self.now_ms), self._bench.fitting(self.state.fleet)
+        draft = draft_in(self.roads, rows, trip, placing, work)
+        return self._bench.drafted(draft[0]), draft[1:]
 
     # In the next four, `late_ms` is how late the rider may be. With None, the margin is kept.
 
