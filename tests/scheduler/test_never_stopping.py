@@ -100,7 +100,7 @@ def test_a_reoptimisation_that_fails_in_mid_search_spoils_no_later_decision(monk
 
     monkeypatch.setattr(reoptimiser, "find_change", fail_with_labels_spread)
     driver = fleet(0, rebalance=False)
-    assert driver.request(Ride("a", 0, 1)) == Accepted(0, 0, 60)
+    assert driver.request(Ride("a", 2, 3)) == Accepted(0, 120, 180)
     assert driver.request(Ride("b", 4, 6)) == Accepted(0, 240, 360)
     assert driver.request(Ride("too far", 9, 8)) == "no_vehicle_in_time"
     assert driver.scheduler.improvement_failures == 2
