@@ -24,7 +24,7 @@ from tripfit_api.streams.listeners import Listeners
 
 _ANSWER_S = 2.0
 _SEND_S = 5.0
-_GATHER_S = 0.1
+_GATHER_S, _CROWD = 0.1, 1000  # Notices are gathered for that long with so many streams, or more.
 
 
 class Gateway:
@@ -96,7 +96,7 @@ class Gateway:
         while await self._has_news.wait():
             self._has_news.clear()
             await self.tell()
-            await asyncio.sleep(_GATHER_S)
+            await asyncio.sleep(_GATHER_S * min(self.listeners.count / _CROWD, 1))
 
     async def tell(self) -> None:
         """Pass all that has been heard to the streams."""

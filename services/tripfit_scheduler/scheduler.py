@@ -61,13 +61,12 @@ class Scheduler:
             self._learner = Learner(roads.traffic, settings.on_time_pct, knows_speeds=knows_speeds)
             self.state.plan_under(self._learner.learned.conditions)
         self._bench = Workbench(roads)
-        self._planner = Planner(self.state, self._bench, settings, clock)
-        self._rescuer = Rescuer(self._planner)
-        self.planner, self.rescuer = self._planner, self._rescuer
-        self._reports = ReportHandler(self._planner, self._rescuer, self._learner)
-        self._roller = Roller(self._planner)
-        self._rosters = Rosters(self._planner, self._roller, timezone, replay=clock.replay)
-        self._commands = CommandHandler(self._planner, self._rescuer, self._reports, self._rosters)
+        self.planner = Planner(self.state, self._bench, settings, clock)
+        self.rescuer = Rescuer(self.planner)
+        self._reports = ReportHandler(self.planner, self.rescuer, self._learner)
+        self._roller = Roller(self.planner)
+        self._rosters = Rosters(self.planner, self._roller, timezone, replay=clock.replay)
+        self._commands = CommandHandler(self.planner, self.rescuer, self._reports, self._rosters)
         self._horizon_ms, self._batch = round(settings.horizon_days * DAY_MS), settings.batch
         self._window_ms, self._terms = s_to_ms(settings.window_s), terms_under(settings)
         self._improver = Improver(self.state, self._bench, settings)
@@ -108,8 +107,8 @@ class Scheduler:
             messages += self.catch_up() + self._rosters.lay_out_again(outdated)
         for vehicle in range(self.state.fleet.size):
             self._reports.silence.expect(vehicle)
-            self._rescuer.watch(vehicle)
-        return messages if same_map else messages + self.catch_up() + self._rescuer.look()
+            self.rescuer.watch(vehicle)
+        return messages if same_map else messages + self.catch_up() + self.rescuer.look()
 
     def add_vehicle(self, vehicle: Vehicle, node: int) -> list[Message]:
         """Put a vehicle in service at a node."""
@@ -128,7 +127,7 @@ class Scheduler:
         messages = self.catch_up()
         if not self._clock.replay:
             messages += self._look_round()
-            messages += self._improver.rebalance(self._planner.terms)
+            messages += self._improver.rebalance(self.planner.terms)
         return messages
 
     def catch_up(self) -> list[Message]:
@@ -152,7 +151,7 @@ class Scheduler:
 
     def check(self, standing: Standing) -> None:
         """Raise a RefusedError if the schedules could not show a rider so."""
-        check_standing(self._planner, standing)
+        check_standing(self.planner, standing)
 
     def on_command(self, routed: RoutedCommand, standing: Standing | None = None) -> list[Message]:
         """Carry out a command, or refuse it. The last message is its outcome.
@@ -165,14 +164,14 @@ class Scheduler:
         except RefusedError as error:
             return [*messages, Outcome(routed.command_id, "refused", error.refusal)]
         messages += self._look_round()
-        outcome = outcome_of(self._planner, routed.command_id, messages)
+        outcome = outcome_of(self.planner, routed.command_id, messages)
         return [*messages, *self.catch_up(), outcome]
 
     def finish(self) -> list[Message]:
         """Let every vehicle drive to the end of its schedule, and decide nothing more."""
         return (
-            give_up(self._planner)
-            + drop_idle_shifts(self._planner)
+            give_up(self.planner)
+            + drop_idle_shifts(self.planner)
             + self.state.advance(NEVER_MS - 1)
         )
 
@@ -249,11 +248,11 @@ class Scheduler:
         self, request: TripRequest, trip: Trip, messages: list[Message]
     ) -> tuple[int, Rows, tuple[int, int]] | None:
         """Find a vehicle, its edited schedule, and the rows that the trip's stops can follow."""
-        if way := find_way(self._planner, trip):
+        if way := find_way(self.planner, trip):
             return way
-        if room := find_room(self._planner, trip):
+        if room := find_room(self.planner, trip):
             if not request.quote:
-                messages += vacate(self._planner, room)
+                messages += vacate(self.planner, room)
             return room.vehicle, room.rest, room.after
         return None
 
@@ -261,15 +260,15 @@ class Scheduler:
         """Act on what has been learned, and on the riders at risk whose turn has come."""
         if self._learner and (conditions := self._learner.revise(self._clock.now_ms)):
             self.state.plan_under(conditions)
-            return self._retime() + self._rescuer.look()
-        return self._rescuer.look()
+            return self._retime() + self.rescuer.look()
+        return self.rescuer.look()
 
     def _retime(self) -> list[Message]:
         """Plan under new conditions. The first vehicle's change tells the sorter of them."""
         messages: list[Message] = []
         for vehicle in range(self.state.fleet.size):
             if len(self.state.fleet.rows(vehicle)) > 1 or vehicle == 0:
-                messages += self._rescuer.replan(vehicle, self._planner.stops(vehicle), Cause.DRIFT)
+                messages += self.rescuer.replan(vehicle, self.planner.stops(vehicle), Cause.DRIFT)
         return messages
 
     def hopeless(self, trip: Trip, now_ms: int) -> Reason | None:

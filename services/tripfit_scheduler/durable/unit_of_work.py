@@ -20,6 +20,7 @@ from tripfit.messages import (
 from tripfit.messages.commands import (
     CancelRequest,
     ChangeRequest,
+    Command,
     CorrectRide,
     MoveRider,
     Report,
@@ -31,21 +32,17 @@ from tripfit.messages.notices import Alert, Outcome, Quote, Ride
 from tripfit.messages.positions import is_soft
 from tripfit.messages.record import Record, as_record
 from tripfit.roads.snapshot import Snapshot
-from tripfit.schedules.paging import errands_of
 from tripfit.schedules.stops import Trip
 from tripfit.store import commands
 from tripfit.store.batches import Batch, StoredArea
-from tripfit.store.vehicles import Position
-from tripfit.times import LONG_AGO_MS
 from tripfit_scheduler.bookings.answering import answer
 from tripfit_scheduler.bookings.changing import change_booking
 from tripfit_scheduler.bookings.offers import Offers
 from tripfit_scheduler.bookings.weekly import WeeklyTrips
 from tripfit_scheduler.drivers.standing import Standing
-from tripfit_scheduler.durable.plans import Change, Plans
 from tripfit_scheduler.durable.returns import Returns
-from tripfit_scheduler.durable.stop_names import StopNames
 from tripfit_scheduler.durable.stored_fleet import restore
+from tripfit_scheduler.durable.vehicle_news import VehicleNews
 from tripfit_scheduler.planner import RefusedError
 from tripfit_scheduler.records.amending import amendment
 from tripfit_scheduler.records.calm import Calm
@@ -81,13 +78,8 @@ class UnitOfWork:
         clock.tick(stored.progress.clock_ms)
         restore(self.scheduler.state, stored, snapshot, clock.now_ms)
         same_map = stored.progress.snapshot == snapshot.name
-        names = StopNames(self.rides, snapshot.street_names)
-        self._plans = Plans(self.scheduler.state, snapshot, names, area.name)
-        self._plans.resume(stored.vehicles, same_map=same_map)
-        self._conditions = learned.conditions if (learned := stored.progress.learned) else None
+        self._vehicles = VehicleNews(area, snapshot, stored, self.scheduler, self.rides, self._calm)
         if not same_map:
-            self._replanned |= set(range(len(stored.vehicles)))
-            self._unread |= self._replanned
             self.progress.serial += 1  # A gap, so that a sorter on the old map takes no change.
         elif stored.memory:
             self.scheduler.recall(stored.memory)
@@ -125,7 +117,7 @@ class UnitOfWork:
         """Carry out a command about a ride or none, or just note the outcome given."""
         command = routed.command
         try:
-            outcome = outcome or self._on_records(routed, ride) or self.carry_out(routed)
+            outcome = outcome or self._hand_on(routed, ride)
         except RefusedError as error:
             outcome = Outcome(routed.command_id, "refused", error.refusal)
         if not isinstance(command, Report | RideCommand | SetWeeklyTrip):
@@ -139,36 +131,45 @@ class UnitOfWork:
         """Have the scheduler carry out a command. Its outcome is neither stored nor announced."""
         *messages, last = self.scheduler.on_command(routed, standing)
         command, outcome = routed.command, cast("Outcome", last)
-        self.note(messages, command.by or "operator")
+        self.note(messages, _speaker(command))
         if isinstance(command, MoveRider) and not outcome.refusal:
-            self._movers[command.request_id] = command.by or "operator"
+            self._vehicles.movers[command.request_id] = _speaker(command)
         return outcome
 
-    def _on_records(self, routed: RoutedCommand, stored: Ride | None) -> Outcome | None:
-        """Carry out a command that begins with the records, if it is one."""
-        told, done = routed.command, Outcome(routed.command_id, "done")
-        is_for_ride = stored and isinstance(told, Report | CorrectRide | ChangeRequest)
-        if routed.refusal or not (is_for_ride or isinstance(told, SetWeeklyTrip)):
-            return None
-        self.note(self.scheduler.hear(told))
-        self._read_plans()
-        ride, by = (
-            stored and (self.rides.state_of(stored.request_id) or stored),
-            told.by or "operator",
-        )
-        if isinstance(told, SetWeeklyTrip):
-            cancelled, reworded = self.weekly_trips.set(told, self._now_ms)
-            for name in cancelled:
-                self.carry_out(RoutedCommand("", CancelRequest(name, by=by), routed.snapshot))
-            for before, after in reworded:
-                self.rides.on_change(before, after, self._now_ms, by)
-        elif ride and isinstance(told, ChangeRequest):
-            messages, after = change_booking(self.scheduler, self._offers, ride, routed.changed)
-            self.rides.on_change(ride, after, self._now_ms, by)
-            self.note(messages)
-        elif ride and isinstance(told, Report | CorrectRide):
-            return self._amend(ride, told, routed)
-        return done
+    def _hand_on(self, routed: RoutedCommand, ride: Ride | None) -> Outcome:
+        """Begin with the records if a command is about them, and else with the fleet."""
+        match None if routed.refusal else routed.command:
+            case SetWeeklyTrip() as told:
+                self._hear(told)
+                self._set_weekly_trip(told)
+            case ChangeRequest() as told if ride:
+                ride = self._present(ride, told)
+                messages, after = change_booking(self.scheduler, self._offers, ride, routed.changed)
+                self.rides.on_change(ride, after, self._now_ms, _speaker(told))
+                self.note(messages)
+            case Report() | CorrectRide() as told if ride:
+                return self._amend(self._present(ride, told), told, routed)
+            case _:
+                return self.carry_out(routed)
+        return Outcome(routed.command_id, "done")
+
+    def _hear(self, command: Command) -> None:
+        """Bring the fleet and the records up to a command's time."""
+        self.note(self.scheduler.hear(command))
+        self._vehicles.read()
+
+    def _present(self, stored: Ride, command: Command) -> Ride:
+        self._hear(command)
+        return self.rides.state_of(stored.request_id) or stored
+
+    def _set_weekly_trip(self, command: SetWeeklyTrip) -> None:
+        cancelled, reworded = self.weekly_trips.set(command, self._now_ms)
+        for name in cancelled:
+            self.carry_out(
+                RoutedCommand("", CancelRequest(name, by=command.by), self._area.snapshot)
+            )
+        for before, after in reworded:
+            self.rides.on_change(before, after, self._now_ms, _speaker(command))
 
     def _amend(self, ride: Ride, told: Report | CorrectRide, routed: RoutedCommand) -> Outcome:
         """Put a tap or a correction on record, and bring the schedules into line."""
@@ -206,12 +207,10 @@ class UnitOfWork:
             match message:
                 case Visit():
                     self._batch.visits.append(message)
-                    self._unread.add(number := self.scheduler.state.numbers[message.vehicle_id])
-                    self._plans.forget(number)  # Or a restart could make the visit again.
+                    self._vehicles.on_visit(message)
                     self.rides.on_visit(message, self._now_ms)
                 case ScheduleChanged():
-                    self._replanned.add(message.vehicle)
-                    self._unread.add(message.vehicle)
+                    self._vehicles.on_replanned(message.vehicle)
                 case Feedback():
                     self._feedback.append(as_record(message, area.name, area.slot))
                 case RideEnded():
@@ -232,15 +231,8 @@ class UnitOfWork:
         """Return all that has happened since the last call, with the notices that tell of it."""
         state, progress, batch = self.scheduler.state, self.progress, self._batch
         self.note(self.scheduler.catch_up())
-        self._read_plans()
         progress.snapshot, progress.batch = self._snapshot.name, progress.batch + 1
-        changes = self._plans.take_changes(progress.batch)
-        for change in changes:
-            self._store(change)
-        self._tell_sorter(changes)
-        for number in sorted(self._replanned.difference(it.vehicle.number for it in changes)):
-            seen = state.vehicles[number]
-            batch.positions.append(Position(number, seen.seen_ms, seen.place))
+        self._vehicles.close(batch, progress)
         progress.version, progress.clock_ms = state.version, self._clock.now_ms
         # Feedback follows the changes, so that a sorter that has all feedback is up to date.
         batch.outgoing += self._feedback
@@ -254,7 +246,7 @@ class UnitOfWork:
                 batch.decided.append((ride, decision))
             else:
                 batch.changed.append(ride)
-            if self._calm.tells_of_ride(ride, before, self._drifting_at(ride.vehicle_id)):
+            if self._calm.tells_of_ride(ride, before, self._vehicles.drifting_at(ride.vehicle_id)):
                 self.send(as_record(ride, ride.request_id))
         self._begin_batch()
         return batch
@@ -263,65 +255,11 @@ class UnitOfWork:
     def _now_ms(self) -> int:
         return self._clock.now_ms
 
-    def _read_plans(self) -> None:
-        """Find what is new in the plans, and let their rides know."""
-        for request_id, vehicle_id in self.rides.take_reworded():
-            self._plans.forget_rider(number := self.scheduler.state.numbers[vehicle_id], request_id)
-            self._calm.forget_stops(vehicle_id)
-            self._unread.add(number)
-            self._replanned.add(number)
-        conditions = self.scheduler.conditions
-        for number in sorted(self._unread):
-            if conditions != self._conditions:  # They go out with a schedule.
-                self._plans.forget(number)
-            if found := self._plans.read(number):
-                vehicle, stops = found
-                drifts = self._drifting_at(vehicle.vehicle_id) is not None
-                self.rides.on_plan(vehicle, stops, self._now_ms, self._movers, drifts=drifts)
-                self._conditions = conditions
-        self._unread.clear()
-
-    def _store(self, change: Change) -> None:
-        """Have a changed vehicle stored, and perhaps its driver told."""
-        state, batch, vehicle = self.scheduler.state, self._batch, change.vehicle
-        batch.vehicles.append(vehicle)
-        batch.pages += change.pages
-        if vehicle.number in self._replanned:
-            name, rows = vehicle.vehicle_id, state.fleet.rows(vehicle.number)
-            errands = errands_of(rows, state.roads.map_node)
-            if self._calm.tells_of_stops(name, *errands, self._drifting_at(name)):
-                batch.stop_lists.append(self._plans.stop_list(vehicle))
-
-    def _tell_sorter(self, changes: list[Change]) -> None:
-        """Send what the sorter cannot work out by moving its own copy on."""
-        state, progress = self.scheduler.state, self.progress
-        told = [it for it in changes if it.pages or it.vehicle.number in self._replanned]
-        for change in told:
-            progress.serial += 1
-            news = ScheduleChanged(
-                state.version if change is told[-1] else progress.version,  # Seen only with all.
-                change.vehicle.number,
-                change.near_rows,
-                state.conditions,
-                change.page_rows or None,
-                progress.serial,
-            )
-            self.send(as_record(news, self._area.name, self._area.slot))
-
-    def _drifting_at(self, vehicle_id: str | None) -> int | None:
-        """Return the time, if a vehicle's estimates drift with the traffic."""
-        state = self.scheduler.state
-        drifts = state.conditions or state.numbers.get(vehicle_id or "") in state.tracked
-        return self._now_ms if drifts and self._now_ms > LONG_AGO_MS else None
-
     def _begin_batch(self) -> None:
         self._batch = Batch()
         self._decisions: dict[str, Assignment] = {}
         self._early_cancels: dict[Outcome, CancelRequest] = {}
         self._feedback: list[Record] = []
-        self._replanned: set[int] = set()
-        self._unread: set[int] = set()  # Those that may have changed since they were last read.
-        self._movers: dict[str, str] = {}  # Who has moved a rider by hand.
 
     def _add_first_fleet(self) -> None:
         if fleet := self._area.first_fleet:
@@ -329,3 +267,7 @@ class UnitOfWork:
                 name = first_vehicle_id(self._area.name, number)
                 vehicle = Vehicle(name, fleet.capacity, fleet.wheelchair_places)
                 self.note(self.scheduler.add_vehicle(vehicle, self._area.depot_node))
+
+
+def _speaker(command: Command) -> str:
+    return command.by or "operator"

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from datetime import timedelta
 from itertools import pairwise
 from operator import attrgetter
 
@@ -14,19 +15,23 @@ from tests.support.networks import grid
 from tests.support.traffic import with_hours
 from tests.support.turns import u_turns_s, with_turns
 from tripfit.local_clock import WEEKDAYS
-from tripfit.messages import Assignment
+from tripfit.messages import Assignment, ReturnTrip
 from tripfit.messages.commands import (
     Breakdown,
     CancelRequest,
+    ChangeRequest,
     ChangeVehicle,
     DropShift,
     MoveRider,
     Report,
     SetRoster,
+    SetWeeklyTrip,
 )
 from tripfit.messages.notices import ACTIVE, FINISHED, Outcome, Ride
 from tripfit.messages.rosters import Roster, WeeklyBreak, WeeklyShift
+from tripfit.messages.weekly_trips import WeeklyTrip
 from tripfit.schedules.stops import StopKind
+from tripfit.store import weekly_trips
 
 TOWN = grid(4, 3)
 # Its traffic thins a quarter of an hour into the day.
@@ -112,6 +117,57 @@ class ServiceDay(RuleBasedStateMachine):
                 name, origin, destination, at_s, max_ride_s=limit_s, **party
             )
             self.send(self.asked[name])
+
+    @rule(origin=NODES, destination=NODES, stay_s=st.sampled_from([100, 700, 1500]))
+    def book_both_ways(self, origin, destination, stay_s):
+        name, at_s = f"r{len(self.asked)}", self.day.now_s + 100
+        back = ReturnTrip(when(at_s + stay_s))
+        self.asked[name] = self.day.request(name, origin, destination, at_s, return_trip=back)
+        self.send(self.asked[name])
+
+    @rule(
+        pick=PICKS,
+        ahead_s=st.none() | st.sampled_from([0, 300, 1500]),
+        dropoff=st.none() | NODES,
+        passengers=st.none() | st.integers(1, 3),
+    )
+    def change(self, pick, ahead_s, dropoff, passengers):
+        if not (ride := self.some(pick)):
+            return
+        given = {
+            "pickup_time": None if ahead_s is None else when(self.day.now_s + ahead_s),
+            "dropoff": None if dropoff is None else self.day.point(dropoff),
+            "passengers": passengers,
+        }
+        given = {name: it for name, it in given.items() if it is not None}
+        before = self.day.vehicles(), self.day.rides()
+        self.send(ChangeRequest(ride.request_id, **given, command_id=f"c{len(self.sent)}"))
+        if self.day.of_kind(Outcome)[-1].refusal:
+            assert (self.day.vehicles(), self.day.rides()) == before
+        else:
+            request = self.day.ride(ride.request_id).request
+            assert {name: getattr(request, name) for name in given} == given
+
+    @rule(
+        name=st.sampled_from("vw"),
+        ends=st.none() | st.tuples(NODES, NODES),
+        times=st.sampled_from([("12:08", None), ("12:10", "12:30"), ("12:40", None)]),
+        but_today=st.booleans(),
+    )
+    def set_weekly_trip(self, name, ends, times, but_today):
+        trip = ends and WeeklyTrip(
+            WEEKDAYS,
+            *map(self.day.point, ends),
+            pickup_time=times[0],
+            return_time=times[1],
+            except_dates=(when(0).date(),) * but_today,
+            last_date=when(0).date() + timedelta(days=1),
+        )
+        self.tell(SetWeeklyTrip, name, trip)
+
+    @rule()
+    def let_weekly_requests_arrive(self):
+        self.day.pass_on()
 
     @rule(wait_s=st.sampled_from([1, 30, 60, 150, 500]))
     def wait(self, wait_s):
@@ -204,7 +260,8 @@ class ServiceDay(RuleBasedStateMachine):
     def restart(self):
         before = self.day.rides()
         self.day.restart()
-        assert self.day.rides() == before
+        # A start looks at once for days that weekly trips have yet to book.
+        assert [it for it in self.day.rides() if it in before or it.state != "pending"] == before
 
     @invariant()
     def each_rider_is_in_just_the_vehicle_that_their_ride_names(self):
@@ -226,6 +283,23 @@ class ServiceDay(RuleBasedStateMachine):
             for name, ride in rides.items()
             if ride.state not in FINISHED and ride.vehicle_id
         }
+
+    @invariant()
+    def a_return_trip_has_both_legs_or_neither(self):
+        for ride in self.day.rides():
+            if ride.return_id:
+                assert self.day.ride(ride.return_id).status == ride.status
+
+    @invariant()
+    def each_day_of_a_weekly_trip_is_booked_once_or_flagged(self):
+        states = weekly_trips.of_area(self.day.store, "town")
+        listed = {it.request_id: it for state in states for it in state.bookings}
+        for name, booking in listed.items():
+            ride = self.day.ride(name)
+            assert (ride.state == "pending") != booking.is_decided
+            assert (ride.state == "rejected") == bool(booking.rejection)
+        waiting = [it for it in self.day.rides() if it.state == "scheduled" and not it.outward_id]
+        assert {it.request_id for it in waiting if it.request.weekly_trip_id} <= listed.keys()
 
     @invariant()
     def no_plan_is_over_capacity(self):
@@ -273,7 +347,7 @@ class ServiceDay(RuleBasedStateMachine):
         """Yield each ride with its latest notice, in which only estimates may be behind."""
         told = {notice.request_id: notice for notice in self.day.of_kind(Ride)}
         gist = attrgetter("state", "vehicle_id", "at_risk", "promise_broken")
-        for ride in self.day.rides():
+        for ride in (it for it in self.day.rides() if it.state != "pending"):
             assert gist(told[ride.request_id]) == gist(ride)
             yield ride, told[ride.request_id]
 
@@ -290,7 +364,10 @@ class ServiceDay(RuleBasedStateMachine):
     def teardown(self):
         if self.day:
             try:
-                self.wait(100_000)
+                for _ in range(3):  # Weekly trips book the next day.
+                    self.day.pass_on()
+                    self.wait(100_000)
+                self.day.pass_on()
                 self.check_the_record()
             finally:
                 self.day.close()

@@ -62,7 +62,7 @@ def test_a_near_miss_is_refused_with_the_right_name(message, name, value, meant)
         (NOW, {"pickup_address": "1 High St", "passenger_name": "Ann", "notes": "", "id": 7}),
         (NOW, {"dropoff_time": at(9), "created_at": at(0), "pickup_timezone": "Europe/Vienna"}),
         (NOW, {"passenger": {"name": "Ann"}, "passenger_id": 7, "passenger_age": 80}),
-        (NOW, {"pickup_name": "Home", "pickup_type": "door", "pickup_note": "Ring twice"}),
+        (NOW, {"pickup_door": "Back", "pickup_type": "door", "pickup_note": "Ring twice"}),
         (NOW, {"app_id": "x", "app_version": "2", "quote_id": "q1", "quota": 5, "booked_by": "Al"}),
         (NOW, {"wheelchair": False, "pickupTime": None, "schemaVersion": 1}),  # Nothing is lost.
         (ride("r1", wheelchairs=1), {"pickupTime": at(5), "wheelchair": True, "requestId": "x"}),
