@@ -11,6 +11,7 @@ from fastapi.openapi.utils import get_openapi
 from tripfit.messages.wire import encode
 from tripfit.store.keys import Role
 from tripfit_api.access import only
+from tripfit_api.links.access import open_link
 from tripfit_api.problems import Problem
 from tripfit_api.riders import ShowingRiders
 
@@ -22,7 +23,7 @@ _WITH_BODY = (409, 413)
 
 
 class Routes:
-    """Routes that need a key. None can be declared without saying whose."""
+    """Routes that need a key or a link. None can be declared without saying whose."""
 
     def __init__(self, tag: str) -> None:
         self.router = APIRouter(tags=[tag], route_class=ShowingRiders)
@@ -39,8 +40,22 @@ class Routes:
 
         A reply is a class, the media type of something other than JSON, or None.
         """
-        method, path = line.split()
         roles: tuple[Role, ...] = ("operator", *others)
+        return self._declare(line, only(roles), roles, body, replies)
+
+    def on_link(self, line: str, *, replies: Mapping[int, object]) -> Callable[[F], F]:
+        """Declare a route that a rider's link opens, and no key."""
+        return self._declare(line, open_link, (), None, replies)
+
+    def _declare(
+        self,
+        line: str,
+        guard: Callable[..., object],
+        roles: tuple[Role, ...],
+        body: object,
+        replies: Mapping[int, object],
+    ) -> Callable[[F], F]:
+        method, path = line.split()
         problems = _ANY_ROUTE + (_WITH_BODY if method != "GET" else ())
         extra: dict[str, Any] = {"x-roles": roles}
         if body:
@@ -52,7 +67,7 @@ class Routes:
         return self.router.api_route(
             path,
             methods=[method],
-            dependencies=[Depends(only(roles))],
+            dependencies=[Depends(guard)],
             status_code=min(replies),
             responses=responses,
             response_class=Response,

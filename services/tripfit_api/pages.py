@@ -1,5 +1,7 @@
 """Serves the console's files. They hold no data, and so need no key."""
 
+import hashlib
+import json
 from http import HTTPStatus
 from pathlib import Path
 
@@ -31,10 +33,13 @@ _HEADERS = {
     "Cache-Control": "no-cache",
     "Referrer-Policy": "no-referrer",
 }
+# A service worker's address must come from a policy. The page makes that one, for nothing else.
+_DRIVERS_POLICY = "; ".join((*_POLICY[:-1], "trusted-types service-worker"))
+_WORKER = "driver/service-worker.js"
 
 
 def serve_console(app: FastAPI) -> None:
-    """Add the page at `/`, and what it loads under `/console`."""
+    """Add the pages at `/`, `/driver` and `/ride`, and what they load under `/console`."""
     files = {
         path.relative_to(_FOLDER).as_posix(): path
         for path in _FOLDER.rglob("*")
@@ -47,9 +52,30 @@ def serve_console(app: FastAPI) -> None:
             raise HTTPException(
                 HTTPStatus.NOT_FOUND, "The console has no such file. Open / instead."
             )
+        if name == _WORKER:
+            return _service_worker(files)
         path = files[name]
         return Response(path.read_bytes(), headers=_HEADERS, media_type=_MEDIA_TYPES[path.suffix])
 
     @app.get("/", include_in_schema=False)
     def _page() -> Response:
         return _file("index.html")
+
+    @app.get("/driver", include_in_schema=False)
+    def _drivers_page() -> Response:
+        page = _file("driver/index.html")
+        page.headers["Content-Security-Policy"] = _DRIVERS_POLICY
+        return page
+
+    @app.get("/ride", include_in_schema=False)
+    def _riders_page() -> Response:
+        return _file("rider/index.html")
+
+
+def _service_worker(files: dict[str, Path]) -> Response:
+    """Tell it which files to keep. Phones fetch them anew whenever its text has changed."""
+    names = sorted(files)
+    version = hashlib.sha256(b"".join(files[it].read_bytes() for it in names)).hexdigest()
+    known = f"const [VERSION, FILES] = {json.dumps([version, names])};\n"
+    headers = _HEADERS | {"Service-Worker-Allowed": "../../driver"}
+    return Response(known + files[_WORKER].read_text(), headers=headers, media_type="text/javascript")

@@ -9,11 +9,11 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
 from fastapi.responses import FileResponse, Response
 
-from tripfit.arrays import Floats
 from tripfit.messages.places import PlaceQuery
 from tripfit.messages.wire import decode, encode
 from tripfit.roads.snapshot import snapshot_path
 from tripfit_routing.areas import RoutedArea
+from tripfit_routing.road_map import edges_near, road_map
 from tripfit_routing.route_cache import Route, geometry, map_edges
 from tripfit_routing.router import Router
 
@@ -26,7 +26,7 @@ def routes(areas: list[RoutedArea], token: Callable[[], str]) -> APIRouter:
         if not token() or not secrets.compare_digest(authorization.encode(), expected):
             raise HTTPException(401, "This port is for tripfit's own services. Use the API.")
 
-    router, road_map = APIRouter(dependencies=[Depends(services_only)]), cache(_road_map)
+    router, whole_map = APIRouter(dependencies=[Depends(services_only)]), cache(road_map)
 
     @router.get("/snapshots/{name}")
     def snapshot(name: str) -> FileResponse:
@@ -34,7 +34,13 @@ def routes(areas: list[RoutedArea], token: Callable[[], str]) -> APIRouter:
 
     @router.get("/snapshots/{name}/roads")
     def roads(name: str) -> Response:
-        return Response(road_map(_router_of(areas, name)), media_type="application/json")
+        return Response(whole_map(_router_of(areas, name)), media_type="application/json")
+
+    @router.get("/areas/{name}/roads")
+    def roads_near(name: str, lat: float, lon: float, reach_m: float) -> Response:
+        found = _router_in(areas, name)
+        edges = edges_near(found.network, lat, lon, reach_m)
+        return Response(road_map(found, edges), media_type="application/json")
 
     @router.post("/snapshots/{name}/ways")
     async def ways(name: str, tours: list[list[int]]) -> Response:
@@ -89,30 +95,3 @@ def _legs(router: Router, nodes: list[int]) -> list[tuple[int, Route]]:
     if not all(0 <= node < len(router.snapshot.lat) for node in nodes):
         raise HTTPException(404, "This map has no such node.")
     return [(origin, router.routes.between(origin, end)) for origin, end in pairwise(nodes)]
-
-
-def _road_map(router: Router) -> bytes:
-    network = router.network
-    nodes = _rounded(network.lat, network.lon)
-    bends = _rounded(network.shape_lat, network.shape_lon)
-    roads = [
-        {
-            "time_ms": network.edge_ms.item(edge),
-            "length_m": round(network.edge_m.item(edge), 1),
-            "points": [
-                nodes[network.edge_from[edge]],
-                *bends[first:last],
-                nodes[network.edge_to[edge]],
-            ],
-        }
-        for edge, (first, last) in enumerate(pairwise(network.shape_start.tolist()))
-    ]
-    for road, name in zip(roads, router.places.edge_names if router.places else (), strict=False):
-        if name:
-            road["name"] = name
-    credit = "© OpenStreetMap contributors" if network.is_from_osm else None
-    return encode({"map_hash": router.snapshot.name, "credit": credit, "roads": roads})
-
-
-def _rounded(lat: Floats, lon: Floats) -> list[tuple[float, float]]:
-    return list(zip(lat.round(6).tolist(), lon.round(6).tolist(), strict=True))

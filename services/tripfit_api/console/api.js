@@ -15,8 +15,11 @@ export class ApiError extends Error {
   }
 }
 
+let held = null;
+
 export const key = {
-  get: () => sessionStorage.getItem(STORED_KEY),
+  get: () => held ?? sessionStorage.getItem(STORED_KEY),
+  hold: (secret) => (held = secret), // For this page alone, whatever the tab has stored.
   set: (secret) => sessionStorage.setItem(STORED_KEY, secret),
   forget: () => sessionStorage.removeItem(STORED_KEY),
 };

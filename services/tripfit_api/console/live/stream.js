@@ -5,15 +5,15 @@ import { ApiError, send } from "../api.js";
 const SILENCE_MS = 8000; // The server says something every three seconds.
 
 /** Connect, and return the notices as [kind, notice]. None from now on is missed. */
-export async function openStream(signal) {
+export async function openStream(signal, { stops = 1, silenceMs = SILENCE_MS } = {}) {
   const silent = new AbortController();
   async function inTime(promise) {
-    const timer = setTimeout(() => silent.abort(), SILENCE_MS);
+    const timer = setTimeout(() => silent.abort(), silenceMs);
     return promise.finally(() => clearTimeout(timer));
   }
 
   const options = { signal: AbortSignal.any([signal, silent.signal]) };
-  const response = await inTime(send("GET", "v1/events?stops=1", options));
+  const response = await inTime(send("GET", `v1/events?stops=${stops}`, options));
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   async function read() {
     const { value } = await inTime(reader.read()).catch(() => ({}));

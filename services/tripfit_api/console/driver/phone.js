@@ -1,0 +1,54 @@
+// What the page asks of the phone: to stay awake, to keep its files, to sound, to call and to navigate.
+
+const WORKER = "console/driver/service-worker.js";
+const NOTES_HZ = [660, 880, 1100];
+const NOTE_S = 0.18;
+
+let audio = null;
+let wakeLock = null;
+
+export const hasSound = () => audio?.state === "running";
+export const isAwake = () => wakeLock?.released === false;
+
+/** Browsers allow sound only once the page has been touched. */
+export async function allowSound() {
+  audio ??= new AudioContext();
+  await audio.resume();
+}
+
+export function ring() {
+  if (!hasSound()) return;
+  navigator.vibrate?.([300, 120, 300]);
+  NOTES_HZ.forEach((frequency, k) => {
+    const note = new OscillatorNode(audio, { frequency, type: "triangle" });
+    note.connect(audio.destination);
+    note.start(audio.currentTime + k * NOTE_S);
+    note.stop(audio.currentTime + (k + 0.9) * NOTE_S);
+  });
+}
+
+/** The lock is lost whenever the page is hidden, and refused on a low battery. */
+export async function stayAwake(isWanted) {
+  if (!isWanted) await wakeLock?.release();
+  else if (!isAwake() && !document.hidden) wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
+}
+
+/** Resolve to whether the page will open with no connection. */
+export async function keepFiles() {
+  const policy = globalThis.trustedTypes?.createPolicy("service-worker", { createScriptURL: () => WORKER });
+  const workers = navigator.serviceWorker;
+  if (!workers) return false;
+  await workers.register(policy?.createScriptURL("") ?? WORKER, { scope: "driver" }).catch(() => {});
+  return Boolean(await workers.getRegistration());
+}
+
+export function navigationLink({ lat, lon }) {
+  const isApple = /iPhone|iPad|Macintosh/.test(navigator.userAgent);
+  return isApple ? `maps://?daddr=${lat},${lon}&dirflg=d` : `geo:${lat},${lon}?q=${lat},${lon}`;
+}
+
+/** Return a link to the first number in a text such as "+43 (0)660 123 (daughter, after 5)". */
+export function callLink(phone) {
+  const number = /\+?\(?\d[\d\s()./-]{2,}/.exec(phone.replace(/^(\+\d+\s*)\(0\)/, "$1"));
+  return number && `tel:${number[0].replace(/[^+\d]/g, "")}`;
+}

@@ -1,0 +1,82 @@
+// The streets around the pick-up, and the van as it comes.
+
+import { get } from "../api.js";
+import { byId, el, show } from "../dom.js";
+import { RoadMap } from "../live/roads.js";
+import { circle, colour, freshPen, strokeLine } from "../map/pen.js";
+import { RoadLayer } from "../map/road-layer.js";
+import { boundsOf, Viewport } from "../map/viewport.js";
+
+const REACHES_M = [800, 2000, 4000, 8000];
+const LEAST_M = 150; // On every side of the pick-up.
+
+export class SmallMap {
+  #view = new Viewport();
+  #maps = new Map(); // By their reach, from the pick-up at which they were fetched.
+  #ride = null;
+
+  constructor() {
+    new ResizeObserver(() => this.#draw()).observe(byId("layers"));
+  }
+
+  /** Show a ride; or with null, nothing. If the roads cannot be had, the next call tries again. */
+  async show(ride) {
+    if (JSON.stringify(ride?.pickup) !== JSON.stringify(this.#ride?.pickup)) this.#maps.clear();
+    this.#ride = ride;
+    this.#draw();
+    const reachM = ride && this.#reachM();
+    if (!ride || this.#maps.has(reachM)) return;
+    const roads = await get(`v1/ride/roads?reach_m=${reachM}`).catch(() => null);
+    if (roads) this.#maps.set(reachM, new RoadMap(roads));
+    this.#draw();
+  }
+
+  #marks(map) {
+    const { pickup, approach } = this.#ride;
+    return { pickup: map.project(pickup), route: approach?.route.map(([lat, lon]) => map.project({ lat, lon })) ?? [] };
+  }
+
+  #reachM() {
+    const { pickup } = this.#ride;
+    const { route } = this.#marks(new RoadMap({ roads: [{ points: [[pickup.lat, pickup.lon]] }] }));
+    const farthestM = Math.max(0, ...route.map(({ x, y }) => Math.hypot(x, y)));
+    return REACHES_M.find((it) => it >= 1.8 * farthestM) ?? REACHES_M.at(-1);
+  }
+
+  #draw() {
+    const map = this.#ride && (this.#maps.get(this.#reachM()) ?? [...this.#maps.values()].at(-1));
+    byId("map").hidden = !map;
+    if (!map) return;
+    const [view, { pickup, route }] = [this.#view, this.#marks(map)];
+    [view.width, view.height] = [byId("layers").clientWidth, byId("layers").clientHeight];
+    view.fit(boundsOf([...route, ...[-LEAST_M, LEAST_M].map((it) => ({ x: pickup.x + it, y: pickup.y + it }))]));
+    new RoadLayer(byId("roads"), map).update(view);
+
+    const pen = freshPen(byId("marks"), view);
+    Object.assign(pen, { strokeStyle: colour("fetching"), lineWidth: 5, lineJoin: "round", lineCap: "round" });
+    strokeLine(pen, view, route);
+    drawMark(pen, view, pickup, "carrying", 9);
+    if (route.length) drawVan(pen, view, route[0]);
+
+    const { approach, has_arrived } = this.#ride;
+    byId("layers").ariaLabel = approach ? "Map of your van on its way to the pick-up" : "Map of the pick-up";
+    const remark = approach ? approach.assumed && "The van is shown where it should be by now." : !has_arrived && "Your van may show here as it comes near.";
+    show(byId("caption"), el("span", remark), el("span", map.credit));
+  }
+}
+
+function drawMark(pen, view, { x, y }, tone, radius) {
+  Object.assign(pen, { fillStyle: colour(tone), strokeStyle: colour("ground"), lineWidth: 3 });
+  circle(pen, view.screenX(x), view.screenY(y), radius);
+  pen.fill();
+  pen.stroke();
+}
+
+function drawVan(pen, view, place) {
+  drawMark(pen, view, place, "fetching", 17);
+  pen.translate(view.screenX(place.x), view.screenY(place.y));
+  pen.fillStyle = colour("ground");
+  pen.fill(new Path2D("M-10-7H4l6 6v6H-10zM-8 5a3 3 0 0 0 6 0zM2 5a3 3 0 0 0 6 0z"));
+  pen.fillStyle = colour("fetching");
+  pen.fill(new Path2D("M-8-5h4v4h-4zM-2-5h5l4 4H-2z"));
+}

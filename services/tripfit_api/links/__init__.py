@@ -1,0 +1,1 @@
+"""Riders' links: who may open one, and what it shows."""
