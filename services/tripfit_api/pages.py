@@ -78,4 +78,6 @@ def _service_worker(files: dict[str, Path]) -> Response:
     version = hashlib.sha256(b"".join(files[it].read_bytes() for it in names)).hexdigest()
     known = f"const [VERSION, FILES] = {json.dumps([version, names])};\n"
     headers = _HEADERS | {"Service-Worker-Allowed": "../../driver"}
-    return Response(known + files[_WORKER].read_text(), headers=headers, media_type="text/javascript")
+    return Response(
+        known + files[_WORKER].read_text(), headers=headers, media_type="text/javascript"
+    )

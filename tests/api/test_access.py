@@ -4,6 +4,7 @@ import pytest
 from fastapi.routing import iter_route_contexts
 
 from tests.support.live import Api, ride, serving
+from tripfit_api.links.tokens import ride_of, token_for
 
 OPEN_TO = {
     "app": {
@@ -14,12 +15,15 @@ OPEN_TO = {
         "cancel_request",
         "erase_rider",
         "get_quote",
+        "make_link",
         "search_places",
         "get_nearest_place",
         "stream_events",
     },
     "driver": {
         "get_vehicle",
+        "get_own_vehicle",
+        "change_vehicle",
         "get_schedule",
         "get_route",
         "send_report",
@@ -27,6 +31,7 @@ OPEN_TO = {
         "stream_events",
     },
 }
+OPEN_TO_A_LINK = {"get_own_ride", "cancel_own_ride", "get_roads_near_pickup"}
 OPERATORS_ALONE = {
     "create_key",
     "list_keys",
@@ -51,7 +56,8 @@ def walk(api, caller):
 def test_no_route_but_these_is_undocumented(shared_api):
     routes = iter_route_contexts(shared_api.services["api"].app.routes)
     hidden = {it.path for it in routes if not it.include_in_schema}
-    always_open = {"/healthz", "/readyz", "/openapi.json", "/", "/console/{name:path}"}
+    pages = {"/", "/driver", "/ride", "/console/{name:path}"}
+    always_open = {"/healthz", "/readyz", "/openapi.json"} | pages
     assert hidden == always_open | {"/gofs/{area}/{file}.json", "/gofs/{area}/wait_time"}
     with Api(shared_api.base_url, None) as stranger:
         for path in always_open:
@@ -75,7 +81,29 @@ def test_every_route_needs_a_valid_key(shared_api, key):
 @pytest.mark.parametrize("role", OPEN_TO)
 def test_every_route_refuses_each_wrong_role(shared_api, role):
     statuses = walk(shared_api, shared_api.acting_as(role, "v0"))
-    assert {name for name, status in statuses.items() if status != 403} == OPEN_TO[role]
+    assert {name for name, status in statuses.items() if status == 401} == OPEN_TO_A_LINK
+    assert {name for name, status in statuses.items() if status not in (401, 403)} == OPEN_TO[role]
+
+
+def test_a_link_opens_its_own_routes_and_no_others_until_it_expires(api):
+    api.book(ride("r1"))
+    rider = api.as_rider("r1")
+    statuses = walk(api, rider)
+    assert {name: it for name, it in statuses.items() if it != 401} == dict.fromkeys(
+        OPEN_TO_A_LINK, 200
+    )
+    api.book(ride("moves the clock on", at_s=3 * 3600))
+    assert set(walk(api, rider).values()) == {401}
+
+
+def test_a_forged_link_opens_nothing(shared_api):
+    shared_api.book(ride("linked"))
+    secret = shared_api.services["api"].token
+    token = shared_api.post("/v1/requests/linked/link").json()["path"].partition("#")[2]
+    real = ride_of(token, secret)
+    of_a_forgotten_ride = token_for(real._replace(received_ms=real.received_ms - 1), secret)
+    for forged in (token_for(real, "another secret"), token[:-1], of_a_forgotten_ride):
+        assert set(walk(shared_api, Api(shared_api.base_url, forged)).values()) == {401}
 
 
 def test_a_dispatcher_does_the_days_work_but_touches_neither_keys_nor_settings(shared_api):
@@ -98,6 +126,16 @@ def test_an_app_learns_nothing_of_another_apps_rider(shared_api):
 def test_a_driver_sees_only_their_vehicle(shared_api, ending):
     assert shared_api.acting_as("driver", "v0").get(f"/v1/vehicles/v0{ending}").is_success
     assert shared_api.acting_as("driver", "v1").get(f"/v1/vehicles/v0{ending}").status_code == 403
+
+
+def test_a_driver_may_have_their_stops_confirmed_and_change_nothing_else(api):
+    driver, on = api.acting_as("driver", "v0"), {"confirm_stops": True}
+    for more in ({"capacity": 9}, {"retired": True}, {"shift_end": None}):
+        assert driver.patch("/v1/vehicles/v0", json=on | more).status_code == 403
+    assert api.acting_as("driver", "v1").patch("/v1/vehicles/v0", json=on).status_code == 403
+    assert driver.read("/v1/driver")["vehicle"]["confirm_stops"] is None
+    assert driver.command("PATCH", "/v1/vehicles/v0", json=on).is_success
+    assert driver.read("/v1/driver")["vehicle"]["confirm_stops"] is True
 
 
 @pytest.mark.timeout(60)

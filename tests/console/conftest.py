@@ -2,6 +2,7 @@ import pytest
 
 from tests.support.browser import Console, chromium, find_chromium
 from tests.support.live import serving
+from tests.support.phones import Phone
 
 
 @pytest.fixture(scope="module")  # No longer: it runs an event loop, which other tests would mind.
@@ -19,6 +20,15 @@ def tab(browser):
     yield console
     console.page.close()
     assert console.faults == []
+
+
+@pytest.fixture
+def phone(browser):
+    """The same at a phone's size, set to another time zone than any area's."""
+    held = Phone(browser)
+    yield held
+    held.context.close()
+    assert held.faults == []
 
 
 @pytest.fixture

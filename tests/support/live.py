@@ -65,6 +65,10 @@ class Api(httpx.Client):
     def acting_as(self, role, name):
         return Api(self.base_url, self.new_key(role, name)["secret"])
 
+    def as_rider(self, request_id):
+        link = self.post(f"/v1/requests/{request_id}/link").raise_for_status().json()
+        return Api(self.base_url, link["path"].removeprefix("/ride#"))
+
     def read(self, path, **query):
         return self.get(path, params=query).raise_for_status().json()
 

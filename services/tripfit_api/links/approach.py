@@ -77,7 +77,9 @@ def approach_of(
     return Approach(Point(*place), van.place is None, [place, *ahead[inside:]])
 
 
-def _by_the_plan(van: StoredVehicle, way: Points, now_ms: int) -> tuple[tuple[float, float], Points]:
+def _by_the_plan(
+    van: StoredVehicle, way: Points, now_ms: int
+) -> tuple[tuple[float, float], Points]:
     stop = van.stops[1]
     share = np.clip((now_ms - stop.sets_off_ms) / max(stop.time_ms - stop.sets_off_ms, 1), 0, 1)
     lat, lon = np.transpose(way)
