@@ -77,7 +77,7 @@ def test_the_van_shows_only_on_its_way_to_this_rider_and_far_from_the_last(api):
     api.book(ride("own", pickup=6, dropoff=8, window_s=900))
     rider, seen = api.as_rider("own"), {}
     # The other rider leaves at node 2, which is 2 km away. So the ring is that of 1 km.
-    for at_s in (30, 90, 125, 230, 270, 370):
+    for at_s in (30, 90, 125, 170, 270, 370):
         pass_time(api, at_s)
         seen[at_s] = rider.read("/v1/ride")["approach"]
     approach = seen.pop(270)

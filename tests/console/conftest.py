@@ -27,7 +27,7 @@ def phone(browser):
     """The same at a phone's size, set to another time zone than any area's."""
     held = Phone(browser)
     yield held
-    held.context.close()
+    held.close()
     assert held.faults == []
 
 

@@ -55,7 +55,7 @@ def test_a_driver_serves_their_stops_by_the_areas_clock(phone, tmp_path):
         assert taps(api, "anna") == ["arrived", "boarded", "alighted"]
         assert api.read("/v1/requests/omar")["state"] == "scheduled"
         assert "Plan changed" not in phone.alert_text()
-    assert {it.url.split("/")[2] for it in phone.calls} == {api.base_url.netloc.decode()}
+    assert {it.url.split("/")[2] for it in phone.calls} == {phone.mast.url.netloc.decode()}
 
 
 def test_it_works_by_keyboard_at_night_and_out_of_turn(phone, api):
@@ -179,6 +179,7 @@ def test_positions_are_sent_on_shift_and_only_then(phone, live):
     assert phone.reports("position") == []
 
     live.command("PATCH", "/v1/vehicles/v0", json={"shift_start": None})
+    phone.page.reload()
     phone.until(lambda: live.read("/v1/vehicles/v0")["position"] == pytest.approx(point(4)))
     moving = {"latitude": point(4.1)["lat"], "longitude": point(4)["lon"], "accuracy": 12}
     browser = phone.context.new_cdp_session(phone.page)
@@ -218,7 +219,7 @@ def test_a_revoked_key_leaves_no_details_and_its_taps_go_with_the_next(phone, ap
     phone.go_offline()
     phone.press("Boarded")
     api.delete(f"/v1/keys/{key['key_id']}")
-    phone.context.set_offline(False)
+    phone.mast.switch(on=True)
     expect(phone.page.get_by_role("heading", name="This link no longer works")).to_be_visible()
     assert not any(it in phone.stored() for it in (key["secret"], "Huber", "Żółć"))
     assert_accessible(phone.page)

@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.support.mast import Mast
+
 _ISOLATES = re.compile("[\u2068\u2069]")
 # No headless browser shakes or sounds, so note that it was asked to.
 _NOTE_SIGNALS = """
@@ -22,7 +24,7 @@ class Phone:
         size = {"width": width, "height": height}
         self.context = browser.new_context(viewport=size, **usual | options)
         self.context.add_init_script(_NOTE_SIGNALS)
-        self.faults, self.calls = [], []
+        self.faults, self.calls, self.mast = [], [], None
         self.context.on("weberror", lambda it: self.faults.append(str(it.error)))
         self.context.on("console", lambda it: "Policy" in it.text and self.faults.append(it.text))
         self.context.on("request", lambda it: self.calls.append(it))  # noqa: PLW0108 - it must be a function
@@ -37,15 +39,24 @@ class Phone:
     def drive(self, api, vehicle_id="v0"):
         """Open the driver's page with a new key, and return that."""
         key = api.new_key("driver", vehicle_id)
-        self.page.goto(str(api.base_url.join(f"/driver#key={key['secret']}")))
+        self._open(api, f"/driver#key={key['secret']}")
         expect(self.connection).to_have_text("Live")
         return key
 
     def follow(self, api, request_id):
         """Open a ride's link."""
         link = api.post(f"/v1/requests/{request_id}/link").json()
-        self.page.goto(str(api.base_url.join(link["path"])))
+        self._open(api, link["path"])
         expect(self.state.get_by_role("heading")).to_be_visible()
+
+    def _open(self, api, path):
+        self.mast = self.mast or Mast(api)
+        self.page.goto(str(self.mast.url.join(path)))
+
+    def close(self):
+        self.context.close()
+        if self.mast:
+            self.mast.close()
 
     def be_at(self, place, accuracy_m=8):
         self.context.grant_permissions(["geolocation"])
@@ -62,11 +73,11 @@ class Phone:
     def go_offline(self):
         """Lose the connection, once the page has had time to keep its files."""
         self.page.evaluate("navigator.serviceWorker.ready.then(() => {})")
-        self.context.set_offline(True)
+        self.mast.switch(on=False)
         expect(self.connection).to_contain_text("Offline")
 
     def go_online(self):
-        self.context.set_offline(False)
+        self.mast.switch(on=True)
         expect(self.connection).to_have_text("Live")
 
     def reports(self, kind):

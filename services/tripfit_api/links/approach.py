@@ -67,7 +67,7 @@ def approach_of(
     nearest_m = min(_apart_m([(it.lat, it.lon) for it in private], pickup), default=np.inf)
     ring_m = next((it for it in _RINGS_M if it + _CLEAR_M <= nearest_m), None)
     if van.place:
-        place, ahead = van.place, way[int(_apart_m(way, van.place).argmin()) :]
+        place, ahead = van.place, _ahead_of(van.place, way)
     else:
         place, ahead = _by_the_plan(van, way, now_ms)
     if ring_m is None or _apart_m([place], pickup)[0] > ring_m:
@@ -75,6 +75,13 @@ def approach_of(
     # A van that has left its way may be nearest to where that began.
     inside = int((_apart_m(ahead, pickup) <= ring_m).argmax())
     return Approach(Point(*place), van.place is None, [place, *ahead[inside:]])
+
+
+def _ahead_of(place: tuple[float, float], way: Points) -> Points:
+    away_m = _apart_m(way, place)
+    k = int(away_m.argmin())
+    is_passed = k + 1 < len(way) and away_m[k + 1] < _apart_m([way[k]], way[k + 1])[0]
+    return way[k + 1 :] if is_passed else way[k:]
 
 
 def _by_the_plan(
