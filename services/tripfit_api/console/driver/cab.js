@@ -129,7 +129,7 @@ export class Cab {
     }
     show(byId("vehicle"), el("bdi", round.vehicle?.vehicle_id ?? "tripfit"));
     show(byId("clock"), round.vehicle && times.hour(nowMs));
-    show(byId("connection"), isOpen && notices.connection(this.#sync, round.unsent));
+    show(byId("connection"), isOpen && round.vehicle && notices.connection(this.#sync, round.unsent));
     show(
       byId("alerts"),
       isOpen && [notices.changeNotice(this.#changes), round.refused.map((tap) => notices.refusalNotice(tap, times))],
