@@ -251,3 +251,28 @@ def test_the_page_still_cannot_turn_text_into_markup(phone, api):
         )
     phone.page.wait_for_timeout(100)
     phone.faults.clear()
+
+
+def test_it_leads_through_a_shift_with_its_break(phone, api):
+    lunch = {"earliest_start": at(3600), "latest_end": at(7200), "duration_s": 1800}
+    shift = {"shift_start": at(600), "shift_end": at(9000), "breaks": [lunch]}
+    api.command("PUT", "/v1/vehicles/v0/roster", json={"dated": [shift]}).raise_for_status()
+    api.book(ride("anna", at_s=900, booked_at=at(0), rider=ANNA))
+    phone.be_at(point(0))
+    phone.drive(api)
+    expect(phone.next_stop).to_contain_text("Shift starts")
+    for text in ("Anna Huber", "Break until 08:30", "Shift ends"):
+        expect(phone.following).to_contain_text(text)
+    assert phone.reports("position") == []
+
+    def pass_time(until_s):
+        api.command("PATCH", "/v1/vehicles/v0", json={"time": at(until_s)})
+
+    pass_time(610)
+    expect(phone.next_stop).to_contain_text("Anna Huber")
+    phone.until(lambda: phone.reports("position"))
+    phone.press("Boarded", "Alighted")
+    phone.until(lambda: "alighted" in taps(api, "anna"))
+    pass_time(3700)
+    expect(phone.page.get_by_role("heading", name="Break until")).to_be_visible()
+    assert "Plan changed" not in phone.alert_text()
