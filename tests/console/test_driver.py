@@ -128,7 +128,7 @@ def test_a_refused_tap_is_shown_until_it_is_dismissed(phone, api):
     api.book(ride("anna", at_s=7200, booked_at=at(0), rider=ANNA))
     phone.drive(api)
     phone.press("Boarded")
-    expect(phone.alerts).to_contain_text("too early")
+    expect(phone.alerts).to_contain_text("This rider is not due until 09:00")
     assert "Not recorded: Boarded, Anna Huber" in phone.alert_text()
     expect(phone.next_stop).to_contain_text("Pick up")
     phone.page.reload()
@@ -177,10 +177,12 @@ def test_positions_are_sent_on_shift_and_only_then(phone, live):
     expect(phone.page.get_by_role("heading", name="Off shift")).to_be_visible()
     phone.page.wait_for_timeout(1500)
     assert phone.reports("position") == []
+    assert not phone.page.evaluate("window.screenLock")
 
     live.command("PATCH", "/v1/vehicles/v0", json={"shift_start": None})
     phone.page.reload()
     phone.until(lambda: live.read("/v1/vehicles/v0")["position"] == pytest.approx(point(4)))
+    assert phone.page.evaluate("screenLock.released") is False
     moving = {"latitude": point(4.1)["lat"], "longitude": point(4)["lon"], "accuracy": 12}
     browser = phone.context.new_cdp_session(phone.page)
     browser.send("Emulation.setGeolocationOverride", moving | {"heading": 3, "speed": 9})

@@ -13,6 +13,10 @@ window.signals = [];
 navigator.vibrate = () => signals.push("vibration");
 const { start } = OscillatorNode.prototype;
 OscillatorNode.prototype.start = function (when) { signals.push("sound"); start.call(this, when); };
+// It has no screen to keep on either.
+if (window.WakeLock) WakeLock.prototype.request = async () => (window.screenLock = {
+  released: false, async release() { this.released = true; },
+});
 """
 
 

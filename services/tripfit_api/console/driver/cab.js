@@ -5,7 +5,7 @@ import { MINUTE_MS, timesAt } from "../phone/times.js";
 import { changesBetween } from "./changes.js";
 import { controls } from "./controls.js";
 import * as notices from "./notices.js";
-import { hasSound, isAwake, ring, stayAwake } from "./phone.js";
+import { hasSound, ring, stayAwake } from "./phone.js";
 import { nameOf, Round } from "./round.js";
 import { stopCard, stopList } from "./stop-view.js";
 import { storage } from "./storage.js";
@@ -26,7 +26,7 @@ export class Cab {
   #chosen = null;
   #shown = null;
   #lockedUntil = 0;
-  #hiddenAt = null;
+  #hiddenMs = null;
   #wasHidden = false;
   #mayDim = false;
   #round;
@@ -60,8 +60,9 @@ export class Cab {
 
   /** The connection has come or gone, or the page has been hidden or shown. */
   wake() {
-    if (document.hidden) this.#hiddenAt ??= this.#round.isOnShift(this.#clock.now()) ? Date.now() : null;
-    else [this.#wasHidden, this.#hiddenAt] = [this.#wasHidden || Date.now() - (this.#hiddenAt ?? NaN) > MINUTE_MS, null];
+    const nowMs = this.#clock.now();
+    if (this.#hiddenMs && nowMs - this.#hiddenMs > MINUTE_MS) this.#wasHidden = true;
+    this.#hiddenMs = document.hidden && this.#round.isOnShift(nowMs) ? (this.#hiddenMs ?? nowMs) : null;
     this.#sync?.soon();
   }
 
@@ -76,7 +77,7 @@ export class Cab {
     this.#tracker.follow(isOnShift ? round.vehicle.vehicle_id : null);
     // The page is also to be in view when a shift begins.
     const isNeeded = !this.#closed && (isOnShift || Date.parse(round.stops[0]?.time) - nowMs < 60 * MINUTE_MS);
-    stayAwake(isNeeded).then(() => (this.#mayDim = isNeeded && !isAwake() && !document.hidden));
+    stayAwake(isNeeded && !document.hidden).then((isRefused) => (this.#mayDim = isRefused));
     this.#render(nowMs, timesAt(nowMs, this.#clock.zone), isOnShift);
   }
 
@@ -145,12 +146,13 @@ export class Cab {
   #plan(stop, nowMs, times, isOnShift, unsent) {
     const round = this.#round;
     const isNext = nameOf(stop ?? {}) !== this.#chosen || stop === round.stops[0];
-    const lacks = { needsSound: !hasSound(), mayDim: this.#mayDim, forgets: !(storage.works && this.opensOffline) };
+    const lacks = { mayDim: this.#mayDim, forgets: !(storage.works && this.opensOffline) };
     return [
       stop ? stopCard(stop, times, { arrivedAt: round.arrivedAt(stop), isNext }) : this.#pause(nowMs, times, isOnShift),
       !isNext && el("button", { "data-action": "choose" }, "Back to the next stop"),
-      notices.phoneNotices(isSecureContext ? lacks : { needsSound: lacks.needsSound }),
       !isOnShift && stop && el("p.quiet", "You are off shift, so no position is sent."),
+      !hasSound() && notices.soundNotice(),
+      isSecureContext && notices.phoneNotices(lacks),
       unsent,
       stopList(round.stops.filter((it) => it !== stop), round.more, times),
     ];

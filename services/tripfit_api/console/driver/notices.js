@@ -27,9 +27,10 @@ export function changeNotice(lines) {
 }
 
 export function refusalNotice(tap, times) {
+  const why = tap.refusal.replace(`'${tap.report.request_id}'`, "This rider").replace(ISO_TIME, times.full);
   const text = [
     el("b", `Not recorded: ${tapInWords(tap)}, ${times.hour(tap.report.time)}`),
-    el("p", `${tap.refusal.replace(ISO_TIME, times.full)} If the tap was right, tell the desk.`),
+    el("p", `${why} If the tap was right, tell the desk.`),
   ];
   return notice("bad", text, button("Dismiss", "dismiss", tap.report.time));
 }
@@ -56,9 +57,10 @@ export function locationNotice(tracker, wasHidden) {
   return wasHidden && notice("hint", "No position is sent while this page is hidden. Keep it in view.", button("OK", "noted"));
 }
 
-export function phoneNotices({ needsSound, mayDim, forgets }) {
+export const soundNotice = () => notice("hint", "The signal is muted.", button("Turn on sound", "sound"));
+
+export function phoneNotices({ mayDim, forgets }) {
   return [
-    needsSound && notice("hint", "Changes of plan make no sound yet.", button("Turn on sound", "sound")),
     mayDim && notice("hint", "The screen may go dark. Turn off battery saving or auto-lock."),
     forgets && notice("hint", "This browser keeps nothing. Do not reload the page while it is offline."),
   ];

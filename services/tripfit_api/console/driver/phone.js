@@ -5,10 +5,9 @@ const NOTES_HZ = [660, 880, 1100];
 const NOTE_S = 0.18;
 
 let audio = null;
-let wakeLock = null;
+let wakeLock = Promise.resolve(null);
 
 export const hasSound = () => audio?.state === "running";
-export const isAwake = () => wakeLock?.released === false;
 
 /** Browsers allow sound only once the page has been touched. */
 export async function allowSound() {
@@ -27,10 +26,13 @@ export function ring() {
   });
 }
 
-/** The lock is lost whenever the page is hidden, and refused on a low battery. */
+/** Resolve to whether that is refused, as on a low battery. A lock is also lost whenever the page is hidden. */
 export async function stayAwake(isWanted) {
-  if (!isWanted) await wakeLock?.release();
-  else if (!isAwake() && !document.hidden) wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
+  wakeLock = wakeLock.then((held) => {
+    if (!isWanted) return held?.release();
+    return held && !held.released ? held : navigator.wakeLock?.request("screen").catch(() => null);
+  });
+  return !(await wakeLock) && isWanted;
 }
 
 /** Resolve to whether the page will open with no connection. */

@@ -13,22 +13,29 @@ const KINDS = {
   break: "Break",
   end: "Shift ends",
 };
-const LONG_NAME = 40;
+const LONG_NAME = 36;
 
 const kindOf = (stop) => KINDS[stop.kind] ?? "Stop";
-export const placeOf = (stop) => stop.name ?? `${stop.lat.toFixed(5)}, ${stop.lon.toFixed(5)}`;
+
+/** Return a place, and what follows its last comma, which is mostly the town. */
+function placeOf({ name, lat, lon }) {
+  const parts = /^(.+), ([^,]+)$/.exec(name ?? "");
+  return parts ? parts.slice(1) : [name ?? `${lat.toFixed(5)}, ${lon.toFixed(5)}`];
+}
+
 /** The marks keep a right-to-left name from taking its neighbours along. */
-export const riderOf = (stop) => `\u2068${stop.rider?.name || placeOf(stop)}\u2069`;
+export const riderOf = (stop) =>
+  stop.rider?.name ? `\u2068${stop.rider.name}\u2069` : `rider at \u2068${placeOf(stop)[0]}\u2069`;
 
 export function stopCard(stop, times, { arrivedAt, isNext }) {
   const { name, phone, notes } = stop.rider ?? {};
-  const place = placeOf(stop);
+  const [place, town] = placeOf(stop);
   return el(
     `section.next.${stop.kind}`,
     { "aria-label": isNext ? "Next stop" : "Chosen stop" },
     el("p.when", el("span.kind", kindOf(stop)), " ", el("time", times.hour(stop.time))),
     remark(stop, times, arrivedAt),
-    el(place.length > LONG_NAME ? "h2.long" : "h2", el("bdi", place)),
+    el(place.length > LONG_NAME ? "h2.long" : "h2", el("bdi", place), town && [" ", el("small", el("bdi", town))]),
     name && el("p.who", el("bdi", name)),
     stop.request_id && el("p.party", party(stop)),
     notes && el("p.notes", { dir: "auto" }, notes),
@@ -42,7 +49,7 @@ function remark(stop, times, arrivedAt) {
   const soon = minutes < 1 ? "Now" : minutes < 60 ? `In ${minutes} min` : "Today";
   const parts = [
     arrivedAt ? `Waiting since ${times.hour(arrivedAt)}` : isLate ? "Late" : (times.day(stop.time) ?? soon),
-    stop.request_id && `promised by ${times.hour(stop.latest)}`,
+    stop.request_id && !arrivedAt && `promised by ${times.hour(stop.latest)}`,
     stop.until && `until ${times.hour(stop.until)}`,
   ];
   return el(isLate ? "p.remark.late" : "p.remark", parts.filter(Boolean).join(" · "));
@@ -69,7 +76,8 @@ export function stopList(stops, more, times) {
 function row(stop, times) {
   const kind = el("span.kind", kindOf(stop), stop.until && ` until ${times.hour(stop.until)}`);
   const who = stop.request_id && el("span.quiet", stop.rider?.name && [el("bdi", stop.rider.name), " · "], party(stop));
-  const cells = [el("time", times.hour(stop.time)), " ", el("span", el("b", kind, " ", el("bdi", placeOf(stop))), " ", who)];
+  const where = el("b", kind, " ", el("bdi", placeOf(stop)[0]));
+  const cells = [el("time", times.hour(stop.time)), " ", el("span", where, " ", who)];
   if (!stop.request_id) return el(`div.row.${stop.kind}`, cells);
   return el(`button.row.${stop.kind}`, { "data-action": "choose", "data-id": nameOf(stop) }, cells);
 }

@@ -3,12 +3,22 @@
 import { get } from "../api.js";
 import { byId, el, show } from "../dom.js";
 import { RoadMap } from "../live/roads.js";
-import { circle, colour, freshPen, strokeLine } from "../map/pen.js";
+import { colour, freshPen, strokeLine } from "../map/pen.js";
 import { RoadLayer } from "../map/road-layer.js";
 import { boundsOf, Viewport } from "../map/viewport.js";
 
 const REACHES_M = [800, 2000, 4000, 8000];
 const LEAST_M = 150; // On every side of the pick-up.
+const REMARKS = {
+  assumed: "The van is shown where it should be by now.",
+  unseen: "Your van may show here as it comes near.",
+};
+// Each is an outline, and what is cut out of it.
+const PIN = ["M0 0C-4-9-12-15-12-24a12 12 0 0 1 24 0C12-15 4-9 0 0z", "M-4-24a4 4 0 0 0 8 0a4 4 0 0 0-8 0"];
+const VAN = [
+  "M-17 0a17 17 0 0 0 34 0a17 17 0 0 0-34 0",
+  "M-10-7H4l6 6v6H8a3 3 0 0 1-6 0H-2a3 3 0 0 1-6 0h-2zM-8-5v4h4v-4zM-2-5v4h9l-4-4z",
+];
 
 export class SmallMap {
   #view = new Viewport();
@@ -55,28 +65,24 @@ export class SmallMap {
     const pen = freshPen(byId("marks"), view);
     Object.assign(pen, { strokeStyle: colour("fetching"), lineWidth: 5, lineJoin: "round", lineCap: "round" });
     strokeLine(pen, view, route);
-    drawMark(pen, view, pickup, "carrying", 9);
-    if (route.length) drawVan(pen, view, route[0]);
+    if (route.length) drawMark(pen, view, route[0], "fetching", VAN);
+    drawMark(pen, view, pickup, "carrying", PIN);
 
     const { approach, has_arrived } = this.#ride;
     byId("layers").ariaLabel = approach ? "Map of your van on its way to the pick-up" : "Map of the pick-up";
-    const remark = approach ? approach.assumed && "The van is shown where it should be by now." : !has_arrived && "Your van may show here as it comes near.";
-    show(byId("caption"), el("span", remark), el("span", map.credit));
+    const remark = approach ? approach.assumed && REMARKS.assumed : REMARKS.unseen;
+    show(byId("caption"), el("span", !has_arrived && remark), el("span", map.credit));
   }
 }
 
-function drawMark(pen, view, { x, y }, tone, radius) {
-  Object.assign(pen, { fillStyle: colour(tone), strokeStyle: colour("ground"), lineWidth: 3 });
-  circle(pen, view.screenX(x), view.screenY(y), radius);
-  pen.fill();
-  pen.stroke();
-}
-
-function drawVan(pen, view, place) {
-  drawMark(pen, view, place, "fetching", 17);
-  pen.translate(view.screenX(place.x), view.screenY(place.y));
+function drawMark(pen, view, { x, y }, tone, paths) {
+  const [outline, cutOut] = paths.map((it) => new Path2D(it));
+  pen.save();
+  pen.translate(view.screenX(x), view.screenY(y));
+  Object.assign(pen, { fillStyle: colour(tone), strokeStyle: colour("ground"), lineWidth: 4 });
+  pen.stroke(outline);
+  pen.fill(outline);
   pen.fillStyle = colour("ground");
-  pen.fill(new Path2D("M-10-7H4l6 6v6H-10zM-8 5a3 3 0 0 0 6 0zM2 5a3 3 0 0 0 6 0z"));
-  pen.fillStyle = colour("fetching");
-  pen.fill(new Path2D("M-8-5h4v4h-4zM-2-5h5l4 4H-2z"));
+  pen.fill(cutOut);
+  pen.restore();
 }
