@@ -64,8 +64,10 @@ def test_it_works_by_keyboard_at_night_and_out_of_turn(phone, api):
     phone.drive(api)
 
     def press(control):
-        while not control.evaluate("it => it === document.activeElement"):
-            phone.page.keyboard.press("Tab")
+        for _ in range(20):
+            if not control.evaluate("it => it === document.activeElement"):
+                phone.page.keyboard.press("Tab")
+        expect(control).to_be_focused()
         expect(control).to_be_enabled()
         phone.page.keyboard.press("Enter")
 

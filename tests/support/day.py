@@ -26,6 +26,7 @@ from tripfit.messages import (
 from tripfit.messages.commands import AddVehicle, Command, Report, ride_named
 from tripfit.messages.notices import Notice, Outcome, Ride
 from tripfit.messages.record import as_record
+from tripfit.messages.rosters import DatedBreak, DatedShift
 from tripfit.messages.wire import decode
 from tripfit.roads.street_names import NO_STREET_NAMES
 from tripfit.settings import Settings
@@ -59,7 +60,7 @@ class Day:
 
     street_names = NO_STREET_NAMES  # Read at a restart.
 
-    def __init__(self, network, **settings):
+    def __init__(self, network, timezone="Europe/Vienna", **settings):
         plain = {"strategy": "exact", "rebalance": False, "reoptimise": False, "vehicle_cost_s": 0}
         self.now_s, self.heard, self.sent_back = 0, [], []
         self._network, self._rules, self._ids = network, plain | settings, count()
@@ -73,8 +74,8 @@ class Day:
             snapshot=self.router.snapshot.name,
             depot_node=0,
             first_fleet=None,
+            timezone=timezone,
             rules=self._rules,
-            timezone="Europe/Vienna",
         )
         (self._area,) = areas.define(self._store, [area])
         self._sorter_clock = Clock(replay=False)
@@ -95,6 +96,22 @@ class Day:
         self._unit = UnitOfWork(self._area, snapshot, stored, clock, wall_ms=wall_ms)
         self._follower.begin(self._unit.progress, stored.vehicles)
         self._commit()
+
+    def move_to(self, network=None, timezone=None):
+        """Start again on another map, or by another clock."""
+        self._network = network or self._network
+        self.router = router_for(self._network, Settings(**self._rules))
+        timezone = timezone or self._area.timezone
+        self._area = replace(self._area, snapshot=self.router.snapshot.name, timezone=timezone)
+        self._sorter = Sorter(self.router.snapshot.roads, self._area.settings, self._sorter_clock)
+        self._follower = Follower(self._sorter)
+        self.restart()
+
+    def shift(self, start_s, end_s, *breaks, start=None, home=None):
+        """Return a dated shift. A break is its window's two ends and its length."""
+        places = (None if it is None else self.point(it) for it in (start, home))
+        rests = tuple(DatedBreak(when(opens), when(closes), s) for opens, closes, s in breaks)
+        return DatedShift(when(start_s), when(end_s), *places, rests)
 
     def until(self, now_s):
         self.now_s = now_s

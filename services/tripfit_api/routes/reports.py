@@ -1,6 +1,7 @@
 """What drivers report."""
 
 import secrets
+from datetime import datetime
 from functools import partial
 from http import HTTPStatus
 
@@ -39,6 +40,7 @@ class StopsLeft(Struct, tag="stop_list", omit_defaults=True):
     more: int = 0
     unchanged: str | None = None  # Why the report changed nothing.
     outcomes: list[Outcome] | None = None  # Of a batch, in its order.
+    break_until: datetime | None = None
 
 
 @routes.on(
@@ -89,7 +91,14 @@ async def _send_batch(gateway: Gateway, key: Key, reports: list[Report]) -> list
 
 async def _stops_left(gateway: Gateway, key: Key, vehicle_id: str, stops: int | None) -> StopsLeft:
     plan = (await vehicle_for(gateway, key, vehicle_id, stops)).stop_list()
-    return StopsLeft(plan.vehicle_id, plan.area, plan.version, plan.stops, plan.more)
+    return StopsLeft(
+        plan.vehicle_id,
+        plan.area,
+        plan.version,
+        plan.stops,
+        plan.more,
+        break_until=plan.break_until,
+    )
 
 
 async def _refusal_of_stranger(gateway: Gateway, key: Key, report: Report) -> Refusal | None:

@@ -36,15 +36,18 @@ def plan_area(  # noqa: PLR0913
     if places:
         read_stops(places)  # A fault shows now, and not once the map is loaded.
     published = read_gofs_settings(gofs, coverage) if gofs else None
+    timezone = _local_zone(timezone, coverage) or (published.timezone if published else None)
     return AreaPlan(
         map_source=map_choice.source,
         speed_factor=map_choice.speed_factor,
         speeds=map_choice.speeds,
         turns=map_choice.turns,
-        timezone=_local_zone(timezone, coverage) or (published.timezone if published else None),
+        timezone=timezone,
         settings=settings,
         fleet=None if isinstance(fleet, Path) else fleet,
-        listed=read_fleet(fleet, zoning, LIVE_BYTES) if isinstance(fleet, Path) else (),
+        listed=read_fleet(fleet, zoning.in_area(timezone), LIVE_BYTES)
+        if isinstance(fleet, Path)
+        else (),
         coverage=coverage,
         gofs=published,
         places=places,
