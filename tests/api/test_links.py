@@ -19,7 +19,7 @@ def report(api, kind, at_s, **more):
 
 
 def pass_time(api, until_s):
-    api.command("PATCH", "/v1/vehicles/v0", json={"time": at(until_s)})
+    api.book(ride(f"too large at {until_s}", at_s=until_s, passengers=9))
 
 
 def test_no_token_but_the_very_one_names_a_ride():

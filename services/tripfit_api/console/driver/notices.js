@@ -57,7 +57,7 @@ export function locationNotice(tracker, wasHidden) {
   return wasHidden && notice("hint", "No position is sent while this page is hidden. Keep it in view.", button("OK", "noted"));
 }
 
-export const soundNotice = () => notice("hint", "The signal is muted.", button("Turn on sound", "sound"));
+export const soundNotice = () => notice("hint", "Changes of plan are silent.", button("Turn on sound", "sound"));
 
 export function phoneNotices({ mayDim, forgets }) {
   return [

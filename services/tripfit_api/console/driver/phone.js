@@ -16,8 +16,8 @@ export async function allowSound() {
 }
 
 export function ring() {
-  if (!hasSound()) return;
   navigator.vibrate?.([300, 120, 300]);
+  if (!hasSound()) return;
   NOTES_HZ.forEach((frequency, k) => {
     const note = new OscillatorNode(audio, { frequency, type: "triangle" });
     note.connect(audio.destination);

@@ -75,7 +75,7 @@ export function stopList(stops, more, times) {
 /** A rider's stop can be chosen, to be served out of turn. */
 function row(stop, times) {
   const kind = el("span.kind", kindOf(stop), stop.until && ` until ${times.hour(stop.until)}`);
-  const who = stop.request_id && el("span.quiet", stop.rider?.name && [el("bdi", stop.rider.name), " · "], party(stop));
+  const who = stop.request_id && el("span.quiet", stop.rider?.name && [el("bdi", stop.rider.name), " · "], el("span.party", party(stop)));
   const where = el("b", kind, " ", el("bdi", placeOf(stop)[0]));
   const cells = [el("time", times.hour(stop.time)), " ", el("span", where, " ", who)];
   if (!stop.request_id) return el(`div.row.${stop.kind}`, cells);
