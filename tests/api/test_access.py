@@ -31,6 +31,7 @@ OPERATORS_ALONE = {
     "create_key",
     "list_keys",
     "revoke_key",
+    "make_qr_code",
     "tune_sorter",
     "list_dead_letters",
     "export_drives",

@@ -1,102 +1,92 @@
-// What an operator can do. Each takes the screen, the id that its control names, and a form's fields.
+// What can be done from anywhere: mostly, opening a panel. See controls.js.
 
-import { call, get, path } from "./api.js";
+import { get, path } from "./api.js";
+import { BookingForm } from "./booking/new.js";
 import { byId } from "./dom.js";
+import { RosterForm } from "./fleet/roster-form.js";
+import { ShiftPanel } from "./fleet/shift.js";
+import { VehicleForm } from "./fleet/vehicle-form.js";
+import { KeyForm } from "./keys/key-form.js";
 import { ZOOM_STEP } from "./map/gestures.js";
-import { BookingPanel } from "./views/booking.js";
+import { AlertsPanel } from "./views/alerts.js";
 import { confirmed, toast } from "./views/dialogs.js";
-import { LatestPanel } from "./views/latest.js";
 import { RidePanel } from "./views/ride.js";
+import { SearchPanel, search } from "./views/search.js";
 import { VehiclePanel } from "./views/vehicle.js";
+import { WeeklyPanel } from "./weekly/panel.js";
+import { WeeklyForm } from "./weekly/form.js";
 
 export const zoomIn = ({ map }) => map.view.zoom(ZOOM_STEP);
 export const zoomOut = ({ map }) => map.view.zoom(1 / ZOOM_STEP);
 export const fit = ({ map }) => map.fit();
-export const close = (screen) => screen.open(new LatestPanel());
+export const signOut = (screen) => screen.signOut();
+export const focusSearch = () => byId("find").elements.text.focus();
+
+export const startBooking = (screen) => screen.open(new BookingForm(screen.area));
+export const startWeeklyTrip = (screen) => screen.open(new WeeklyForm(screen.area));
+export const showWeeklyTrip = (screen, id) => screen.open(new WeeklyPanel(id));
+export const addVehicle = (screen) => screen.open(new VehicleForm());
+export const changeVehicle = (screen, id) => screen.open(new VehicleForm(screen.area.vehicles.get(id).plan));
+export const makeKey = (screen, vehicleId) => screen.open(new KeyForm(vehicleId));
+
+export function showAlerts(screen) {
+  if (!(screen.panel instanceof AlertsPanel)) screen.open(new AlertsPanel());
+}
+
+/** `given` is a shift of /v1/shifts, as JSON. */
+export const showShift = (screen, given) => screen.open(new ShiftPanel(JSON.parse(given)));
+
+export async function editRoster(screen, id) {
+  screen.open(new RosterForm(screen.area, await get(path`v1/vehicles/${id}/roster`)));
+}
+
+export async function close(screen) {
+  const { panel } = screen;
+  if (panel.isUnsaved && !(await confirmed("Discard this form?", "What you have typed is not saved.", "Discard"))) return;
+  screen.close(panel);
+}
 
 export function showVehicle(screen, id) {
   screen.open(new VehiclePanel(id));
   if (screen.map.focus) screen.map.reveal(screen.map.focus.vehicle);
 }
 
-export async function showRide(screen, id) {
+export const showRide = (screen, id) => screen.open(new RidePanel(id));
+
+export async function find(screen, _, fields) {
   const { area } = screen;
-  const ride = area.rides.get(id) ?? (await get(path`v1/requests/${id}`));
-  if (ride.area && ride.area !== area.name) throw new Error(`Request ${id} is in area ${ride.area}.`);
-  area.watch(id);
-  area.takeRide(ride);
-  screen.open(new RidePanel(id), id);
-  if (ride.request) screen.map.reveal(area.map.project(ride.request.pickup));
-}
-
-export async function find(screen, _, { id }) {
-  try {
-    await (screen.area.vehicles.has(id) ? showVehicle : showRide)(screen, id);
-  } catch (error) {
-    throw error.status === 404 ? new Error(`This area has no vehicle or request ${id}.`) : error;
-  }
+  const text = fields.text.trim();
+  if (!text) return;
+  const found = await search(area, text);
+  const hasRiders = found.rides.length + found.weeklyTrips.length > 0;
+  if (area.vehicles.has(text) && !hasRiders) showVehicle(screen, text);
+  else if (hasRiders) screen.open(new SearchPanel(text, found));
+  else if (await isRequest(text)) showRide(screen, text);
+  else return toast(`No rider, vehicle or request matches ${text}.`, "problem");
   byId("find").reset();
-  byId("details").focus();
 }
 
-/** A click on the map: a point of a booking, or else what is there. */
+async function isRequest(id) {
+  try {
+    return Boolean(await get(path`v1/requests/${id}`));
+  } catch (error) {
+    if (error.status === 404) return false;
+    throw error;
+  }
+}
+
+/** A click on the map: a place for a form, or else what is there. */
 export function pick(screen, place, thing) {
-  if (screen.panel.hint) return addPoint(screen, place);
-  if (screen.panel instanceof BookingPanel) return; // A stray click must not lose the form.
-  if (!thing) return close(screen);
-  return (thing.kind === "ride" ? showRide : showVehicle)(screen, thing.id);
+  if (screen.panel.hint) return screen.panel.takePoint(screen, screen.area.map.unproject(place));
+  if (thing) return (thing.kind === "ride" ? showRide : showVehicle)(screen, thing.id);
+  if (!screen.panel.isUnsaved) screen.close();
 }
 
-export function startBooking(screen) {
-  screen.open(new BookingPanel());
-  byId("traffic").focus();
-}
-
-function addPoint(screen, place) {
-  screen.panel.places.push(place);
-  if (screen.panel.hint) return;
-  screen.render();
-  byId("details").querySelector("input").focus({ preventScroll: true });
-  return quote(screen);
-}
-
-export const quote = ({ area, panel }, _, fields) => panel.askForQuote(area, fields);
-
-export async function book(screen, _, fields) {
-  const body = screen.panel.request(screen.area, fields);
-  await call("POST", "v1/requests", { body });
-  await showRide(screen, body.request_id);
-}
-
-export async function cancelRide(_, id) {
-  if (await confirmed(`Cancel ${id}?`, "No vehicle will come for this rider.", "Cancel the ride")) {
-    await change("DELETE", path`v1/requests/${id}`, "The ride is cancelled.");
-  }
-}
-
-export function moveRider(_, id, body) {
-  return change("POST", path`v1/requests/${id}/move`, `The rider has moved to ${body.vehicle_id}.`, body);
-}
-
-export async function retire(_, id) {
-  const consequence = "It finishes the stops that it has, and gets no new riders.";
-  if (await confirmed(`Take ${id} out of service?`, consequence, "Take it out")) {
-    await change("DELETE", path`v1/vehicles/${id}`, `${id} gets no new riders.`);
-  }
-}
-
-export async function breakDown(_, id) {
-  const consequence = "It stops where it stands. Other vehicles take its riders, if they can.";
-  if (await confirmed(`Has ${id} broken down?`, consequence, "Report the breakdown")) {
-    await change("POST", path`v1/vehicles/${id}/breakdown`, `${id} has stopped.`, {});
-  }
-}
-
-export function bringBack(_, id) {
-  return change("PATCH", path`v1/vehicles/${id}`, `${id} is back in service.`, { retired: false });
-}
-
-async function change(method, url, done, body) {
-  const answer = await call(method, url, { body });
-  toast(answer.status === "pending" ? "Sent. The dispatcher has not answered yet." : done);
+/** Copy the text of the field with this id. */
+export async function copy(_, id) {
+  byId(id).select();
+  // Only a page that came over HTTPS or from localhost has a clipboard.
+  if (navigator.clipboard) await navigator.clipboard.writeText(byId(id).value);
+  else if (!document.execCommand("copy")) throw new Error("The browser would not copy it. Press Ctrl+C.");
+  toast("Copied.");
 }

@@ -5,9 +5,10 @@ const TIMEOUT_MS = 60_000;
 
 /** A call that failed. Its status is 0 if there was no answer. */
 export class ApiError extends Error {
-  constructor(status, detail) {
+  constructor(status, detail, answer = {}) {
     super(detail);
     this.status = status;
+    this.answer = answer;
   }
 
   get isAboutKey() {
@@ -34,7 +35,7 @@ export async function send(method, url, { body, signal } = {}) {
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new ApiError(response.status, problem.detail ?? `The server answered ${response.status}.`);
+  throw new ApiError(response.status, problem.detail ?? `The server answered ${response.status}.`, problem);
 }
 
 export async function call(method, url, { body, signal } = {}) {

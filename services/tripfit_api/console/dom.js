@@ -10,11 +10,19 @@ export function el(selector, ...children) {
   const element = document.createElement(tag);
   if (classes.length) element.className = classes.join(" ");
   const attributes = children[0]?.constructor === Object ? children.shift() : {};
-  for (const [name, value] of Object.entries(attributes)) {
-    if (value !== false) element.setAttribute(name, value);
-  }
   element.append(...present(children));
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== false && value !== undefined && value !== null) set(element, name, value);
+  }
   return element;
+}
+
+/** A control that the user has touched no longer follows its attributes, and so is told as well. */
+function set(element, name, value) {
+  if (name === "style") element.style.cssText = value; // The policy allows no such attribute.
+  else element.setAttribute(name, value);
+  if (name === "checked") element.checked = true;
+  if (name === "value" && element.value !== String(value)) element.value = value;
 }
 
 /** Give `parent` these children. What is there is kept if it can be, with its focus and input. */
@@ -34,9 +42,13 @@ function update(old, node) {
     old.data = node.data;
     return;
   }
-  for (const name of old.getAttributeNames()) if (!node.hasAttribute(name)) old.removeAttribute(name);
-  for (const { name, value } of node.attributes) old.setAttribute(name, value);
   show(old, ...node.childNodes);
+  for (const name of old.getAttributeNames()) {
+    if (node.hasAttribute(name) || name === "open") continue; // What the user has unfolded stays so.
+    old.removeAttribute(name);
+    if (name === "checked") old.checked = false;
+  }
+  for (const { name, value } of node.attributes) if (old.getAttribute(name) !== value) set(old, name, value);
 }
 
 /** Show a line of text, or hide its element if there is none. */

@@ -10,6 +10,7 @@ from tripfit.messages.wire import decode_input
 from tripfit.store import keys
 from tripfit.store.keys import Key, Role
 from tripfit.times import wall_ms
+from tripfit_api.access import Caller
 from tripfit_api.gateway import TheGateway
 from tripfit_api.limits import Body
 from tripfit_api.openapi import Routes, reply
@@ -37,6 +38,12 @@ async def create_key(gateway: TheGateway, body: Body) -> Response:
 async def list_keys(gateway: TheGateway) -> Response:
     """List the keys, without their secrets."""
     return reply(await gateway.database.read(keys.every))
+
+
+@routes.on("GET /v1/key", "dispatcher", replies={200: Key})
+async def get_own_key(key: Caller) -> Response:
+    """Tell the role and the name of the key that is calling."""
+    return reply(key)
 
 
 @routes.on("DELETE /v1/keys/{key_id}", replies={200: Key})

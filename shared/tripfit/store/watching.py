@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from msgspec import Struct
-from sqlalchemy import Connection, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from tripfit.store import batches, vehicles
 from tripfit.store.batches import Progress
@@ -19,7 +19,7 @@ class Changes(NamedTuple):
 
 
 class Figures(Struct):
-    """What has become of the requests received since some time."""
+    """What has become of some requests."""
 
     requests: int = 0
     by_state: dict[str, int] = {}
@@ -38,10 +38,15 @@ def fleet_changes(
 
 
 def figures_since(connection: Connection, area: str, since_ms: int) -> Figures:
-    """Count an area's requests."""
+    """Count the requests that an area has received since a time."""
+    is_since = requests.c.received_ms >= since_ms
+    return figures_where(connection, is_since & (requests.c.area == area))
+
+
+def figures_where(connection: Connection, chosen: ColumnElement[bool]) -> Figures:
+    """Count some requests."""
     kind = (requests.c.state, requests.c.reason)
-    query = select(*kind, func.count()).group_by(*kind)
-    query = query.where(requests.c.area == area, requests.c.received_ms >= since_ms)
+    query = select(*kind, func.count()).where(chosen).group_by(*kind)
     figures = Figures()
     for state, reason, count in connection.execute(query):
         figures.requests += count

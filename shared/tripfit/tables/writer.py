@@ -19,6 +19,13 @@ _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
 # An apostrophe gets one as well, so that no two texts are written alike.
 _FORMULA_START = re.compile(r"^(?=[\t\r\n])|(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[-=+@'＝＋－＠])")  # noqa: RUF001
 _NEEDS_CARE = r"^[^0-9A-Za-z]|[,;\"\t\r\n]"
+_NUMBER_START = re.compile(r"\s*[(.,$€£]?\s*\d")
+
+
+class Verbatim(str):
+    """A text that must not be taken for a number or a date either, such as a phone number."""
+
+    __slots__ = ()
 
 
 def write_csv(path: Path, columns: Mapping[str, Values]) -> None:
@@ -66,7 +73,10 @@ def csv_line(texts: Iterable[str]) -> str:
 
 
 def _escaped(text: str) -> str:
-    if _NEGATIVE_NUMBER.fullmatch(text):
+    is_verbatim = isinstance(text, Verbatim)
+    if _NEGATIVE_NUMBER.fullmatch(text) and not is_verbatim:
         return text
     text = _FORMULA_START.sub("'", text)
+    if is_verbatim and _NUMBER_START.match(text):
+        text = f"'{text}"
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text

@@ -1,5 +1,6 @@
 // What the console knows of one area.
 
+import { dayAt } from "../time.js";
 import { Clock } from "./clock.js";
 import { Vehicle } from "./vehicle.js";
 
@@ -20,21 +21,33 @@ export class Area {
   watchedId = null;
   figures = null;
   statistics = null;
+  weeklyTrips = [];
+  day = null; // The one that is being looked at.
+  fleetVersion = 0;
 
-  constructor(name) {
+  /** It may have no `timezone`. */
+  constructor(name, timezone) {
     this.name = name;
+    this.timezone = timezone;
+  }
+
+  /** A replay that has not begun has no day of its own. */
+  today() {
+    return dayAt(this.clock.now() ?? Date.now());
   }
 
   /** Replace all that is known of vehicles and rides. */
   reset(map, fleet, rides, latest) {
     this.map = map;
+    this.day?.outdate();
     for (const known of [this.vehicles, this.rides, this.waiting]) known.clear();
     this.latest = latest.slice(0, LATEST).map((ride) => ride.request_id);
     this.takeFleet(fleet);
     for (const ride of [...rides, ...latest]) this.takeRide(ride);
   }
 
-  takeFleet({ time, clock, vehicles }) {
+  takeFleet({ time, clock, vehicles, version }) {
+    this.fleetVersion = version;
     this.clock.set(time, clock === "replay");
     for (const plan of vehicles) {
       if (!this.vehicles.has(plan.vehicle_id)) this.vehicles.set(plan.vehicle_id, new Vehicle());
@@ -59,6 +72,7 @@ export class Area {
     const id = ride.request_id;
     if ((ride.version ?? 0) < (this.rides.get(id)?.version ?? 0)) return;
     this.rides.set(id, ride);
+    this.day?.take(ride);
     const standsAt = this.#standsAt(ride);
     if (standsAt) {
       const place = this.map.project(standsAt);

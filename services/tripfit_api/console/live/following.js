@@ -1,6 +1,7 @@
 // Keeps an area up to date. After any trouble it starts again, and reads everything afresh.
 
 import { ApiError, get, getAll, path } from "../api.js";
+import { zone } from "../time.js";
 import { ACTIVE } from "./area.js";
 import { RoadMap } from "./roads.js";
 import { openStream } from "./stream.js";
@@ -8,10 +9,14 @@ import { openStream } from "./stream.js";
 const STOPS = 40; // Of each vehicle. Bookings for weeks ahead would make megabytes.
 const FLEET_MS = 1000;
 const FIGURES_MS = 2000;
+const WEEKLY_MS = 10_000;
 const RETRY_MS = [500, 1000, 2000, 3000];
 const REST_FACTOR = 4; // A busy server gets this many times as long to rest as it took to answer.
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** The query of a route that goes by days. */
+export const localQuery = (area) => path`area=${area.name}&timezone=${zone()}`;
 
 /** Follow until `signal` says stop. `report` gets null when all is well, and else the error. */
 export async function follow(area, signal, report) {
@@ -27,6 +32,7 @@ export async function follow(area, signal, report) {
         hear(area, notices),
         followFleet(area, version, during),
         every(FIGURES_MS, during, () => loadFigures(area, during)),
+        every(WEEKLY_MS, during, () => loadWeeklyTrips(area, during)),
       ]);
     } catch (error) {
       if (!signal.aborted) report(error);
@@ -46,7 +52,7 @@ async function load(area, signal) {
     area.watchedId ? get(path`v1/requests/${area.watchedId}`, signal).catch(() => []) : [],
   ]);
   area.reset(map, fleet, rides.flat(), latest.items);
-  await loadFigures(area, signal);
+  await Promise.all([loadFigures(area, signal), loadWeeklyTrips(area, signal)]);
   return fleet.version;
 }
 
@@ -80,13 +86,16 @@ function followFleet(area, version, signal) {
 }
 
 async function loadFigures(area, signal) {
-  const midnight = new Date(new Date().setHours(0, 0, 0, 0)).toISOString();
   const [figures, statistics] = await Promise.all([
-    get(path`v1/figures?area=${area.name}&since=${midnight}`, signal),
+    get(`v1/days/${area.today()}/figures?${localQuery(area)}`, signal),
     get("v1/statistics", signal),
   ]);
   area.figures = figures;
   area.statistics = { ...statistics, ...statistics.areas.find((it) => it.area === area.name) };
+}
+
+export async function loadWeeklyTrips(area, signal) {
+  area.weeklyTrips = await getAll(path`v1/weekly-trips?area=${area.name}`, signal);
 }
 
 async function every(periodMs, signal, work) {

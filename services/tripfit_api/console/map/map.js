@@ -3,7 +3,7 @@
 import { byId, el, say } from "../dom.js";
 import { drawFocus } from "./focus-layer.js";
 import { listen } from "./gestures.js";
-import { freshPen } from "./pen.js";
+import { forgetColours, freshPen } from "./pen.js";
 import { RoadLayer } from "./road-layer.js";
 import { drawTraffic } from "./traffic-layer.js";
 import { Viewport } from "./viewport.js";
@@ -33,6 +33,10 @@ export class LiveMap {
     new ResizeObserver(([{ contentRect }]) => {
       [this.view.width, this.view.height] = [contentRect.width, contentRect.height];
     }).observe(byId("map"));
+    matchMedia("(prefers-color-scheme: light)").addEventListener("change", () => {
+      forgetColours();
+      this.#roads &&= new RoadLayer(byId("roads"), this.#roads.map);
+    });
     const frame = () => {
       requestAnimationFrame(frame);
       this.#draw();
@@ -94,7 +98,8 @@ export class LiveMap {
   #hover(left, top) {
     const thing = left === undefined ? null : this.#thingAt(left, top);
     this.#canvas.classList.toggle("over", thing !== null);
-    say(byId("tooltip"), thing && `${thing.kind === "ride" ? "Request" : "Vehicle"} ${thing.id}`);
+    const rider = thing?.kind === "ride" && this.area.rides.get(thing.id)?.request?.rider?.name;
+    say(byId("tooltip"), rider || (thing && `${thing.kind === "ride" ? "Request" : "Vehicle"} ${thing.id}`));
     if (thing) byId("tooltip").style.translate = `${left + 14}px ${top + 14}px`;
   }
 }

@@ -2,6 +2,8 @@
 
 const colours = new Map();
 
+export const forgetColours = () => colours.clear();
+
 /** A colour of the style sheet, by the name of its variable. */
 export function colour(name) {
   if (!colours.has(name)) {

@@ -1,7 +1,8 @@
 // The left panel: today's figures, silent vehicles, promises at risk, traffic, rejections, and the sorter.
 
 import { el } from "../dom.js";
-import { facts, note, rideList, section, vehicleLink } from "./parts.js";
+import { facts, note, section, vehicleLink } from "./parts.js";
+import { lateMs, rideList } from "./rides.js";
 import { duration, number, percent, words } from "./words.js";
 
 const RISKS_SHOWN = 20;
@@ -55,11 +56,6 @@ function risks(area) {
     late.length > RISKS_SHOWN && note(`These are the ${RISKS_SHOWN} with the longest delays.`),
     facts([["Promises ever broken", number(area.statistics.promises_broken)]]),
   );
-}
-
-function lateMs(ride) {
-  const late = (stop) => Date.parse(ride[`${stop}_time`]) - Date.parse(ride[`${stop}_by`]) || 0;
-  return Math.max(late("pickup"), late("dropoff"));
 }
 
 function rejections({ rejected_by_reason: reasons, by_state: states }) {

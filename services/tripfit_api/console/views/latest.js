@@ -1,8 +1,9 @@
 // The right panel while nothing is chosen: the latest requests.
 
 import { byId } from "../dom.js";
-import { note, rideList, section } from "./parts.js";
-import { clockTime, words } from "./words.js";
+import { note, section } from "./parts.js";
+import { rideList, startOfRide } from "./rides.js";
+import { minuteTime, words } from "./words.js";
 
 export class LatestPanel {
   #rides = [];
@@ -13,16 +14,12 @@ export class LatestPanel {
     const ids = isHeld ? this.#rides.map((ride) => ride.request_id) : area.latest;
     this.#rides = ids.map((id, k) => area.rides.get(id) ?? this.#rides[k]);
     const remark = (ride) =>
-      [clockTime(ride.wished_time, area.clock.now()), ride.reason ? words(ride.reason) : ride.vehicle_id]
+      [minuteTime(startOfRide(ride), area.clock.now()), ride.reason ? words(ride.reason) : ride.vehicle_id]
         .filter(Boolean)
         .join(" · ");
     return section(
       "Latest requests",
-      ids.length ? rideList(this.#rides, remark) : note("None yet. Book a ride, or send one to POST /v1/requests."),
+      ids.length ? rideList(this.#rides, remark) : note("None yet. Choose Book a ride, or press B."),
     );
-  }
-
-  focus() {
-    return null;
   }
 }

@@ -1,4 +1,4 @@
-// Pieces that several panels use. A `data-action` names a function of actions.js.
+// Pieces that several panels and pages use. See controls.js for what a `data-action` names.
 
 import { el } from "../dom.js";
 import { words } from "./words.js";
@@ -7,15 +7,24 @@ export const section = (heading, ...children) => el("section", el("h2", heading)
 export const note = (...text) => el("p.quiet", text);
 export const pill = (state) => el(`span.pill.${state}`, words(state));
 
+/** Somebody's own text. It may run from right to left, and must not carry its neighbours along. */
+export const own = (text) => el("bdi", text);
+
+/** What may be there or not. Its neighbours keep their places, and so their focus. */
+export const slot = (...children) => el("div.slot", children);
+
+/** The label may begin with more attributes. */
 export function button(selector, action, id, ...label) {
-  return el(selector, { type: "button", "data-action": action, "data-id": id }, label);
+  const more = label[0]?.constructor === Object ? label.shift() : {};
+  return el(selector, { type: "button", "data-action": action, "data-id": id, ...more }, label);
 }
 
 export const vehicleLink = (id) => button("button.link", "showVehicle", id, id);
-export const rideLink = (id) => button("button.link", "showRide", id, id);
+export const rideLink = (id, label = id) => button("button.link", "showRide", id, own(label));
+export const phoneLink = (phone) => el("a", { href: `tel:${phone.replace(/[^+\d]/g, "")}`, dir: "ltr" }, phone);
 
 export function title(text) {
-  return el("div.title", el("h2", text), el("button", { "data-action": "close", "aria-label": "Close" }, "×"));
+  return el("div.title", el("h2", own(text)), button("button", "close", null, { "aria-label": "Close" }, "×"));
 }
 
 /** List [name, value] pairs, but for those without a value. */
@@ -28,11 +37,23 @@ export function field(selector, label, attributes) {
   return el(selector, label, el("input", { autocomplete: "off", ...attributes }));
 }
 
-export function rideList(rides, remark) {
-  const row = (ride) => [
-    el("span", ride.request_id),
-    pill(ride.at_risk ? "risk" : ride.state),
-    el("span.quiet", remark(ride)),
-  ];
-  return el("ul.rides", rides.map((ride) => el("li", button("button", "showRide", ride.request_id, row(ride)))));
+/** A text to hand on, with a button that copies it. */
+export function copyable(id, label, value) {
+  const input = field("label", label, { id, value, readonly: true, "data-first": true });
+  return el("div.beside", input, button("button", "copy", id, { "aria-label": `Copy: ${label}` }, "Copy"));
+}
+
+/** A list whose rows are buttons. Each has a name, a pill, and some lines of remarks. */
+export function choices(rows) {
+  const row = ({ action, id, name, badge, remarks }) => {
+    const lines = remarks.filter(Boolean).map((it) => el("span.quiet", it));
+    return el("li", button("button", action, id, el("span", own(name)), badge, lines));
+  };
+  return el("ul.rides", rows.map(row));
+}
+
+/** Each column is a heading, or a pair of that and the class of its cells. */
+export function table(selector, label, columns, rows) {
+  const heading = (it) => el("th", { scope: "col", class: Array.isArray(it) && it[1] }, [it].flat()[0]);
+  return el(selector, { "aria-label": label }, el("thead", el("tr", columns.map(heading))), el("tbody", rows));
 }

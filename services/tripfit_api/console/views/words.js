@@ -1,5 +1,7 @@
 // How states, reasons, times and numbers are put.
 
+import { WEEKDAYS, dayAt, hourAt, isRepeat, secondAt } from "../time.js";
+
 const WORDS = {
   carrying: "Carrying riders",
   fetching: "Going to a pick-up",
@@ -8,6 +10,7 @@ const WORDS = {
   waiting: "Rider waiting",
   ahead: "Booked ahead",
   risk: "At risk",
+  unplaced: "No vehicle",
   no_show: "No-show",
   pickup: "Pick up",
   dropoff: "Drop off",
@@ -26,19 +29,37 @@ export function words(name) {
   return Object.hasOwn(WORDS, name) ? WORDS[name] : name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 
-const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
-const DAY = new Intl.DateTimeFormat(undefined, { weekday: "short", day: "numeric", month: "short" });
+function calendar(options) {
+  const { format } = new Intl.DateTimeFormat("en-GB", { ...options, timeZone: "UTC" });
+  return (day) => format(new Date(day));
+}
+
+export const shortDay = calendar({ weekday: "short", day: "numeric", month: "short" });
+export const longDay = calendar({ dateStyle: "full" });
+export const monthName = calendar({ month: "long", year: "numeric" });
+
+/** Put days of the week as "Mon, Wed" or "Mon–Fri". */
+export function weekdays(days) {
+  const places = WEEKDAYS.flatMap((it, k) => (days.includes(it) ? [k] : []));
+  const names = places.map((k) => words(WEEKDAYS[k]));
+  const isRun = places.length > 2 && places.at(-1) - places[0] < places.length;
+  return isRun ? `${names[0]}–${names.at(-1)}` : names.join(", ");
+}
 
 export const number = new Intl.NumberFormat().format;
 export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 
-/** A time in the browser's zone, with its day unless that is the day of `nowMs`. */
-export function clockTime(time, nowMs) {
+/** A time by the area's clock, with its day unless that is the day of `nowMs`. */
+export const clockTime = (time, nowMs) => dated(secondAt, time, nowMs);
+
+/** The same to the minute, as riders are told it. */
+export const minuteTime = (time, nowMs) => dated(hourAt, time, nowMs);
+
+function dated(format, time, nowMs) {
   if (!time) return null;
-  const date = new Date(time);
-  const isToday = date.toDateString() === new Date(nowMs).toDateString();
-  return isToday ? TIME.format(date) : `${DAY.format(date)} ${TIME.format(date)}`;
+  const text = isRepeat(time) ? `${format(time)} (2nd)` : format(time);
+  return dayAt(time) === dayAt(nowMs ?? 0) ? text : `${shortDay(dayAt(time))} ${text}`;
 }
 
 export function duration(ms) {

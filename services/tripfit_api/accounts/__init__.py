@@ -1,0 +1,1 @@
+"""A month's rides and figures, for the accounts."""
