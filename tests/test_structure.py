@@ -27,7 +27,7 @@ def test_no_module_imports_itself_by_way_of_others():
 
 
 def test_only_the_schedules_own_code_indexes_a_stop_by_string():
-    common = {"node", "kind", "lat", "lon", "request_id"}  # Other things have these too.
+    common = {"node", "kind", "lat", "lon", "request_id", "name"}  # Other things have these too.
     fields = {*Stop.__struct_fields__, *StoredStop.__struct_fields__}
     found = {
         (str(path.relative_to(ROOT)), key)
