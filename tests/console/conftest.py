@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.browser import Console, chromium, find_chromium
+from tests.support.desk import add_van, villages
 from tests.support.live import serving
 
 
@@ -31,4 +32,20 @@ def api(browser, tmp_path):  # noqa: ARG001 - not to be started in vain
 @pytest.fixture
 def console(tab, api):
     tab.open(api.base_url)
+    return tab
+
+
+@pytest.fixture
+def town(browser, tmp_path):  # noqa: ARG001
+    """Villages on Vienna's clock, on a Monday at 07:00. One van works from 08:00 to 16:00."""
+    with serving(tmp_path / "store", villages(tmp_path)) as client:
+        add_van(client, "Van 1")
+        yield client
+
+
+@pytest.fixture
+def desk(tab, town):
+    """A dispatcher's tab, in a browser that is set to UTC. No call of it may be forbidden."""
+    tab.page.on("response", lambda it: it.status == 403 and tab.faults.append(it.url))
+    tab.open(town.base_url, town.new_key("dispatcher", "desk")["secret"])
     return tab

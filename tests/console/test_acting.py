@@ -12,11 +12,11 @@ def test_two_clicks_book_a_ride(console, api):
     console.press("Book a ride")
     console.map.click(position=console.on_line(2))
     console.map.click(position=console.on_line(6))
-    expect(console.details.get_by_role("status")).to_contain_text("Pick-up at about")
-    for passengers, words in (("3", "Party too large"), ("2", "Drop-off at about")):
+    expect(console.offer).to_contain_text("Pick-up at about")
+    for passengers, words in (("3", "No vehicle has room"), ("2", "Pick-up at about")):
         console.page.get_by_label("Passengers").fill(passengers)
         console.page.keyboard.press("Tab")
-        expect(console.details.get_by_role("status")).to_contain_text(words)
+        expect(console.offer).to_contain_text(words)
     console.press("Book")
     expect(console.details.locator(".pill")).to_have_text("Scheduled")
     expect(console.fact("Vehicle")).to_have_text("v0")
@@ -31,16 +31,19 @@ def test_a_ride_is_booked_by_its_time_of_arrival(console, api):
     console.press("Book a ride")
     console.map.click(position=console.on_line(2))
     console.map.click(position=console.on_line(6))
-    console.page.get_by_label("Or arrive by").fill("2030-05-06T09:30")
+    console.field("Arrive by").check()
+    console.field("Day").fill("2030-05-06")
+    console.field("Time").fill("9.30")
     console.press("Book")
     expect(console.details.locator(".pill")).to_have_text("Scheduled")
     booked = api.read("/v1/requests", state="scheduled")["items"][0]
-    assert booked["dropoff_by"] == booked["request"]["arrive_by"]
+    assert booked["dropoff_by"] == booked["request"]["arrive_by"] == "2030-05-06T09:30:00Z"
 
 
-def test_the_keyboard_alone_books_a_ride(console, api):
-    console.page.get_by_role("button", name="Book a ride").focus()
-    for key in ("Enter", "Shift+ArrowDown", "Enter", "Shift+ArrowUp", "Enter", "Enter"):
+def test_the_keyboard_picks_places_on_the_map(console, api):
+    console.page.keyboard.press("b")
+    console.map.focus()
+    for key in ("Shift+ArrowDown", "Enter", "Shift+ArrowUp", "Enter", "Enter"):
         console.page.keyboard.press(key)
     expect(console.details.locator(".pill")).to_have_text("Scheduled")
     (booked,) = (it["request"] for it in api.read("/v1/requests")["items"])

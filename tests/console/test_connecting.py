@@ -6,11 +6,11 @@ from tests.support.live import KEY, Api, ride
 
 
 def sign_in(tab, key):
-    tab.page.get_by_label("Operator key").fill(key)
+    tab.page.get_by_label("Key", exact=True).fill(key)
     tab.press("Open the console")
 
 
-def test_only_an_operators_key_opens_it(tab, api):
+def test_only_a_key_of_the_desk_opens_it(tab, api):
     tab.page.goto(str(api.base_url))
     wrong = {
         "a guess": "unknown",
@@ -24,7 +24,7 @@ def test_only_an_operators_key_opens_it(tab, api):
     expect(tab.status).to_have_text("Live")
     tab.press("Sign out")
     tab.page.reload()
-    expect(tab.page.get_by_label("Operator key")).to_be_visible()
+    expect(tab.page.get_by_label("Key", exact=True)).to_be_visible()
 
 
 def test_a_links_key_leaves_the_address_and_nothing_is_fetched_from_elsewhere(console, api):

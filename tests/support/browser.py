@@ -47,6 +47,7 @@ class Console:
         self.page = browser.new_page(viewport=size, timezone_id="UTC", locale="en-GB")
         self.map, self.details = self.page.locator("#traffic"), self.page.locator("#details")
         self.figures, self.status = self.page.locator("#figures"), self.page.locator("#status")
+        self.offer = self.details.get_by_role("status", name="Offer")
         self.faults, self.urls = [], []
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("console", lambda it: "Policy" in it.text and self.faults.append(it.text))
@@ -60,8 +61,26 @@ class Console:
         self.page.get_by_role("button", name=label, exact=True).click()
 
     def find(self, name):
-        self.page.get_by_label("Find a vehicle or request").fill(name)
+        self.page.get_by_label("Find a name, phone or id").fill(name)
         self.page.keyboard.press("Enter")
+
+    def go(self, label):
+        """Follow a link, such as one to another page."""
+        self.page.get_by_role("link", name=label, exact=True).click()
+
+    def field(self, label):
+        """A control of the form in the panel."""
+        return self.details.get_by_label(label, exact=True).or_(
+            self.details.get_by_role("textbox", name=label, exact=True)
+        )
+
+    def choose(self, label, text):
+        """Type into a field with suggestions, and click the first."""
+        self.field(label).fill(text)
+        self.details.get_by_role("option").first.click()
+
+    def rows(self, table):
+        return self.page.get_by_role("table", name=table, exact=True).locator("tbody tr")
 
     def fact(self, name):
         """The value beside a name, in either panel or the legend."""
