@@ -22,6 +22,8 @@ def sweep(tmp_path, monkeypatch, capsys):
 
     def run(arguments):
         usual = {"--depot": f"{lat},{lon}", "--jobs": 1}
+        if "--fleet" in arguments:
+            del usual["--depot"]
         kept = " ".join(f"{name} {it}" for name, it in usual.items() if name not in arguments)
         given = f"--map line --requests <b>.csv {kept} {arguments}"
         # Not in a scratch cache, where each worker would have to compile every kernel.
@@ -47,6 +49,16 @@ def test_the_smallest_fleet_is_named_for_each_capacity(sweep, tmp_path):
     assert "3 vehicles" in page
     assert "from &lt;b&gt;.csv" in page
     assert "2 seats" in (tmp_path / "out" / "sweep.svg").read_text(encoding="utf-8")
+
+
+def test_a_fleet_file_gives_its_first_vehicles_with_their_rosters(sweep, tmp_path):
+    usual = "4,00:00,24:00,{},{}".format(*place(line(), 0))
+    rows = f"off,sat sun,{usual}\non,mon-fri,{usual}\n"
+    (tmp_path / "fleet.csv").write_text(f"id,weekdays,seats,from,until,lat,lon\n{rows}")
+    _, text = sweep("--fleet fleet.csv --vehicles 1,2")
+    assert "a fleet of 2 (100.0%); a fleet of 1 (0.0%) falls short" in text
+    assert "a fleet of 2 (100.0%)" in sweep("--fleet fleet.csv")[1]
+    assert "from 1 to 2" in sweep("--fleet fleet.csv --vehicles 3")[1]
 
 
 def test_a_target_out_of_reach_is_said_to_be(sweep):

@@ -6,6 +6,7 @@ from tripfit.arrays import Rows
 from tripfit.messages import Reason, RoutedRequest
 from tripfit.schedules.stops import Trip
 from tripfit_scheduler.decision import Decision
+from tripfit_scheduler.rosters.breaks import find_way
 from tripfit_scheduler.scheduler import Scheduler
 
 
@@ -32,6 +33,10 @@ def fit(
     if not isinstance(trip, Trip):
         return trip
     found = _place(scheduler, trip, draft)
+    if found is Reason.NO_VEHICLE_IN_TIME and (
+        way := find_way(scheduler.planner, trip, None, draft)
+    ):
+        found = Draft(way.vehicle, way.rows), way.after
     if isinstance(found, Reason):
         return found
     (vehicle, rows), after = found

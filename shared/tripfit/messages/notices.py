@@ -101,7 +101,10 @@ class Quote(Message, frozen=True, tag="quote"):
 
 
 class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):
-    """A place to drive to. A `move` is to wait there for demand, and an `end` is the shift's."""
+    """A place to drive to. A `move` is to wait there for demand, and an `end` is the shift's.
+
+    With a roster there are also `shift_start` and `break`.
+    """
 
     kind: str
     lat: float
@@ -114,6 +117,7 @@ class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):
     name: str | None = None  # What the rider booked, or else the street.
     rider_ref: RiderRef | None = None
     rider: RiderDetails | None = None  # The API gives this in its place.
+    until: datetime | None = None  # When a break is over.
 
 
 class StopList(Message, frozen=True, tag="stop_list"):
@@ -125,6 +129,15 @@ class StopList(Message, frozen=True, tag="stop_list"):
     version: int
     stops: list[PlannedStop]
     more: int = 0  # How many are left out, if only the next were asked for.
+    break_until: datetime | None = None  # The end of the break that was begun last.
+
+
+class Moved(Struct, frozen=True, gc=False):
+    """Where a rider has gone who lost their place."""
+
+    request_id: str
+    vehicle_id: str
+    late_s: float  # By how much the new plan misses their promise.
 
 
 class Outcome(Message, frozen=True, tag="outcome"):
@@ -135,6 +148,9 @@ class Outcome(Message, frozen=True, tag="outcome"):
     status: Literal["pending", "done", "refused"]
     refusal: Refusal | None = None
     unchanged: str | None = None  # Why a report or a correction was taken, and changed nothing.
+    # Of the riders whom a change of shifts has displaced.
+    moved: tuple[Moved, ...] = ()
+    unplaced: tuple[str, ...] = ()  # They stay booked, and wait for a vehicle to have room.
 
 
 class Alert(Message, frozen=True, tag="alert"):

@@ -13,9 +13,20 @@ from tests.support.day import Day, when
 from tests.support.networks import grid
 from tests.support.traffic import with_hours
 from tests.support.turns import u_turns_s, with_turns
+from tripfit.local_clock import WEEKDAYS
 from tripfit.messages import Assignment
-from tripfit.messages.commands import Breakdown, CancelRequest, ChangeVehicle, MoveRider, Report
-from tripfit.messages.notices import ACTIVE, FINISHED, Ride
+from tripfit.messages.commands import (
+    Breakdown,
+    CancelRequest,
+    ChangeVehicle,
+    DropShift,
+    MoveRider,
+    Report,
+    SetRoster,
+)
+from tripfit.messages.notices import ACTIVE, FINISHED, Outcome, Ride
+from tripfit.messages.rosters import Roster, WeeklyBreak, WeeklyShift
+from tripfit.schedules.stops import StopKind
 
 TOWN = grid(4, 3)
 # Its traffic thins a quarter of an hour into the day.
@@ -27,6 +38,15 @@ REAL_TOWN = with_hours(
 NODES = st.integers(0, 11)
 NAMES = st.sampled_from("abcd")
 PICKS = st.integers(0, 99)
+# The gap before it, its length, where it starts and returns to, and its break's length.
+SHIFTS = st.tuples(
+    st.sampled_from([0, 0, 200]),
+    st.sampled_from([400, 900, 2000]),
+    st.none() | NODES,
+    st.none() | NODES,
+    st.sampled_from([0, 60, 200]),
+)
+EACH_NOON = WeeklyShift(WEEKDAYS, "12:00", "12:25", breaks=(WeeklyBreak("12:04", "12:14", 120),))
 
 
 def apart_ms(a, b):
@@ -45,15 +65,16 @@ class ServiceDay(RuleBasedStateMachine):
         self.open_with(town, boarding_s, strategy=strategy)
 
     def open_with(self, town, boarding_s, **rules):
-        rules |= {"rebalance": True, "reoptimise": True, "lock_s": 10}
-        self.day = day = Day(town, boarding_s=boarding_s, **rules)
+        rules |= {"rebalance": True, "reoptimise": True, "lock_s": 10, "horizon_days": 1}
+        self.day = day = Day(town, "UTC", boarding_s=boarding_s, **rules)
         day.add("a", 0, seats=2, wheelchair_places=1)
         day.add("b", 5, seats=3, shift=(None, 900), home=0)
         day.add("c", 11, seats=2, shift=(200, 1500))
+        day.tell(SetRoster("a", Roster((EACH_NOON,), (day.shift(1600, 4000, (1700, 2400, 200)),))))
         day.add("d", 6, seats=3)
         self.sent, self.asked, self.boarding_s = [], {}, boarding_s
         self.disrupted = set()  # Riders whose vehicle reported trouble or its position.
-        self.reporting = set()
+        self.reporting, self.troubled = set(), set()
 
     def send(self, message):
         self.sent.append(message)
@@ -67,6 +88,7 @@ class ServiceDay(RuleBasedStateMachine):
         return rides[pick % len(rides)] if rides else None
 
     def disrupt(self, vehicle):
+        self.troubled.add(vehicle)
         self.disrupted |= {name for _, name, _ in self.day.stops(vehicle)}
 
     @rule(
@@ -138,6 +160,34 @@ class ServiceDay(RuleBasedStateMachine):
     def end_shift(self, vehicle, in_s):
         self.day.tell(ChangeVehicle(vehicle, shift_end=when(self.day.now_s + in_s)))
 
+    @rule(vehicle=NAMES, shifts=st.lists(SHIFTS, max_size=3), from_s=st.sampled_from([-100, 0, 50]))
+    def set_roster(self, vehicle, shifts, from_s):
+        dated, end_s = [], self.day.now_s + from_s
+        for gap_s, length_s, start, home, break_s in shifts:
+            start_s, end_s = end_s + gap_s, end_s + gap_s + length_s
+            breaks = [(start_s + 100, start_s + length_s * 0.8, break_s)] * bool(break_s)
+            dated.append(self.day.shift(start_s, end_s, *breaks, start=start, home=home))
+        assert self.change_shifts(SetRoster, vehicle, Roster(dated=tuple(dated))).status == "done"
+
+    @rule(vehicle=NAMES, weekly=st.booleans())
+    def set_weekly_roster_or_none(self, vehicle, weekly):
+        self.change_shifts(SetRoster, vehicle, Roster((EACH_NOON,)) if weekly else None)
+
+    @rule(vehicle=NAMES, in_s=st.sampled_from([0, 0, 500]))
+    def drop_shift(self, vehicle, in_s):
+        self.change_shifts(DropShift, vehicle, when(self.day.now_s + in_s))
+
+    def change_shifts(self, kind, vehicle, what):
+        """The outcome names each rider who has no vehicle for it, and where the others went."""
+        had = {name for kind, name, _ in self.day.stops(vehicle) if kind == "pickup"}
+        self.disrupt(vehicle)
+        self.tell(kind, vehicle, what)
+        outcome = self.day.of_kind(Outcome)[-1]
+        now = {name: self.day.ride(name).vehicle_id for name in had}
+        assert all(now[it.request_id] == it.vehicle_id for it in outcome.moved)
+        assert {name for name in had if now[name] is None} <= set(outcome.unplaced)
+        return outcome
+
     @rule(pick=PICKS, vehicle=NAMES)
     def move(self, pick, vehicle):
         if ride := self.some(pick):
@@ -189,6 +239,35 @@ class ServiceDay(RuleBasedStateMachine):
                 for stop in reversed(stops):  # It ends empty.
                     load += getattr(stop, field) * (1 if stop.kind == "dropoff" else -1)
                     assert 0 <= load <= room
+
+    @invariant()
+    def no_break_and_no_time_between_shifts_has_a_rider(self):
+        for vehicle in self.day.vehicles().values():
+            stops, riders, is_off = vehicle.stops[1:], set(), False
+            for stop in reversed(stops):
+                if stop.is_duty:
+                    is_off = stop.kind == StopKind.SHIFT_START
+                    has_begun = is_off and stop.earliest_ms <= self.day.now_ms  # By an early tap.
+                    assert has_begun or not riders
+                elif stop.request_id:
+                    assert not is_off
+                    riders ^= {stop.request_id}
+            if vehicle.roster and vehicle.roster.resumes_ms > self.day.now_ms:
+                assert not riders
+
+    @invariant()
+    def every_shift_has_its_breaks_and_riders_keep_none_waiting(self):
+        for name, vehicle in self.day.vehicles().items():
+            if not vehicle.roster or vehicle.retired:
+                continue
+            shifts = vehicle.roster.ahead(self.day.now_ms, vehicle.roster.laid_until_ms)
+            planned = [it for it in vehicle.stops[1:] if it.is_break]
+            assert {it.opens_ms for shift in shifts for it in shift.breaks} <= {
+                it.earliest_ms for it in planned
+            }
+            for before, stop in pairwise(vehicle.stops):
+                if stop.is_duty and stop.late_ms and before.request_id:
+                    assert name in self.troubled
 
     def rides_with_notices(self):
         """Yield each ride with its latest notice, in which only estimates may be behind."""
@@ -243,7 +322,14 @@ class ServiceDay(RuleBasedStateMachine):
             visits = [it for it in self.day.visits() if it.vehicle_id == vehicle]
             for before, after in pairwise(visits):
                 ends = self.day.router.snapshot.roads.map_node[[before.node, after.node]]
-                assert after.time_ms - before.time_ms >= apart_ms(*ends)
+                was_waiting = vehicle == "c" and before.kind in ("start", "breakdown")
+                if not was_waiting:  # For a shift that a roster may have brought forward.
+                    assert after.time_ms - before.time_ms >= apart_ms(*ends)
+            riders = set()
+            for visit in visits:
+                assert not (riders and visit.kind in ("shift_start", "break", "end"))
+                riders ^= {visit.request_id} - {None}
+                riders -= {it for it in riders if self.day.ride(it).state == "no_show"}
 
 
 TestServiceDay = ServiceDay.TestCase

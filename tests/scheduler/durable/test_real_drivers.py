@@ -26,7 +26,7 @@ class DayOnTheStreet(plain.ServiceDay):
     def open(self, town, confirm_stops, on_time_pct):
         rules = {"confirm_stops": confirm_stops, "on_time_pct": on_time_pct, "window_s": 600}
         self.open_with(town, boarding_s=20, **rules)
-        self.confirms = confirm_stops
+        self.confirms, self.troubled = confirm_stops, set("abcd")
         self.offline = {}  # The reports that each vehicle in a dead spot has yet to send.
         self.said, self.numbers = set(), count()
 
