@@ -13,7 +13,7 @@ from tripfit.store import retention
 from tripfit.store.schema import requests
 from tripfit.times import to_ms
 
-NAMES = ["=1+1", "+x", "-5", "@x", "007", "Zoë, \"Z\"", "ليلى"]
+NAMES = ["=1+1", "+x", "-5", "@x", "007", 'Zoë, "Z"', "ليلى"]
 PHONES = ["+43 676 1", "0676123", "(01) 234"]
 
 
@@ -37,7 +37,10 @@ def test_the_day_on_which_the_clocks_go_back_has_25_hours_and_comes_in_pages(tmp
         page = api.read("/v1/days/2030-10-27/rides", limit=2, timezone="Asia/Tokyo")
         assert page["items"] == [api.read(f"/v1/requests/{it}") for it in ("first", "a")]
         assert ids(api, "2030-10-27", after=page["next"]) == ["b", "last"]
-        assert api.read("/v1/days/2030-10-27/figures")["by_state"] == {"scheduled": 3, "rejected": 1}
+        assert api.read("/v1/days/2030-10-27/figures")["by_state"] == {
+            "scheduled": 3,
+            "rejected": 1,
+        }
         rows = {it["request_id"]: it for it in table(api, "/v1/months/2030-10/rides.csv")}
     assert [(rows[it]["wished_time"], rows[it]["utc_offset_h"]) for it in ("first", "last")] == [
         ("2030-10-27 00:00:00", "2"),

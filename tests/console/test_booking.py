@@ -42,7 +42,10 @@ def test_the_keyboard_alone_books_a_return_trip_by_address(desk, town):
     there, back = (it["request"] for it in scheduled(town))
     assert there["pickup_time"] == "2030-05-06T07:30:00Z"
     assert back["pickup_time"] == "2030-05-06T12:00:00Z"
-    assert (there["rider"], there["passengers"]) == ({"name": "Jörg Müller", "phone": "0676 123"}, 2)
+    assert (there["rider"], there["passengers"]) == (
+        {"name": "Jörg Müller", "phone": "0676 123"},
+        2,
+    )
     assert there["dropoff"] == pytest.approx(CAFE)
     assert back["pickup_name"] == "Café Müller (Ringstraße 2a), Aubach"
     assert_accessible(desk.page)

@@ -64,7 +64,9 @@ def test_a_sick_drivers_riders_are_listed_and_the_day_off_can_be_taken_back(desk
     desk.page.get_by_role("button", name="Shift of Van 1").press("Enter")
     desk.press("Take off this shift")
     desk.press("Take it off")
-    expect(desk.details.get_by_role("region", name="Moved", exact=True)).to_contain_text("with Van 2")
+    expect(desk.details.get_by_role("region", name="Moved", exact=True)).to_contain_text(
+        "with Van 2"
+    )
     expect(desk.details.get_by_role("region", name="Could not be moved")).to_contain_text("0676 2")
     expect(desk.page.get_by_role("button", name="Shift of Van 1")).to_have_count(0)
     assert_accessible(desk.page)

@@ -11,7 +11,7 @@ import { toast } from "./views/dialogs.js";
 import { figuresView } from "./views/figures.js";
 import { LatestPanel } from "./views/latest.js";
 import { legendView } from "./views/legend.js";
-import { clockTime, number } from "./views/words.js";
+import { clockTime, minuteTime, number } from "./views/words.js";
 
 const RENDER_MS = 250;
 const PROBLEMS_SHOWN = 2;
@@ -177,5 +177,5 @@ export class Screen {
 function clockText(clock) {
   const nowMs = clock.now();
   if (nowMs === null) return "Replay, not begun";
-  return clock.replay ? `Replay · ${clockTime(nowMs, 0)}` : clockTime(nowMs, nowMs);
+  return clock.replay ? `Replay · ${minuteTime(nowMs, 0)}` : clockTime(nowMs, nowMs);
 }

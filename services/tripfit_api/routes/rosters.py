@@ -1,6 +1,6 @@
 """When vehicles work: each one's roster, and the shifts that come of it."""
 
-from datetime import UTC, date, datetime, time
+from datetime import date, datetime
 from http import HTTPStatus
 from typing import Annotated
 
@@ -8,7 +8,6 @@ from fastapi import Path, Query, Response
 from msgspec import Struct
 from pydantic import AwareDatetime
 
-from tripfit.local_clock import ONE_DAY, instant_ms
 from tripfit.messages import Point
 from tripfit.messages.commands import DropShift, SetRoster
 from tripfit.messages.notices import Moved, Outcome
@@ -22,8 +21,9 @@ from tripfit.times import LONG_AGO_MS, MS_PER_S, datetime_if_set, to_datetime
 from tripfit_api.access import Caller
 from tripfit_api.gateway import Gateway, TheGateway
 from tripfit_api.limits import Body
+from tripfit_api.local_days import TheCalendar
 from tripfit_api.openapi import Routes, reply
-from tripfit_api.paging import Name, PathId
+from tripfit_api.paging import PathId
 from tripfit_api.routes.areas import area_named
 from tripfit_api.routes.commands import done, outcomes_of
 from tripfit_api.routes.vehicles import vehicle_for
@@ -113,10 +113,9 @@ async def drop_shift(
 
 
 @routes.on("GET /v1/shifts", "dispatcher", replies={200: DayOfShifts})
-async def list_shifts(gateway: TheGateway, date: Day, area: Name = None) -> Response:
-    """List every vehicle's shifts and breaks on a day of the area's clock, or else of UTC."""
-    found = await area_named(gateway, area)
-    span_ms = [instant_ms(it, time(), found.zone or UTC) for it in (date, date + ONE_DAY)]
+async def list_shifts(gateway: TheGateway, local: TheCalendar, date: Day) -> Response:
+    """List every vehicle's shifts and breaks on a day."""
+    found, (_, *span_ms) = local.area, local.span(date, date)
     fleet = await gateway.database.read(shifts.between, found.slot, span_ms[0], span_ms[1])
     fleet.sort(key=lambda it: it.vehicle.vehicle_id)
     items = [_listed(own, shift) for own in fleet for shift in own.shifts]

@@ -1,6 +1,7 @@
 // What the dispatcher can tell the rider: the times, or why not, and which times would work.
 
 import { el } from "../dom.js";
+import { dayAt } from "../time.js";
 import { button, facts } from "../views/parts.js";
 import { minuteTime, words } from "../views/words.js";
 
@@ -25,6 +26,13 @@ export const reasonText = (reason) => REASONS[reason] ?? `${words(reason)}.`;
 /** The reason of a trip that may have two legs. */
 export function whyNot({ reason, return_trip: back }) {
   return reason === "other_leg_rejected" && back ? `Return: ${reasonText(back.reason)}` : reasonText(reason);
+}
+
+/** A quote without the other times that fall on another day, which a weekly trip cannot take. */
+export function onItsDay(quote, asked) {
+  const kept = (time) => (time && dayAt(time) === dayAt(asked.pickup_time ?? asked.arrive_by) ? time : null);
+  const back = quote.return_trip && onItsDay(quote.return_trip, asked.return_trip);
+  return { ...quote, earlier_time: kept(quote.earlier_time), later_time: kept(quote.later_time), return_trip: back };
 }
 
 /** Show a quote, a rejection or a refused change. `verb` is on the buttons for other times. */

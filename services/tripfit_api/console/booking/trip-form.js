@@ -11,7 +11,7 @@ import { button, note, slot } from "../views/parts.js";
 import { endPins } from "../views/ride.js";
 import { shortDay } from "../views/words.js";
 import { blankFields, dayOfReturn } from "./draft.js";
-import { offerView } from "./offer.js";
+import { offerView, onItsDay } from "./offer.js";
 import { RiderSuggest } from "./regulars.js";
 
 const PAUSE_MS = 200;
@@ -97,7 +97,7 @@ export class TripForm extends Form {
     await sleep(PAUSE_MS);
     if (this.#asking !== body) return;
     const offer = await call("POST", "v1/quotes", { body }).catch((error) => ({ problem: error.message }));
-    if (this.#asking === body) [this.#offer, this.#asking] = [offer, null];
+    if (this.#asking === body) [this.#offer, this.#asking] = [this.fields.isWeekly ? onItsDay(offer, body) : offer, null];
   }
 
   offerView(area, verb, idle) {

@@ -34,9 +34,13 @@ export class Form {
     return name.split(".").reduce((it, key) => it?.[key], this.fields);
   }
 
-  set(screen, name, value) {
+  #put(name, value) {
     const keys = name.split(".");
     keys.slice(0, -1).reduce((it, key) => it[key], this.fields)[keys.at(-1)] = value;
+  }
+
+  set(screen, name, value) {
+    this.#put(name, value);
     [this.isUnsaved, this.#problem] = [true, null];
     this.onChange?.(screen, name);
   }
@@ -54,10 +58,11 @@ export class Form {
     this.#suggests.get(name)?.press(screen, event);
   }
 
-  onLeave(screen, { name, value, dataset }) {
+  /** Tidying an hour is no change. One would take away the offer that is just being clicked. */
+  onLeave(_, { name, dataset }) {
     this.#suggests.get(name)?.close();
-    const hour = dataset.hour && readHour(value);
-    if (hour && hour !== value) this.set(screen, name, hour);
+    const hour = dataset.hour && readHour(this.get(name) ?? "");
+    if (hour) this.#put(name, hour);
   }
 
   choose(screen, id) {

@@ -1,6 +1,6 @@
 // What the console knows of one area.
 
-import { dayAt } from "../time.js";
+import { HOUR_MS, dayAt } from "../time.js";
 import { Clock } from "./clock.js";
 import { Vehicle } from "./vehicle.js";
 
@@ -9,6 +9,10 @@ export const REJECTION_SHOWN_MS = 30_000;
 
 const LATEST = 40;
 const AHEAD_MS = 60_000;
+const ON_MAP_MS = 12 * HOUR_MS;
+
+// One weekly trip would fill the list of the latest.
+const isAskedFor = (ride) => !ride.request?.weekly_trip_id;
 
 export class Area {
   clock = new Clock();
@@ -41,7 +45,7 @@ export class Area {
     this.map = map;
     this.day?.outdate();
     for (const known of [this.vehicles, this.rides, this.waiting]) known.clear();
-    this.latest = latest.slice(0, LATEST).map((ride) => ride.request_id);
+    this.latest = latest.filter(isAskedFor).slice(0, LATEST).map((ride) => ride.request_id);
     this.takeFleet(fleet);
     for (const ride of [...rides, ...latest]) this.takeRide(ride);
   }
@@ -60,7 +64,7 @@ export class Area {
   /** Take a notice. That of an unknown ride is the decision on a new request. */
   hear(ride) {
     if (ride.area !== this.name) return;
-    if (!this.rides.get(ride.request_id)?.version) {
+    if (!this.rides.get(ride.request_id)?.version && isAskedFor(ride)) {
       this.latest = [...new Set([ride.request_id, ...this.latest])];
       if (this.latest.length > LATEST) this.#forgetIfDone(this.latest.pop());
       if (ride.state === "rejected") this.#markRejection(ride);
@@ -88,6 +92,12 @@ export class Area {
     const before = this.watchedId;
     this.watchedId = id;
     this.#forgetIfDone(before);
+  }
+
+  /** The riders that the map shows: not those of the weeks to come. */
+  waitingSoon() {
+    const untilMs = (this.clock.now() ?? Infinity) + ON_MAP_MS;
+    return [...this.waiting.values()].filter((it) => !(it.wishedMs > untilMs));
   }
 
   atRisk() {

@@ -1,5 +1,7 @@
 // A vehicle, and where its plan puts it at any time.
 
+const SOON_MS = 30 * 60_000; // A vehicle whose next rider is further off is not fetching yet.
+
 const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
 
 export class Vehicle {
@@ -10,6 +12,7 @@ export class Vehicle {
   track = []; // Each junction and bend, with the time at which it is passed.
   #passed = 0;
   #shiftMs = [];
+  #nextRiderMs = 0;
 
   /** Take a new plan. The old one still leads up to where that begins. */
   replan(plan, map, nowMs) {
@@ -24,6 +27,7 @@ export class Vehicle {
     [this.id, this.plan, this.track, this.#passed] = [plan.vehicle_id, plan, track, 0];
     this.aboard = plan.on_board;
     this.#shiftMs = [plan.shift_start, plan.shift_end].map(Date.parse);
+    this.#nextRiderMs = Date.parse(plan.stops.find((stop) => stop.request_id)?.time);
     this.#face(track[0], track.find((point) => apart(point, track[0]) > 0) ?? track[0]);
     this.moveTo(nowMs);
   }
@@ -61,7 +65,8 @@ export class Vehicle {
 
   #stateAt(nowMs, isDriving) {
     const { activity, retired } = this.plan;
-    if (activity === "serving") return this.aboard > 0 ? "carrying" : "fetching";
+    if (activity === "serving" && this.aboard > 0) return "carrying";
+    if (activity === "serving" && nowMs > this.#nextRiderMs - SOON_MS) return "fetching";
     if (activity === "moving" || isDriving) return "moving";
     return retired || nowMs < this.#shiftMs[0] || nowMs > this.#shiftMs[1] ? "retired" : "idle";
   }

@@ -86,7 +86,7 @@ export class LiveMap {
     if (!this.area || this.#isPlacing) return null;
     const place = this.view.placeAt(left, top);
     let [nearest, nearestM] = [null, REACH_PX / this.view.pxPerM];
-    for (const [kind, things] of [["vehicle", this.area.vehicles], ["ride", this.area.waiting]]) {
+    for (const [kind, things] of [["vehicle", this.area.vehicles], ["ride", this.area.waitingSoon()]]) {
       for (const { x, y, id } of things.values()) {
         const metres = Math.hypot(x - place.x, y - place.y);
         if (metres < nearestM) [nearest, nearestM] = [{ kind, id }, metres];

@@ -42,7 +42,7 @@ export function drawVehicle(pen, view, { x, y, east, south, state }, size) {
 
 function drawRiders(pen, view, area, nowMs, state, radius) {
   pen.fillStyle = pen.strokeStyle = colour(state);
-  for (const rider of area.waiting.values()) {
+  for (const rider of area.waitingSoon()) {
     if (riderState(rider, nowMs) !== state || !view.shows(rider)) continue;
     const [left, top] = [view.screenX(rider.x), view.screenY(rider.y)];
     circle(pen, left, top, radius);

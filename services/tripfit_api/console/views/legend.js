@@ -10,7 +10,7 @@ export function legendView(area) {
   const counts = Object.fromEntries(KINDS.map((kind) => [kind, 0]));
   const nowMs = area.clock.now();
   for (const vehicle of area.vehicles.values()) counts[vehicle.state]++;
-  for (const rider of area.waiting.values()) counts[riderState(rider, nowMs)]++;
+  for (const rider of area.waitingSoon()) counts[riderState(rider, nowMs)]++;
   return [
     KINDS.map((kind) => el("li", el(`i.${kind}`), words(kind), el("b", number(counts[kind])))),
     el("li", el("i.rejected"), "Just rejected"),
