@@ -88,7 +88,7 @@ class Api(httpx.Client):
 
 
 @contextmanager
-def serving(folder, *plans, without=(), **options):
+def serving(folder, *plans, without=(), store=embedded_store, **options):
     """Yield an operator's client. The roles named in `without` do not run."""
     usual = {"clock": "replay", "rate_limit": 1e6, "keep_days": 30, "in_flight": 64}
     embedding = Embedding(plans=list(plans or [on_a_line()]), operator_key=KEY, **usual | options)
@@ -97,7 +97,7 @@ def serving(folder, *plans, without=(), **options):
     api.services = {}
 
     async def run():
-        async with embedded_store(folder, embedding.clock) as database:
+        async with store(folder, embedding.clock) as database:
             services = await embedded_services(database, listener, stopping, embedding)
             api.services = {service.role: service for service in services}
             if without:

@@ -1,6 +1,7 @@
 // What is on the screen: one area, how well it is connected, a page, and the panel beside it.
 
 import { byId, el, say, show } from "./dom.js";
+import { Form } from "./forms/form.js";
 import { Area } from "./live/area.js";
 import { follow } from "./live/following.js";
 import { LiveMap } from "./map/map.js";
@@ -19,7 +20,7 @@ const STATUS = { connecting: "Connecting", live: "Live", offline: "Reconnecting"
 
 /**
  * A panel has `view(area, screen)`, and may have `focus(area)` for the map and `onOpen(screen)`.
- * One that `isKept` comes back when the panel that was opened over it is closed.
+ * One that `isKept` or `isUnsaved`, or is under a form, comes back when the one over it is closed.
  */
 export class Screen {
   area = null;
@@ -85,7 +86,7 @@ export class Screen {
   turnPage(hash) {
     if (hash && hash !== location.hash) history.pushState(null, "", hash);
     const before = this.page;
-    [this.page, this.#pageStamp] = [pageAt(location.hash, this.isOperator), null];
+    [this.page, this.#pageStamp] = [pageAt(location.hash, this.isOperator), ""];
     if (before?.constructor !== this.page?.constructor) {
       const hadFocus = byId("page").contains(document.activeElement);
       byId("page").replaceChildren();
@@ -96,16 +97,18 @@ export class Screen {
   }
 
   open(panel) {
-    if (this.#panels.length === 1) this.#opener = document.activeElement;
-    this.#showPanels([...this.#panels.filter((it, k) => k === 0 || it.isKept), panel]);
+    if (!byId("details").contains(document.activeElement)) this.#opener = document.activeElement;
+    const stays = (it) => it.isUnsaved || (it.constructor !== panel.constructor && (it.isKept || panel instanceof Form));
+    this.#showPanels([this.#panels[0], ...this.#panels.slice(1).filter(stays), panel]);
   }
 
   /** Close a panel, and show its sequel if it has one. It may have been closed while it waited. */
   close(panel = this.panel, sequel = null) {
     if (this.#panels.indexOf(panel) < 1) return;
-    const panels = this.#panels.flatMap((it) => (it === panel ? (sequel ?? []) : it));
-    if (panel === this.panel) this.#showPanels(panels);
-    else this.#panels = panels;
+    const wasShown = panel === this.panel;
+    this.#panels = this.#panels.filter((it) => it !== panel);
+    if (sequel) this.open(sequel);
+    else if (wasShown) this.#showPanels(this.#panels);
   }
 
   #showPanels(panels) {

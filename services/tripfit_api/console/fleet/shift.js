@@ -48,7 +48,7 @@ export class ShiftPanel {
     const time = (it) => minuteTime(it, start);
     const pause = (it) => [
       `Break of ${duration(1000 * it.duration_s)}`,
-      `${it.time ? `${it.taken ? "taken" : "planned"} at ${time(it.time)}, ` : ""}within ${time(it.earliest_start)}–${time(it.latest_end)}`,
+      [it.time && el("p", `${it.taken ? "Taken" : "Planned"} at ${time(it.time)}`), note(`within ${time(it.earliest_start)}–${time(it.latest_end)}`)],
     ];
     const waiting = this.#waiting(area);
     const canDrop = this.#hasRoster && this.untilMs > area.clock.now();

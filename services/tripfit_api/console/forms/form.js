@@ -26,10 +26,6 @@ export class Form {
     this.first = first;
   }
 
-  get isKept() {
-    return this.isUnsaved;
-  }
-
   get(name) {
     return name.split(".").reduce((it, key) => it?.[key], this.fields);
   }

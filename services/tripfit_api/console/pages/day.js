@@ -4,7 +4,7 @@ import { el } from "../dom.js";
 import { ACTIVE } from "../live/area.js";
 import { MINUTE_MS } from "../time.js";
 import { button, note, own, pill, table } from "../views/parts.js";
-import { nameOf, placeName, standingOf, startOfRide } from "../views/rides.js";
+import { nameOf, shortNames, standingOf, startOfRide } from "../views/rides.js";
 import { count, longDay, minuteTime, number, party } from "../views/words.js";
 import { DatedPage, heading, waiting } from "./page.js";
 import { timelineView } from "./timeline.js";
@@ -19,7 +19,7 @@ const FILTERS = {
 };
 
 export class DayPage extends DatedPage {
-  #filter = "Booked";
+  #filter = null;
   #rows = ROWS_AT_A_TIME;
 
   constructor(date) {
@@ -44,6 +44,7 @@ export class DayPage extends DatedPage {
 
   view(area, { panel }) {
     const day = this.day(area);
+    this.#filter ??= day.date === area.today() ? "To come" : "Booked";
     const rides = day.isLoaded ? day.rides() : [];
     const working = new Set(day.shifts?.map((it) => it.vehicle_id)).size;
     const remark = [day.date === area.today() && "Today", count(rides.filter(FILTERS.Booked).length, "ride"), `${count(working, "vehicle")} at work`];
@@ -85,8 +86,7 @@ function rideRow(ride, dayMs, isChosen) {
     { "data-action": "showRide", "data-id": id },
     el("td.when", minuteTime(startOfRide(ride), dayMs)),
     el("td.who", button("button.link", "showRide", id, own(nameOf(ride))), ride.request?.wheelchairs > 0 && el("span.tag", "Wheelchair")),
-    el("td.from", own(placeName(ride, "pickup"))),
-    el("td.to", own(placeName(ride, "dropoff"))),
+    shortNames(ride).map((name, k) => el(k ? "td.to" : "td.from", name)),
     el("td.spare", minuteTime(ride.dropoff_time, dayMs)),
     el("td.spare", ride.request && party({ passengers: 1, ...ride.request })),
     el("td.vehicle", ride.vehicle_id),

@@ -80,21 +80,26 @@ function shiftView(axis, shift) {
   return [shiftButton("button.shift", shift, { style }), shift.breaks.map(pause)];
 }
 
+/** Give each bar a `lane`. Those that overlap share a `group`, which tells when each lane is free. */
+function inLanes(bars) {
+  let group = [];
+  return bars.map((bar) => {
+    if (group.every((ms) => ms <= bar.fromMs)) group = [];
+    const free = group.findIndex((ms) => ms <= bar.fromMs);
+    const lane = free < 0 ? Math.min(group.length, MOST_LANES - 1) : free;
+    group[lane] = Math.max(group[lane] ?? 0, bar.untilMs);
+    return { ...bar, lane, group };
+  });
+}
+
 /** The list has the same rides for the keyboard and for screen readers. */
 function ridesView(axis, bars, chosenId) {
-  const freeMs = [];
-  const lanes = bars.map(({ fromMs, untilMs }) => {
-    const free = freeMs.findIndex((ms) => ms <= fromMs);
-    const lane = free < 0 ? Math.min(freeMs.length, MOST_LANES - 1) : free;
-    freeMs[lane] = Math.max(freeMs[lane] ?? 0, untilMs);
-    return lane;
-  });
-  const bar = ({ ride, fromMs, untilMs }, k) =>
+  const bar = ({ ride, fromMs, untilMs, lane, group }) =>
     el(`i.ride.${standingOf(ride)}${ride.request_id === chosenId ? ".chosen" : ""}`, {
       "data-action": "showRide",
       "data-id": ride.request_id,
-      style: `${axis.place(fromMs, untilMs)}; --lane: ${lanes[k]}`,
+      style: `${axis.place(fromMs, untilMs)}; --lane: ${lane}; --lanes: ${group.length}`,
       title: `${hourAt(fromMs)}–${hourAt(untilMs)} ${nameOf(ride)}\n${placeName(ride, "pickup")} → ${placeName(ride, "dropoff")}`,
     });
-  return el("div.bars-of-rides", { style: `--lanes: ${freeMs.length}`, "aria-hidden": "true" }, bars.map(bar));
+  return el("div.bars-of-rides", { "aria-hidden": "true" }, inLanes(bars).map(bar));
 }

@@ -2,7 +2,7 @@
 
 import { el } from "../dom.js";
 import { button, note, own, table } from "../views/parts.js";
-import { placeName } from "../views/rides.js";
+import { shortNames } from "../views/rides.js";
 import { count, party, weekdays } from "../views/words.js";
 import { hoursOf, unplacedDays, weeklyName } from "../weekly/words.js";
 import { Page, heading } from "./page.js";
@@ -32,8 +32,7 @@ function row(area, state, chosenId) {
     { "data-action": "showWeeklyTrip", "data-id": id },
     el("td.when", weekdays(trip.weekdays)),
     el("td.who", button("button.link", "showWeeklyTrip", id, own(weeklyName(state)))),
-    el("td.from", own(placeName(trip, "pickup"))),
-    el("td.to", own(placeName(trip, "dropoff"))),
+    shortNames(trip).map((name, k) => el(k ? "td.to" : "td.from", name)),
     el("td.spare", party({ passengers: 1, ...trip })),
     el("td.vehicle", hoursOf(trip)),
     el("td.state", unplaced ? el("span.pill.not_placed", `${count(unplaced, "day")} not placed`) : calm),

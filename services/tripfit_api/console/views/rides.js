@@ -27,7 +27,14 @@ export function placeName(trip, end) {
   return trip[`${end}_name`] ?? (point ? `${point.lat.toFixed(4)}, ${point.lon.toFixed(4)}` : "");
 }
 
-export const route = (trip) => [own(placeName(trip, "pickup")), " → ", own(placeName(trip, "dropoff"))];
+/** Both names for a list, without the town if they end in the same. */
+export function shortNames(trip) {
+  const names = ["pickup", "dropoff"].map((end) => placeName(trip, end));
+  const [town, other] = names.map((name) => /, [^,\d]+$/.exec(name)?.[0]);
+  return names.map((name) => own(town && town === other ? name.slice(0, -town.length) : name));
+}
+
+export const route = (trip) => shortNames(trip).toSpliced(1, 0, " → ");
 
 export function rideList(rides, ...remarks) {
   const row = (ride) => ({

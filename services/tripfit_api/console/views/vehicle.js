@@ -17,14 +17,14 @@ export class VehiclePanel {
 
   view(area, { isOperator }) {
     const vehicle = area.vehicles.get(this.id);
-    if (!vehicle) return el("section", title(`Vehicle ${this.id}`), note("It is not in this area's fleet, or not yet."));
+    if (!vehicle) return el("section", title(this.id), note("It is not in this area's fleet, or not yet."));
     const { plan, state, aboard } = vehicle;
     const nowMs = area.clock.now();
     const stops = plan.stops.map((stop, k) => stopView(stop, k + 1, nowMs));
     return [
       el(
         "section",
-        title(`Vehicle ${this.id}`),
+        title(this.id),
         el("div.pills", vehiclePills(vehicle)),
         slot(
           plan.activity === "silent" && [
@@ -118,7 +118,7 @@ function stopView(stop, place, nowMs) {
     el(`b.badge.${stop.kind}`, place),
     el("span", words(stop.kind), " ", stop.request_id && rideLink(stop.request_id, stop.rider?.name || stop.request_id)),
     el("span.time", (untilMs < SOON_MS ? clockTime : minuteTime)(stop.time, nowMs)),
-    el("span.quiet", stop.name && own(stop.name), stop.name && stop.request_id && " · ", party(stop)),
+    el("span.quiet", stop.name && el("p", own(stop.name)), party(stop)),
     lateMs > 0
       ? el("span.quiet.time.late", `${duration(lateMs)} late`)
       : el("span.quiet.time", untilMs < SOON_MS && `in ${duration(untilMs)}`),
