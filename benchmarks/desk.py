@@ -46,7 +46,11 @@ def _fill(connection: Connection, days: int, per_day: int, vans: int) -> None:
             rider = RiderDetails(f"Rider {name}", f"+43 676 {day:03}{k:04}")
             asked = replace(ride.request, request_id=name, pickup_time=at, rider=rider)
             (asked,) = riders.filed(connection, [asked], wall_ms())
-            times = {"wished_time": at, "pickup_time": at, "dropoff_time": at + timedelta(hours=0.2)}
+            times = {
+                "wished_time": at,
+                "pickup_time": at,
+                "dropoff_time": at + timedelta(hours=0.2),
+            }
             own = {"request_id": name, "request": asked, "vehicle_id": f"Van {k % vans}"}
             rows.append((replace(ride, state="completed", **own, **times), decision))
         connection.execute(*requests.deciding(connection, rows, wall_ms()))

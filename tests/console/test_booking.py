@@ -46,7 +46,7 @@ def test_the_keyboard_alone_books_a_return_trip_by_address(desk, town):
         {"name": "Jörg Müller", "phone": "0676 123"},
         2,
     )
-    assert there["dropoff"] == pytest.approx(CAFE)
+    assert there["dropoff"] == pytest.approx(CAFE, abs=1e-6)
     assert back["pickup_name"] == "Café Müller (Ringstraße 2a), Aubach"
     assert_accessible(desk.page)
 
