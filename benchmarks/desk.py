@@ -1,25 +1,25 @@
 """Times a day's view in Chromium with many rides stored, on SQLite and on Postgres."""
 
+import secrets
 import statistics
 import tempfile
-import time
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import click
 from msgspec.structs import replace
-from sqlalchemy import Connection
+from sqlalchemy import Connection, insert, select
 
 from stack import LocalPostgres, fresh_database
 from tests.support.browser import Console, chromium
-from tests.support.desk import MONDAY, add_van, book, local, villages
+from tests.support.desk import add_van, book, local, villages
 from tests.support.live import serving
-from tripfit.messages import RiderDetails
-from tripfit.store import deployment, requests, riders
+from tripfit.store import deployment, requests
 from tripfit.store.database import Database, reachable
 from tripfit.store.migrations import migrate
+from tripfit.store.schema import riders
 from tripfit.times import wall_ms
 
 _RIDES_PER_VAN = 35
@@ -35,25 +35,20 @@ _TURN_BACK = """async () => {
 }"""
 
 
-def _fill(connection: Connection, days: int, per_day: int, vans: int) -> None:
-    """Store copies of one real ride, each with a rider of its own, on the days before it."""
+def _fill(connection: Connection, days_ago: int, count: int, vans: int) -> None:
+    """Store a day of copies of one real ride, each with a rider of its own."""
     ride, decision, _ = requests.find(connection, ["first"])["first"]
-    for day in range(1, days + 1):
-        opens = datetime.fromisoformat(local("08:00")) - timedelta(days=day)
-        rows = []
-        for k in range(per_day):
-            name, at = f"r{day}-{k}", opens + timedelta(hours=8 * k / per_day)
-            rider = RiderDetails(f"Rider {name}", f"+43 676 {day:03}{k:04}")
-            asked = replace(ride.request, request_id=name, pickup_time=at, rider=rider)
-            (asked,) = riders.filed(connection, [asked], wall_ms())
-            times = {
-                "wished_time": at,
-                "pickup_time": at,
-                "dropoff_time": at + timedelta(hours=0.2),
-            }
-            own = {"request_id": name, "request": asked, "vehicle_id": f"Van {k % vans}"}
-            rows.append((replace(ride, state="completed", **own, **times), decision))
-        connection.execute(*requests.deciding(connection, rows, wall_ms()))
+    rider = connection.execute(select(riders)).first()._asdict()
+    opens = datetime.fromisoformat(local("08:00")) - timedelta(days=days_ago)
+    rows, refs = [], [secrets.token_hex(16) for _ in range(count)]
+    for k, ref in enumerate(refs):
+        at = opens + timedelta(hours=8 * k / count)
+        asked = replace(ride.request, request_id=ref, pickup_time=at, rider_ref=ref)
+        times = {"wished_time": at, "pickup_time": at, "dropoff_time": at + timedelta(minutes=12)}
+        own = {"request_id": ref, "request": asked, "vehicle_id": f"Van {k % vans}"}
+        rows.append((replace(ride, state="completed", **own, **times), decision))
+    connection.execute(insert(riders), [rider | {"rider_ref": it, "about": it} for it in refs])
+    connection.execute(*requests.deciding(connection, rows, wall_ms()))
 
 
 def _measure(name: str, folder: Path, url: Path | str, rides: int, days: int) -> None:
@@ -69,9 +64,10 @@ def _measure(name: str, folder: Path, url: Path | str, rides: int, days: int) ->
     with serving(folder, villages(folder), store=store) as api, chromium() as browser:
         for k in range(vans):
             add_van(api, f"Van {k}")
-        book(api, "first", "09:00")
-        with api.services["api"].database.engine.begin() as connection:
-            _fill(connection, days, per_day, vans)
+        book(api, "first", "09:00", phone="+43 676 1234567")
+        for days_ago in range(days, 0, -1):
+            with api.services["api"].database.engine.begin() as connection:
+                _fill(connection, days_ago, per_day, vans)
         console = Console(browser)
         console.open(api.base_url)
         console.go("Day")
@@ -82,21 +78,15 @@ def _measure(name: str, folder: Path, url: Path | str, rides: int, days: int) ->
         if set(drawn) != {per_day}:
             msg = f"The days showed {drawn} rides, and not {per_day} each."
             raise click.ClickException(msg)
-        began_s = time.perf_counter()
-        month = f"{date.fromisoformat(MONDAY) - timedelta(days=10):%Y-%m}"
-        exported = api.get(f"/v1/months/{month}/rides.csv").raise_for_status().text.count("\n") - 1
-        print(
-            f"{name:<10}{per_day:>12}{statistics.median(times_ms):>11.0f}{max(times_ms):>12.0f}"
-            f"{exported:>16}{time.perf_counter() - began_s:>7.1f}"
-        )
+        print(f"{name:<10}{per_day:>12}{statistics.median(times_ms):>11.0f}{max(times_ms):>12.0f}")
 
 
 @click.command()
 @click.option("--rides", default=100_000, show_default=True)
 @click.option("--days", default=30, show_default=True, type=click.IntRange(_DAYS_TIMED + 1))
 def main(rides: int, days: int) -> None:
-    """Print how long a day takes to show, and a month to export."""
-    print("            rides a day  median ms  slowest ms  rides exported   in s")
+    """Print how long a day takes to show."""
+    print("            rides a day  median ms  slowest ms")
     with ExitStack() as cleanup:
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
         _measure("SQLite", folder, folder / "store.sqlite", rides, days)

@@ -34,7 +34,7 @@ def test_the_keyboard_alone_books_a_return_trip_by_address(desk, town):
     desk.field("Return trip").press("Space")
     keys.press("Tab")
     keys.type("14")
-    expect(desk.offer).to_contain_text("Return at about14:0")
+    expect(desk.offer).to_contain_text("Return at about 14:0")
     assert_accessible(desk.page)
     keys.press("Enter")
     expect(desk.details.get_by_role("heading", name="Jörg Müller")).to_be_visible()

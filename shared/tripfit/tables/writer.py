@@ -19,6 +19,7 @@ _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
 # An apostrophe gets one as well, so that no two texts are written alike.
 _FORMULA_START = re.compile(r"^(?=[\t\r\n])|(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[-=+@'＝＋－＠])")  # noqa: RUF001
 _NEEDS_CARE = r"^[^0-9A-Za-z]|[,;\"\t\r\n]"
+_is_risky = re.compile(_NEEDS_CARE).search
 _NUMBER_START = re.compile(r"\s*[(.,$€£]?\s*\d")
 
 
@@ -74,7 +75,7 @@ def csv_line(texts: Iterable[str]) -> str:
 
 def _escaped(text: str) -> str:
     is_verbatim = isinstance(text, Verbatim)
-    if _NEGATIVE_NUMBER.fullmatch(text) and not is_verbatim:
+    if not is_verbatim and (not _is_risky(text) or _NEGATIVE_NUMBER.fullmatch(text)):
         return text
     text = _FORMULA_START.sub("'", text)
     if is_verbatim and _NUMBER_START.match(text):

@@ -2,7 +2,7 @@
 
 import { el } from "../dom.js";
 import { dayAt } from "../time.js";
-import { button, facts } from "../views/parts.js";
+import { button, note } from "../views/parts.js";
 import { minuteTime, words } from "../views/words.js";
 
 const REASONS = {
@@ -43,8 +43,9 @@ export function offerView(offer, verb, dayMs) {
     const prefix = leg === "back" ? "Return: " : "";
     if (it.reason === "other_leg_rejected") return null;
     if (!it.reason) {
-      const times = [el("b", time(it.pickup_time)), el("span.quiet", ` by ${time(it.pickup_by)}`), " → ", el("b", time(it.dropoff_time))];
-      return facts([[leg === "back" ? "Return at about" : "Pick-up at about", times]]);
+      const [latest, arrival] = [it.pickup_by, it.dropoff_time].map((at) => minuteTime(at, it.pickup_time));
+      const first = el("p", leg === "back" ? "Return at about " : "Pick-up at about ", el("b", time(it.pickup_time)));
+      return el("div", first, note(`${latest} at the latest, arriving at about ${arrival}`));
     }
     const other = (at) => at && button("button", "takeTime", `${leg} ${at}`, `${verb} ${time(at)}`);
     return [el("p.problem", prefix, reasonText(it.reason)), el("div.buttons", other(it.earlier_time), other(it.later_time))];

@@ -31,14 +31,14 @@ export class KeysPage extends Page {
         "tr",
         el("th", { scope: "row" }, own(name)),
         el("td", words(role)),
-        el("td", `${shortDay(dayAt(made))} ${dayAt(made).slice(0, 4)}`),
+        el("td.spare", `${shortDay(dayAt(made))} ${dayAt(made).slice(0, 4)}`),
         el("td", id === mine.key_id ? el("span.quiet", "Yours") : button("button.link", "revoke", id, { "aria-label": `Revoke the key of ${name}` }, "Revoke")),
       );
     const rows = keys?.filter((it) => !it.revoked_at).map(row);
     return [
       heading("Keys", "Give each person, phone and app a key of its own.", button("button", "makeKey", null, "Make a key")),
       waiting(this.#keys, keys),
-      keys && scroller("Valid keys", table("table.list", "Keys", ["Name or vehicle", "Role", "Made", "Access"], rows)),
+      keys && scroller("Valid keys", table("table.list", "Keys", ["Name or vehicle", "Role", ["Made", "spare"], "Access"], rows)),
     ];
   }
 

@@ -41,7 +41,7 @@ export class VehiclesPage extends DatedPage {
 
   view(area, { panel }) {
     const vehicles = [...area.vehicles.values()].sort((a, b) => a.plan.retired - b.plan.retired || byName(a.id, b.id));
-    const columns = ["Vehicle", "Now", ...this.#days(area).map((it) => (it === area.today() ? "Today" : shortDay(it))), "Roster"];
+    const columns = ["Vehicle", ["Now", "spare"], ...this.#days(area).map((it) => (it === area.today() ? "Today" : shortDay(it))), "Roster"];
     const rows = vehicles.slice(0, MOST_SHOWN).map((it) => this.#row(it, it.id === panel.id));
     return [
       heading("Vehicles", "Open a shift to take a vehicle off it.", this.stepper(area, "week", 7), button("button", "addVehicle", null, "Add a vehicle")),
@@ -58,7 +58,7 @@ export class VehiclesPage extends DatedPage {
     return el(
       isChosen ? "tr.chosen" : "tr",
       el("th", { scope: "row" }, vehicleLink(id), el("p.quiet", size.filter(Boolean).join(", "))),
-      el("td", el("div.pills", vehiclePills(vehicle))),
+      el("td.spare", el("div.pills", vehiclePills(vehicle))),
       Array.from({ length: 7 }, (_, k) => el("td", shifts(k))),
       el("td", button("button.link", "editRoster", id, { "aria-label": `Edit the roster of ${id}` }, "Edit")),
     );
