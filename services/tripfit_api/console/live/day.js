@@ -8,10 +8,13 @@ import { localQuery } from "./following.js";
 import { Reading } from "./reading.js";
 
 const SHIFTS_REST_MS = 2000;
+const QUIET_MS_PER_RIDE = 0.5; // A city's day must not be drawn anew for each notice.
 
 export class Day {
   #known = new Map(); // With those that a change has taken to another day.
   #heard = 0;
+  #told = 0; // As much of that as `changes` has let on.
+  #quietUntil = 0;
   #rides = new Reading((area) => this.#readRides(area));
   #shifts = new Reading((area) => shiftsOn(area, this.date), SHIFTS_REST_MS);
 
@@ -29,7 +32,7 @@ export class Day {
   }
 
   get changes() {
-    return this.isLoaded || this.problem ? this.#heard + this.#rides.changes + this.#shifts.changes : 0;
+    return this.isLoaded || this.problem ? this.#told + this.#rides.changes + this.#shifts.changes : 0;
   }
 
   get shifts() {
@@ -47,6 +50,8 @@ export class Day {
   refresh(screen) {
     this.#rides.refresh(screen, Math.floor(performance.now() / MINUTE_MS));
     this.#shifts.refresh(screen, screen.area.fleetVersion);
+    if (this.#told === this.#heard || performance.now() < this.#quietUntil) return;
+    [this.#told, this.#quietUntil] = [this.#heard, performance.now() + QUIET_MS_PER_RIDE * this.#known.size];
   }
 
   outdate() {
