@@ -31,7 +31,8 @@ _TURN_BACK = """async () => {
   document.querySelector("[aria-label='Previous day']").click();
   do await frame(); while (!document.querySelector(".timeline .ride"));
   await frame();
-  return [performance.now() - began, document.querySelectorAll(".timeline .ride").length];
+  const counted = document.querySelector("[data-id=Booked] b").textContent;
+  return [performance.now() - began, Number(counted.replaceAll(",", ""))];
 }"""
 
 

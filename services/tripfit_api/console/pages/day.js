@@ -9,7 +9,8 @@ import { count, longDay, minuteTime, number, party } from "../views/words.js";
 import { DatedPage, heading, waiting } from "./page.js";
 import { timelineView } from "./timeline.js";
 
-const ROWS_AT_A_TIME = 150;
+const ROWS_AT_A_TIME = 100;
+const VEHICLES_AT_FIRST = 20;
 const FILTERS = {
   Booked: (ride) => !["rejected", "cancelled"].includes(ride.state),
   "To come": (ride) => ACTIVE.includes(ride.state),
@@ -21,6 +22,7 @@ const FILTERS = {
 export class DayPage extends DatedPage {
   #filter = null;
   #rows = ROWS_AT_A_TIME;
+  #vehicles = VEHICLES_AT_FIRST;
 
   constructor(date) {
     super("day", date);
@@ -31,7 +33,7 @@ export class DayPage extends DatedPage {
   }
 
   stamp(area) {
-    return [this.date(area), this.day(area).changes, this.#filter, this.#rows, Math.floor(area.clock.now() / MINUTE_MS)];
+    return [this.date(area), this.day(area).changes, this.#filter, this.#rows, this.#vehicles, Math.floor(area.clock.now() / MINUTE_MS)];
   }
 
   filter(_, name) {
@@ -39,7 +41,11 @@ export class DayPage extends DatedPage {
   }
 
   showMore() {
-    this.#rows += 2 * ROWS_AT_A_TIME;
+    this.#rows *= 3;
+  }
+
+  showMoreVehicles() {
+    this.#vehicles *= 3;
   }
 
   view(area, { panel }) {
@@ -56,7 +62,7 @@ export class DayPage extends DatedPage {
         el("a.button", { href: `#manifest/${day.date}` }, "Manifest"),
       ),
       waiting(day, day.isLoaded),
-      day.isLoaded && [timelineView(area, day, rides, panel.id), this.#filters(rides), this.#list(day, rides, panel.id)],
+      day.isLoaded && [timelineView(area, day, rides, panel.id, this.#vehicles), this.#filters(rides), this.#list(day, rides, panel.id)],
     ];
   }
 
@@ -74,7 +80,7 @@ export class DayPage extends DatedPage {
     return el(
       "div.card",
       table("table.list.of-rides", "Rides", columns, rows),
-      rides.length > this.#rows && el("div.empty", button("button", "showMore", null, `Show more of the ${number(rides.length)}`)),
+      rides.length > this.#rows && el("div.empty", button("button", "showMore", null, `Show more of the ${number(rides.length)} rides`)),
     );
   }
 }

@@ -3,12 +3,11 @@
 import { el } from "../dom.js";
 import { shiftButton } from "../fleet/shift.js";
 import { HOUR_MS, MINUTE_MS, hourAt } from "../time.js";
-import { note, vehicleLink } from "../views/parts.js";
+import { button, vehicleLink } from "../views/parts.js";
 import { isUnplaced, nameOf, placeName, standingOf, timeOf } from "../views/rides.js";
 import { number } from "../views/words.js";
 import { scroller } from "./page.js";
 
-const MOST_VEHICLES = 200;
 const MOST_LANES = 4; // For riders who share a vehicle.
 const FEWEST_HOURS = 8;
 const UNPLANNED_MS = 15 * MINUTE_MS;
@@ -17,7 +16,7 @@ const KEY = { scheduled: "To come", on_board: "On board", completed: "Completed"
 export const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 export const isDriven = (ride) => ["scheduled", "on_board", "stranded", "completed"].includes(ride.state);
 
-export function timelineView(area, day, rides, chosenId) {
+export function timelineView(area, day, rides, chosenId, mostVehicles) {
   const bars = rides.filter(isDriven).map(barOf);
   const barsOf = Map.groupBy(bars, ({ ride }) => (isUnplaced(ride) ? null : ride.vehicle_id));
   const shiftsOf = Map.groupBy(day.shifts, (it) => it.vehicle_id);
@@ -38,11 +37,11 @@ export function timelineView(area, day, rides, chosenId) {
       { style: `--hours: ${axis.hours.length}` },
       el("div.row.hours", el("div.name"), el("div.track", axis.hours.map((ms) => el("span", hourAt(ms).replace(":00", ""))))),
       barsOf.has(null) && row(null),
-      ids.slice(0, MOST_VEHICLES).map(row),
+      ids.slice(0, mostVehicles).map(row),
       axis.fromMs <= nowMs && nowMs < axis.untilMs && el("div.row.now", el("div.track", el("i", { style: axis.place(nowMs, nowMs) }))),
     ),
     el("ul.key", Object.entries(KEY).map(([tone, label]) => el("li", el(`i.${tone}`), label))),
-    ids.length > MOST_VEHICLES && note(`These are the first ${MOST_VEHICLES} of ${number(ids.length)} vehicles.`),
+    ids.length > mostVehicles && el("div.empty", button("button", "showMoreVehicles", null, `Show more of the ${number(ids.length)} vehicles`)),
   );
 }
 
