@@ -77,3 +77,11 @@ def test_every_page_fits_the_screen_and_axe_finds_no_fault(tab, town, width, sch
         expect((tab.map if link == "Map" else tab.page.get_by_role("table")).first).to_be_visible()
         assert_accessible(tab.page)
         assert tab.page.evaluate("document.documentElement.scrollWidth") == width
+
+
+def test_signing_out_leaves_no_rider_in_the_page(desk, town):
+    book(town, "Anna", "09:00")
+    desk.go("Day")
+    desk.press("Anna")
+    desk.press("Sign out")
+    assert "Anna" not in desk.page.content()

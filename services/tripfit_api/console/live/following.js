@@ -7,6 +7,7 @@ import { RoadMap } from "./roads.js";
 import { openStream } from "./stream.js";
 
 const STOPS = 40; // Of each vehicle. Bookings for weeks ahead would make megabytes.
+const RECENT = 400; // Most of them may have been made by weekly trips.
 const FLEET_MS = 1000;
 const FIGURES_MS = 2000;
 const WEEKLY_MS = 10_000;
@@ -47,7 +48,7 @@ async function load(area, signal) {
   const fleet = await get(path`v1/fleet?area=${area.name}&stops=${STOPS}`, signal);
   const [map, latest, ...rides] = await Promise.all([
     roadsFor(area, fleet, signal),
-    get(requests, signal),
+    get(`${requests}&limit=${RECENT}`, signal),
     ...ACTIVE.map((state) => getAll(`${requests}&state=${state}`, signal)),
     area.watchedId ? get(path`v1/requests/${area.watchedId}`, signal).catch(() => []) : [],
   ]);

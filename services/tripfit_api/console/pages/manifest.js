@@ -44,7 +44,7 @@ function sheets(day, nowMs) {
   const ids = [...new Set([...shiftsOf.keys(), ...ridesOf.keys()])].filter(Boolean).sort(byName);
   if (ridesOf.has(null)) ids.unshift(null);
   if (!ids.length) return el("div.card.empty", note("No shift and no ride on this day."));
-  return ids.map((id) => sheet(day, id ?? "Riders with no vehicle", shiftsOf.get(id) ?? [], ridesOf.get(id) ?? [], nowMs));
+  return ids.map((id) => sheet(day, id ?? "No vehicle", shiftsOf.get(id) ?? [], ridesOf.get(id) ?? [], nowMs));
 }
 
 function sheet(day, name, shifts, rides, nowMs) {
@@ -56,11 +56,13 @@ function sheet(day, name, shifts, rides, nowMs) {
     ...rides.map((it) => rideStop(it, "pickup", time)),
   ].sort((a, b) => a.ms - b.ms);
   const about = [longDay(day.date), ...shifts.map(shiftHours), count(rides.length, "ride")];
+  // The headings are repeated on each page, and so tell whose a second page is.
+  const columns = ["Time", `Stops of ${name}`, "Rider", "Notes", "Done"];
   return el(
     "article.sheet-of-paper",
     { "aria-label": name },
     el("header", el("h3", own(name)), el("p", about.join(" · "))),
-    stops.length ? table("table", `Stops of ${name}`, ["Time", "Stop", "Rider", "Notes", "Done"], stops.map((it) => it.row)) : el("p", "No riders."),
+    stops.length ? table("table", columns[1], columns, stops.map((it) => it.row)) : el("p", "No riders."),
     el("footer", `As planned on ${minuteTime(nowMs, 0)}. Times may move. This sheet holds personal details: destroy it after use.`),
   );
 }
