@@ -36,6 +36,7 @@ OPERATORS_ALONE = {
     "create_key",
     "list_keys",
     "revoke_key",
+    "make_qr_code",
     "tune_sorter",
     "list_dead_letters",
     "export_drives",
