@@ -1,7 +1,8 @@
 // The driver's page at work: what it knows, what it shows, and what its buttons do.
 
 import { byId, el, show } from "../dom.js";
-import { MINUTE_MS, timesAt } from "../phone/times.js";
+import { timesAt } from "../phone/times.js";
+import { MINUTE_MS } from "../time.js";
 import { changesBetween } from "./changes.js";
 import { controls } from "./controls.js";
 import * as notices from "./notices.js";

@@ -1,6 +1,6 @@
 // Which changes of plan a driver must be told of. Times that drift are not among them.
 
-import { MINUTE_MS } from "../phone/times.js";
+import { MINUTE_MS } from "../time.js";
 import { nameOf } from "./round.js";
 import { riderOf } from "./stop-view.js";
 

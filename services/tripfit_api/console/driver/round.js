@@ -1,6 +1,6 @@
 // A driver's stops and taps as the phone knows them. A tap takes effect here at once, and is sent later.
 
-import { MINUTE_MS } from "../phone/times.js";
+import { MINUTE_MS } from "../time.js";
 
 const UNDO_MS = 15 * MINUTE_MS;
 const STALE_MS = 12 * 60 * MINUTE_MS;
