@@ -1,4 +1,4 @@
-// What the page asks of the phone: to stay awake, to keep its files, to sound, to call and to navigate.
+// What the page asks of the phone: to stay awake, to keep its files, to sound and to navigate.
 
 const WORKER = "console/driver/service-worker.js";
 const NOTES_HZ = [660, 880, 1100];
@@ -47,10 +47,4 @@ export async function keepFiles() {
 export function navigationLink({ lat, lon }) {
   const isApple = /iPhone|iPad|Macintosh/.test(navigator.userAgent);
   return isApple ? `maps://?daddr=${lat},${lon}&dirflg=d` : `geo:${lat},${lon}?q=${lat},${lon}`;
-}
-
-/** Return a link to the first number in a text such as "+43 (0)660 123 (daughter, after 5)". */
-export function callLink(phone) {
-  const number = /\+?\(?\d[\d\s()./-]{2,}/.exec(phone.replace(/^(\+\d+\s*)\(0\)/, "$1"));
-  return number && `tel:${number[0].replace(/[^+\d]/g, "")}`;
 }

@@ -1,8 +1,8 @@
 // The next stop in large type, and those that follow.
 
 import { el } from "../dom.js";
+import { callLink } from "../views/parts.js";
 import { count } from "../views/words.js";
-import { callLink } from "./phone.js";
 import { nameOf } from "./round.js";
 
 const KINDS = {

@@ -21,7 +21,13 @@ export function button(selector, action, id, ...label) {
 
 export const vehicleLink = (id) => button("button.link", "showVehicle", id, id);
 export const rideLink = (id, label = id) => button("button.link", "showRide", id, own(label));
-export const phoneLink = (phone) => el("a", { href: `tel:${phone.replace(/[^+\d]/g, "")}`, dir: "ltr" }, phone);
+export const phoneLink = (phone) => el("a", { href: callLink(phone), dir: "ltr" }, phone);
+
+/** Return a link to the first number in a text such as "+43 (0)660 123 (daughter, after 5)". */
+export function callLink(phone) {
+  const number = /\+?\(?\d[\d\s()./-]{2,}/.exec(phone.replace(/^(\+\d+\s*)\(0\)/, "$1"));
+  return number && `tel:${number[0].replace(/[^+\d]/g, "")}`;
+}
 
 export function title(text) {
   return el("div.title", el("h2", own(text)), button("button", "close", null, { "aria-label": "Close" }, "×"));
