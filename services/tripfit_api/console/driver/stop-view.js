@@ -2,20 +2,10 @@
 
 import { el } from "../dom.js";
 import { callLink } from "../views/parts.js";
-import { count } from "../views/words.js";
+import { count, words } from "../views/words.js";
 import { nameOf } from "./round.js";
 
-const KINDS = {
-  pickup: "Pick up",
-  dropoff: "Drop off",
-  move: "Wait for riders",
-  shift_start: "Shift starts",
-  break: "Break",
-  end: "Shift ends",
-};
 const LONG_NAME = 36;
-
-const kindOf = (stop) => KINDS[stop.kind] ?? "Stop";
 
 /** Return a place, and what follows its last comma, which is mostly the town. */
 function placeOf({ name, lat, lon }) {
@@ -33,7 +23,7 @@ export function stopCard(stop, times, { arrivedAt, isNext }) {
   return el(
     `section.next.${stop.kind}`,
     { "aria-label": isNext ? "Next stop" : "Chosen stop" },
-    el("p.when", el("span.kind", kindOf(stop)), " ", el("time", times.hour(stop.time))),
+    el("p.when", el("span.kind", words(stop.kind)), " ", el("time", times.hour(stop.time))),
     remark(stop, times, arrivedAt),
     el(place.length > LONG_NAME ? "h2.long" : "h2", el("bdi", place), town && [" ", el("small", el("bdi", town))]),
     name && el("p.who", el("bdi", name)),
@@ -74,7 +64,7 @@ export function stopList(stops, more, times) {
 
 /** A rider's stop can be chosen, to be served out of turn. */
 function row(stop, times) {
-  const kind = el("span.kind", kindOf(stop), stop.until && ` until ${times.hour(stop.until)}`);
+  const kind = el("span.kind", words(stop.kind), stop.until && ` until ${times.hour(stop.until)}`);
   const who = stop.request_id && el("span.quiet", stop.rider?.name && [el("bdi", stop.rider.name), " · "], el("span.party", party(stop)));
   const where = el("b", kind, " ", el("bdi", placeOf(stop)[0]));
   const cells = [el("time", times.hour(stop.time)), " ", el("span", where, " ", who)];
