@@ -3,7 +3,7 @@
 import { call } from "../api.js";
 import { el } from "../dom.js";
 import { Form } from "../forms/form.js";
-import { copyable, note, slot, title } from "../views/parts.js";
+import { addressWarning, copyable, note, slot, title } from "../views/parts.js";
 import { qrCode } from "./qr-code.js";
 
 const ROLES = { driver: "Driver", dispatcher: "Dispatcher", app: "App", operator: "Operator" };
@@ -54,14 +54,12 @@ class SecretPanel {
 
   view() {
     const { role, name, secret } = this.key;
-    const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
-    const isUnfit = this.link && (isLocal || location.protocol !== "https:");
     return el(
       "section",
       title(`${ROLES[role]}'s key for ${name}`),
       this.link ? copyable("secret", "Link for the driver", this.link) : copyable("secret", "The new key", secret),
       slot(this.#code && [qrCode(this.#code, "QR code of the driver's link"), note("Scan it with the phone's camera.")]),
-      isUnfit && el("p.problem", "A phone needs an HTTPS address that it can reach. Open the console at that address, and the link will have it."),
+      this.link && [addressWarning(), note("Do not try it at the desk: once it is opened, only its taps serve the vehicle's stops.")],
       note("It is shown only this once, and works until it is revoked."),
     );
   }

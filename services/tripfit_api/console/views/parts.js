@@ -49,6 +49,12 @@ export function copyable(id, label, value) {
   return el("div.beside", input, button("button", "copy", id, { "aria-label": `Copy: ${label}` }, "Copy"));
 }
 
+/** A link for a phone has the console's own address, which may be of no use there. */
+export function addressWarning() {
+  const isFit = location.protocol === "https:" && !["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
+  return !isFit && el("p.problem", "A phone needs an HTTPS address that it can reach. Open the console at that address, and the link will have it.");
+}
+
 /** A list whose rows are buttons. Each has a name, a pill, and some lines of remarks. */
 export function choices(rows) {
   const row = ({ action, id, name, badge, remarks }) => {

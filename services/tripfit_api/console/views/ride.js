@@ -10,7 +10,7 @@ import { ACTIVE } from "../live/area.js";
 import { dayAt } from "../time.js";
 import { announce, chosen } from "./dialogs.js";
 import { erase } from "./erasing.js";
-import { button, copyable, facts, field, note, own, phoneLink, pill, rideLink, slot, title, vehicleLink } from "./parts.js";
+import { addressWarning, button, copyable, facts, field, note, own, phoneLink, pill, rideLink, slot, title, vehicleLink } from "./parts.js";
 import { nameOf, placeName, standingOf, startOfRide } from "./rides.js";
 import { clockTime, minuteTime, party, words } from "./words.js";
 
@@ -98,6 +98,7 @@ export class RidePanel {
       slot(
         this.#link && copyable("rider-link", "Link for the rider", new URL(`.${this.#link.path}`, location).href),
         this.#link && note(`Whoever has it can follow and cancel this ride, until ${minuteTime(this.#link.expires_at, area.clock.now())}.`),
+        this.#link && addressWarning(),
       ),
       isWaiting &&
         el(

@@ -94,7 +94,7 @@ export class VehiclePanel {
   }
 
   trustPlan() {
-    return this.#change({ confirm_stops: false }, `${this.id} is taken to follow its plan, until its driver's page is back.`);
+    return this.#change({ confirm_stops: false }, `${this.id} is taken to follow its plan, until its driver opens their page anew.`);
   }
 
   async #change(body, done) {
