@@ -28,14 +28,16 @@ export class AlertsPanel {
     const { count, silent, unplaced, late, weekly } = alertsOf(area);
     const when = (time) => minuteTime(time, area.clock.now());
     const howLate = (ride) =>
-      [when(startOfRide(ride)), lateMs(ride) > 0 && `${duration(lateMs(ride))} late`, ride.vehicle_id].filter(Boolean).join(" · ");
+      [ride.state === "on_board" ? "On board" : when(startOfRide(ride)), lateMs(ride) > 0 && `${duration(lateMs(ride))} late`, ride.vehicle_id]
+        .filter(Boolean)
+        .join(" · ");
     return [
       el("section", title("Alerts"), count === 0 && note("All is well. Every rider has a vehicle that is on time.")),
       group("Silent vehicles", "Ring the driver. They get no new riders until they report.", silent, silentList),
       group("Riders with no vehicle", "Change the time, add a shift, or ring the rider and cancel.", unplaced, (rides) =>
         rideList(rides, (it) => when(timeOf(it)), route),
       ),
-      group("Late riders", "Ring the rider, or move them to another vehicle.", late, (it) => rideList(it, howLate, route)),
+      group("Late riders", "Ring the rider, or move one who still waits to another vehicle.", late, (it) => rideList(it, howLate, route)),
       group("Weekly trips with days not placed", "Book another time for each day, or skip it.", weekly, weeklyList),
     ];
   }
