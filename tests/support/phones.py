@@ -43,19 +43,24 @@ class Phone:
     def drive(self, api, vehicle_id="v0"):
         """Open the driver's page with a new key, and return that."""
         key = api.new_key("driver", vehicle_id)
-        self._open(api, f"/driver#key={key['secret']}")
+        self.open(api, f"/driver#key={key['secret']}")
         expect(self.connection).to_have_text("Live")
         return key
 
     def follow(self, api, request_id):
         """Open a ride's link."""
         link = api.post(f"/v1/requests/{request_id}/link").json()
-        self._open(api, link["path"])
+        self.open(api, link["path"])
         expect(self.state.get_by_role("heading")).to_be_visible()
 
-    def _open(self, api, path):
+    def open(self, api, link):
+        """Open a path, or a whole link to the API, by way of the mast."""
         self.mast = self.mast or Mast(api)
-        self.page.goto(str(self.mast.url.join(path)))
+        self.page.goto(str(self.mast.url.join(link.removeprefix(str(api.base_url)))))
+
+    def look(self):
+        """Come back to the page, which then asks for news at once."""
+        self.page.evaluate("dispatchEvent(new Event('visibilitychange'))")
 
     def close(self):
         self.context.close()
