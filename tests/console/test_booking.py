@@ -198,3 +198,16 @@ def test_half_past_two_on_the_nights_that_the_clocks_change(tab, tmp_path, day, 
         else:
             expect(tab.details.get_by_role("alert")).to_contain_text("The clocks skip 02:30")
         assert [it["wished_time"] for it in scheduled(api)] == [booked] * bool(booked)
+
+
+def test_a_riders_link_is_copied_from_the_rides_panel(desk, town):
+    book(town, "Anna", "09:00", request_id="r1")
+    desk.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    desk.find("r1")
+    desk.press("Rider's link")
+    desk.press("Copy: Link for the rider")
+    expect(desk.page.locator("#toast")).to_have_text("Copied.")
+    link = desk.page.evaluate("navigator.clipboard.readText()")
+    assert link.startswith(f"{town.base_url}/ride#")
+    desk.page.goto(link)
+    expect(desk.page.get_by_text("09:00").first).to_be_visible()

@@ -91,7 +91,8 @@ def test_a_roster_that_a_colleague_has_changed_is_not_overwritten(desk, town):
 def test_a_silent_van_and_its_late_rider_are_alerts_that_lead_to_the_remedy(desk, town):
     book(town, "Anna", "08:05")
     town.command("PATCH", "/v1/vehicles/Van 1", json={"confirm_stops": True})
-    book(town, "moves the clock", "08:20", passengers=9, booked_at=local("08:20"))
+    for hour in ("08:20", "08:25"):  # These move the clock: into the shift, and past the silence.
+        book(town, hour, hour, passengers=9, booked_at=local(hour))
     desk.page.keyboard.press("a")
     expect(desk.details.get_by_role("button", name="Anna")).to_contain_text("late")
     assert_accessible(desk.page)
