@@ -40,6 +40,7 @@ def test_a_change_takes_a_whole_request_or_some_of_its_fields(api):
         ({"passengers": 0}, 422, "both 0"),
         ({"pickup_time": at(0), "arrive_by": at(0)}, 422, "Give one of them"),
         ({"request_id": "another"}, 422, "cannot be changed"),
+        ({"return_trip": {"pickup_time": at(9000)}}, 422, "a ride of its own"),
         ({"pasengers": 2}, 422, "passengers"),
         ({"pickup": None}, 422, "pickup is null"),
     ],

@@ -11,7 +11,7 @@ from tripfit_api.access import Caller
 from tripfit_api.gateway import TheGateway
 from tripfit_api.limits import Body
 from tripfit_api.openapi import Routes, reply
-from tripfit_api.routes.requests import ride_for
+from tripfit_api.routes.rides import ride_for
 
 routes = Routes("requests")
 

@@ -24,7 +24,7 @@ from tripfit_api.openapi import Routes, reply
 from tripfit_api.paging import PathId
 from tripfit_api.routes.commands import carry_out
 from tripfit_api.routes.console import RoadMap
-from tripfit_api.routes.requests import ride_for
+from tripfit_api.routes.rides import ride_for
 from tripfit_api.routes.vehicles import Leg
 
 routes = Routes("links")
