@@ -1,6 +1,7 @@
 """Rules of the code's shape that neither import-linter nor mypy can state."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -24,6 +25,16 @@ def test_no_module_imports_itself_by_way_of_others():
     graph = grimp.build_graph(*(package.name for package in PACKAGES), cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
     assert len(list(TopologicalSorter(imports).static_order())) == len(imports) > 100
+
+
+def test_nor_does_a_module_of_the_pages():
+    imports = {
+        path: {
+            (path.parent / it).resolve() for it in re.findall(r'from "(\..*)";', path.read_text())
+        }
+        for path in (ROOT / "services/tripfit_api/console").resolve().rglob("*.js")
+    }
+    assert len(list(TopologicalSorter(imports).static_order())) == len(imports) > 50
 
 
 def test_only_the_schedules_own_code_indexes_a_stop_by_string():

@@ -239,7 +239,7 @@ def the_manifest_is_printed(desk):
         "Van 2": [f"09:15.*{HARBOUR}.*{re.escape(zoes_pickup)}", f"Drop off{HOME}"],
     }
     for van, stops in sheets.items():
-        expect(desk.rows(f"Stops of {van}")).to_have_text([re.compile(it) for it in stops])
+        expect(desk.rows(f"Stops: {van}")).to_have_text([re.compile(it) for it in stops])
     assert len(re.findall(rb"/Type /Page\b", desk.page.pdf())) == len(sheets)
     desk.page.emulate_media(media="screen")
 

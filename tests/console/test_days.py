@@ -41,8 +41,8 @@ def test_the_manifest_prints_one_van_to_a_page(desk, town):
     add_van(town, "Van 2")
     desk.go("Day")
     desk.go("Manifest")
-    expect(desk.rows("Stops of Van 1")).to_contain_text(["0676 1Side door", "Drop off", "Break"])
-    expect(desk.rows("Stops of Van 2")).to_have_count(1)
+    expect(desk.rows("Stops: Van 1")).to_contain_text(["0676 1Side door", "Drop off", "Break"])
+    expect(desk.rows("Stops: Van 2")).to_have_count(1)
     assert len(re.findall(rb"/Type /Page\b", desk.page.pdf())) == 2
     desk.page.emulate_media(media="print")
     expect(desk.page.get_by_role("button")).to_have_count(0)

@@ -165,9 +165,9 @@ def test_stops_that_only_come_into_view_are_no_change(phone, api):
     for k in range(6):
         api.book(ride(f"r{k}", k + 1, k + 2, at_s=120 * k, booked_at=at(0)))
     phone.drive(api)
-    expect(phone.following).to_contain_text("And 2 later stops")
+    expect(phone.following).to_contain_text("More stops follow")
     phone.press("Boarded", "Alighted")
-    expect(phone.following).not_to_contain_text("later stop")
+    expect(phone.following).not_to_contain_text("More stops")
     assert "Plan changed" not in phone.alert_text()
 
 

@@ -5,6 +5,8 @@ import { connectControls } from "./controls.js";
 import { byId, el, show } from "./dom.js";
 import { sleep } from "./live/following.js";
 import { Screen } from "./screen.js";
+import { RidePanel } from "./views/ride.js";
+import { WeeklyPanel } from "./weekly/panel.js";
 
 const STORED_AREA = "tripfit.area";
 const RETRY_MS = 2000;
@@ -13,7 +15,7 @@ const KEY_PROBLEMS = {
   403: "This is not an operator's or a dispatcher's key.",
 };
 
-const screen = new Screen(signOut);
+const screen = new Screen(signOut, { ride: (id) => new RidePanel(id), weeklyTrip: (id) => new WeeklyPanel(id) });
 let areas = [];
 
 async function signIn() {

@@ -35,9 +35,9 @@ export class Screen {
   #problem = null;
   #following = new AbortController();
 
-  /** `signOut` gets the error, if a key is the cause. */
-  constructor(signOut) {
-    this.signOut = signOut;
+  /** `signOut` gets the error, if a key is the cause. `panelFor` lets a form lead back to what it has saved. */
+  constructor(signOut, panelFor) {
+    [this.signOut, this.panelFor] = [signOut, panelFor];
     setInterval(() => document.hidden || this.render(), RENDER_MS);
   }
 

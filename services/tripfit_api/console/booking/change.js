@@ -4,7 +4,6 @@ import { call, path } from "../api.js";
 import { el } from "../dom.js";
 import { announce } from "../views/dialogs.js";
 import { slot } from "../views/parts.js";
-import { RidePanel } from "../views/ride.js";
 import { fieldsOfRide, requestOf, riderOf } from "./draft.js";
 import { TripForm } from "./trip-form.js";
 
@@ -47,6 +46,6 @@ export class ChangeForm extends TripForm {
       this.refuse(error.answer);
       throw new Error("The booking stays as it was.");
     }
-    screen.close(this, new RidePanel(this.id));
+    screen.close(this, screen.panelFor.ride(this.id));
   }
 }

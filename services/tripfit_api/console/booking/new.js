@@ -5,9 +5,7 @@ import { el } from "../dom.js";
 import { isDay, weekdayOf } from "../time.js";
 import { announce } from "../views/dialogs.js";
 import { slot } from "../views/parts.js";
-import { RidePanel } from "../views/ride.js";
 import { minuteTime } from "../views/words.js";
-import { WeeklyPanel } from "../weekly/panel.js";
 import { saveWeeklyTrip } from "../weekly/saving.js";
 import { firstWeeklyDay, newId, requestOf, riderOf, weeklyTripOf } from "./draft.js";
 import { TripForm } from "./trip-form.js";
@@ -52,7 +50,7 @@ export class BookingForm extends TripForm {
     const id = this.fields.reference.trim() || this.#id;
     if (this.fields.isWeekly) {
       await saveWeeklyTrip(area, id, weeklyTripOf(this));
-      return screen.close(this, new WeeklyPanel(id));
+      return screen.close(this, screen.panelFor.weeklyTrip(id));
     }
     const body = { request_id: id, ...requestOf(this, area), rider: riderOf(this.fields) };
     // On a replay's clock, a request without this would move time on to its pick-up.
@@ -64,6 +62,6 @@ export class BookingForm extends TripForm {
     }
     const isBooked = announce(decision, `Booked. ${decision.vehicle_id} comes at about ${minuteTime(decision.pickup_time, area.clock.now())}.`);
     if (isBooked) await this.onBooked?.();
-    screen.close(this, new RidePanel(id));
+    screen.close(this, screen.panelFor.ride(id));
   }
 }

@@ -58,7 +58,7 @@ export function stopList(stops, more, times) {
     { "aria-label": "Following stops" },
     el("h2", "Following stops"),
     el("ol", stops.map(item)),
-    more > 0 && el("p.quiet", `And ${count(more, "later stop")}`),
+    more > 0 && el("p.quiet", "More stops follow"),
   );
 }
 

@@ -57,7 +57,7 @@ function sheet(day, name, shifts, rides, nowMs) {
   ].sort((a, b) => a.ms - b.ms);
   const about = [longDay(day.date), ...shifts.map(shiftHours), count(rides.length, "ride")];
   // The headings are repeated on each page, and so tell whose a second page is.
-  const columns = ["Time", `Stops of ${name}`, "Rider", "Notes", "Done"];
+  const columns = ["Time", `Stops: ${name}`, "Rider", "Notes", "Done"];
   return el(
     "article.sheet-of-paper",
     { "aria-label": name },

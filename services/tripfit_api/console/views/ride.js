@@ -7,6 +7,7 @@ import { BookingForm } from "../booking/new.js";
 import { reasonText } from "../booking/offer.js";
 import { byId, el } from "../dom.js";
 import { ACTIVE } from "../live/area.js";
+import { endPins } from "../map/pins.js";
 import { dayAt } from "../time.js";
 import { announce, chosen } from "./dialogs.js";
 import { erase } from "./erasing.js";
@@ -185,10 +186,4 @@ function endView(ride, end, nowMs) {
 
 function told({ kind, by, assumed, time }, nowMs) {
   return [`${words(kind)} · ${assumed ? "assumed" : by}`, clockTime(time, nowMs)];
-}
-
-/** Pins for a trip's pick-up and drop-off, as far as it has them. */
-export function endPins(area, trip) {
-  const pin = (kind, k) => trip[kind] && { ...area.map.project(trip[kind]), kind, label: "AB"[k] };
-  return ["pickup", "dropoff"].map(pin).filter(Boolean);
 }

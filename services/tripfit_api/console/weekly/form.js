@@ -2,7 +2,6 @@
 
 import { fieldsOfWeekly, firstWeeklyDay, newId, requestOf, weeklyTripOf } from "../booking/draft.js";
 import { TripForm } from "../booking/trip-form.js";
-import { WeeklyPanel } from "./panel.js";
 import { readWeeklyTrip, saveWeeklyTrip } from "./saving.js";
 
 export class WeeklyForm extends TripForm {
@@ -36,6 +35,6 @@ export class WeeklyForm extends TripForm {
     const trip = weeklyTripOf(this);
     const { except_dates, app } = (this.isNew ? null : (await readWeeklyTrip(this.id)).trip) ?? {};
     await saveWeeklyTrip(screen.area, this.id, { ...trip, except_dates, app });
-    screen.close(this, new WeeklyPanel(this.id));
+    screen.close(this, screen.panelFor.weeklyTrip(this.id));
   }
 }
