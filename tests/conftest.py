@@ -1,3 +1,4 @@
+import logging
 import os
 import signal
 from contextlib import ExitStack, closing
@@ -45,6 +46,18 @@ def _clean_up_on_sigterm():
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     yield
     signal.signal(signal.SIGTERM, usual)
+
+
+@pytest.fixture(autouse=True)
+def _keep_logging_as_it_was():
+    """A command that runs in this process sets logging up for good, and on a stream that closes."""
+    yield
+    for name, logger in tuple(logging.root.manager.loggerDict.items()):
+        if name.startswith("tripfit") and isinstance(logger, logging.Logger) and logger.level:
+            logger.setLevel(logging.NOTSET)
+    for handler in tuple(logging.root.handlers):
+        if type(handler) is logging.StreamHandler:
+            logging.root.removeHandler(handler)
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import structs
 
 from tripfit.clock import Clock
-from tripfit.messages import Candidates
+from tripfit.messages import Candidates, RoutedRequest
 from tripfit.messages.commands import Breakdown, MoveRider, RoutedCommand
 from tripfit.messages.warmup import warmup_request
 from tripfit.roads.approaches import ANYWHERE, choose_approach
@@ -55,11 +55,12 @@ def one_node() -> Roads:
 def load_kernels(roads: Roads, settings: Settings) -> None:
     """Run every kernel that these settings need, on a made-up fleet."""
     # The first vehicle takes the rider. The second is idle, and so is weighed for a move.
-    scheduler = Scheduler(roads, replace(settings, vehicle_cost_s=0), Clock(replay=True, now_ms=0))
+    eager = replace(settings, vehicle_cost_s=0, lock_s=0)
+    scheduler = Scheduler(roads, eager, Clock(replay=True, now_ms=0))
     for name in ("busy", "idle"):
         scheduler.add_vehicle(Vehicle(name, seats=1, wheelchair_places=0), node=0)
-    vehicles = np.zeros(1, dtype=np.int64)
-    scheduler.on_candidates(Candidates(warmup_request(), scheduler.state.version, vehicles))
+    for routed in (warmup_request(), _later_request()[0]):  # Only one who waits is placed again.
+        scheduler.on_candidates(Candidates(routed, scheduler.state.version, np.zeros(1, np.int64)))
     scheduler.finish()
     if settings.live:
         hubs = hub_arrays(roads, 1)[0]
@@ -72,13 +73,8 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     scheduler = Scheduler(roads, settings, clock := Clock(replay=True, now_ms=0))
     for name in ("a", "b", "c"):
         scheduler.add_vehicle(Vehicle(name, 1, 0, shift_end_ms=2000, home_node=0), node=0)
-    routed = warmup_request()
-    assert isinstance(routed.trip, Trip)  # noqa: S101
-    later = routed.trip._replace(wished_ms=1000, pickup_by_ms=1000, dropoff_by_ms=1000)
-    candidates = Candidates(
-        structs.replace(routed, trip=later), scheduler.state.version, np.zeros(1, np.int64)
-    )
-    scheduler.on_candidates(candidates)
+    routed, later = _later_request()
+    scheduler.on_candidates(Candidates(routed, scheduler.state.version, np.zeros(1, np.int64)))
     for command in (MoveRider("warm-up", "b"), Breakdown("b")):
         scheduler.on_command(RoutedCommand("", command, ""))
     choose_approach(roads, ANYWHERE, 0, ANYWHERE, hub_arrays(roads, 1)[0])
@@ -95,3 +91,10 @@ def load_command_kernels(roads: Roads, settings: Settings) -> None:
     planner.relinked([Stop(), Stop(kind=StopKind.BREAK)])
     planner.rows_without(0, NO_BOOKING)
     track.load_kernels(roads)
+
+
+def _later_request() -> tuple[RoutedRequest, Trip]:
+    routed = warmup_request()
+    assert isinstance(routed.trip, Trip)  # noqa: S101
+    later = routed.trip._replace(wished_ms=1000, pickup_by_ms=1000, dropoff_by_ms=1000)
+    return structs.replace(routed, trip=later), later

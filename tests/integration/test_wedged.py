@@ -118,10 +118,15 @@ def test_a_frozen_connection_fails_a_probe_and_ends(system, local_database_url):
 
 
 def test_a_failing_handler_gives_way_to_the_standby_and_alone_fails_a_probe(system):
+    def break_the_active():
+        (mark := system.folders[holder := active(system)] / "broken").touch()
+        book(system, 5)
+        if "A handler failed" in holder.log.read_text():
+            return holder
+        return mark.unlink()  # The group was just dealing the area to the newcomer.
+
     system.start("scheduler").wait_ready()
-    broken = active(system)
-    (system.folders[broken] / "broken").touch()
-    book(system, 5)
+    broken = eventually(break_the_active)
     eventually(lambda: not broken.is_ready(), 5)  # The standby may answer before it has left.
     broken.wait_ready(RECOVERY_S)  # It is back in the group, and may be dealt the area again.
     book(system, 5)
