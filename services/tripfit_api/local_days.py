@@ -11,9 +11,11 @@ from tripfit.local_clock import ONE_DAY, instant_ms
 from tripfit.messages import PRINTABLE
 from tripfit.store import areas
 from tripfit.store.calendar import Span
-from tripfit.times import check_timezone
+from tripfit.times import YEARS, check_timezone
 from tripfit_api.gateway import TheGateway
 from tripfit_api.paging import Name
+
+FIRST_DAY, END_DAY = date(YEARS.start, 1, 1), date(YEARS.stop, 1, 1)
 
 Zone = Annotated[
     str | None,

@@ -10,13 +10,13 @@ from tripfit.messages.notices import Ride
 from tripfit.store import calendar
 from tripfit.store.watching import Figures
 from tripfit_api.gateway import TheGateway
-from tripfit_api.local_days import TheCalendar
+from tripfit_api.local_days import END_DAY, FIRST_DAY, TheCalendar
 from tripfit_api.openapi import Routes, reply
 from tripfit_api.paging import After, Limit, next_of, time_and_id
 
 routes = Routes("days and months")
 
-Day = Annotated[date, Path(ge=date(1971, 1, 1), lt=date(2200, 1, 1))]
+Day = Annotated[date, Path(ge=FIRST_DAY, lt=END_DAY)]
 
 
 class DayOfRides(Struct):

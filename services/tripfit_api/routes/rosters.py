@@ -21,7 +21,7 @@ from tripfit.times import LONG_AGO_MS, MS_PER_S, datetime_if_set, to_datetime
 from tripfit_api.access import Caller
 from tripfit_api.gateway import Gateway, TheGateway
 from tripfit_api.limits import Body
-from tripfit_api.local_days import TheCalendar
+from tripfit_api.local_days import END_DAY, FIRST_DAY, TheCalendar
 from tripfit_api.openapi import Routes, reply
 from tripfit_api.paging import PathId
 from tripfit_api.routes.areas import area_named
@@ -30,7 +30,7 @@ from tripfit_api.routes.vehicles import vehicle_for
 
 routes = Routes("rosters")
 
-Day = Annotated[date, Query(ge=date(1971, 1, 1), lt=date(2200, 1, 1))]
+Day = Annotated[date, Query(ge=FIRST_DAY, lt=END_DAY)]
 During = Annotated[AwareDatetime, Path(description="Any time in the shift, such as its start.")]
 
 

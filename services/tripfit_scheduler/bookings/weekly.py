@@ -10,6 +10,7 @@ from msgspec.structs import asdict, replace
 from tripfit.areas.area import Area
 from tripfit.local_clock import ONE_DAY, day_at, days_on, instant_ms, read_clock
 from tripfit.messages import Assignment, Reason, ReturnTrip, TripRequest
+from tripfit.messages.bookings import usual_return_id
 from tripfit.messages.commands import Refusal, SetWeeklyTrip
 from tripfit.messages.notices import Quote, Ride
 from tripfit.messages.weekly_trips import WeeklyBooking, WeeklyTrip, WeeklyTripState
@@ -111,9 +112,10 @@ class WeeklyTrips:
         today, until_ms = day_at(now_ms, self._zone), now_ms + self._ahead_ms
         bookings = {it.date: it for it in state.bookings if it.date >= today}
         for day in days_on(trip.weekdays, today, today + timedelta(days=AHEAD_DAYS)):
-            first_ms, *back_ms = self._times_ms(trip, day)
-            is_due = now_ms <= first_ms and max([first_ms, *back_ms]) <= until_ms
-            if is_due and day not in bookings and _runs_on(trip, day):
+            if day in bookings or not _runs_on(trip, day):
+                continue
+            times_ms = self._times_ms(trip, day)
+            if now_ms <= times_ms[0] and max(times_ms) <= until_ms:
                 bookings[day] = self._ask(state, day, now_ms)
         if (after := tuple(bookings[day] for day in sorted(bookings))) != state.bookings:
             self._put(replace(state, bookings=after))
@@ -189,7 +191,7 @@ def _rejection(quote: Quote) -> Assignment:
 
 
 def _leg_ids(booking: WeeklyBooking) -> tuple[str, str]:
-    return booking.request_id, f"{booking.request_id}-return"
+    return booking.request_id, usual_return_id(booking.request_id)
 
 
 def _is_accepted(booking: WeeklyBooking) -> bool:

@@ -37,7 +37,7 @@ def facts_of(history: Sequence[Entry], wished: datetime) -> Facts:
 
 
 def _by_the_plan(history: Sequence[Entry]) -> Facts | None:
-    """Tell the commonest story in a tenth of the time: nobody has said a word of the ride."""
+    """Tell the commonest story without weighing it: nobody has said a word of the ride."""
     stops = [it for it in history if it.kind != "moved"]
     if [(it.kind, it.assumed) for it in stops] != _PLANNED[: len(stops)]:
         return None

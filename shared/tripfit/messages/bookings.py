@@ -37,7 +37,12 @@ def return_id(request: TripRequest) -> str | None:
     """Return the id of the way back, if one is asked for."""
     if request.return_trip is None:
         return None
-    return request.return_trip.request_id or f"{request.request_id}-return"
+    return request.return_trip.request_id or usual_return_id(request.request_id)
+
+
+def usual_return_id(request_id: str) -> str:
+    """Return the id of a way back that is given none."""
+    return f"{request_id}-return"
 
 
 def way_back(request: TripRequest) -> TripRequest | None:

@@ -18,10 +18,10 @@ from tripfit.messages.private import without_details
 from tripfit.messages.unknown_fields import unknown_fields
 from tripfit.messages.weekly_trips import WeeklyTrip
 from tripfit.schedules.stops import rows_from_lists
+from tripfit.times import YEARS
 
 MAX_MESSAGE_BYTES = 65_536
 
-_YEARS = range(1971, 2200)
 _ID_CHARACTERS = 200
 _SHOWN_CHARACTERS = 60
 _PROBLEM_CHARACTERS = 200
@@ -158,10 +158,8 @@ def _check_weekly(trip: WeeklyTrip) -> None:
 def _check_times(message: Message | ReturnTrip, path: str = "", *, replay: bool) -> None:
     """Only recorded messages may give times with no zone, which are read as UTC."""
     for name, time in asdict(message).items():
-        if isinstance(time, datetime) and time.year not in _YEARS:
-            msg = (
-                f"{path}{name} is {time.isoformat()}. Give a year from {_YEARS[0]} to {_YEARS[-1]}."
-            )
+        if isinstance(time, datetime) and time.year not in YEARS:
+            msg = f"{path}{name} is {time.isoformat()}. Give a year from {YEARS[0]} to {YEARS[-1]}."
             raise InputError(msg)
         if isinstance(time, datetime) and time.tzinfo is None and not replay:
             msg = (

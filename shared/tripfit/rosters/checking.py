@@ -11,10 +11,9 @@ from tripfit.errors import InputError
 from tripfit.local_clock import ONE_DAY, days_on
 from tripfit.messages.rosters import DatedShift, Roster, WeeklyShift
 from tripfit.rosters.shifts import Shift, dated_shift, days_of, time_of_day, weekly_shift
-from tripfit.times import DAY_MS, LONG_AGO_MS
+from tripfit.times import DAY_MS, LONG_AGO_MS, YEARS
 
-_YEARS = range(1971, 2200)
-_ANY_DAY = date(_YEARS[0], 1, 1)
+_ANY_DAY = date(YEARS[0], 1, 1)
 _LONGEST_DAYS = 366
 _TIMES = ("shift_start", "shift_end", "earliest_start", "latest_end")
 
@@ -73,8 +72,8 @@ def _unreadable(name: str, given: Struct, zone: tzinfo | None) -> Iterator[str]:
     for field, value in asdict(given).items():
         if field in _TIMES and isinstance(value, str):
             time_of_day(value, f"{name}.{field}")  # It raises its own error.
-        elif isinstance(value, date) and value.year not in _YEARS:
-            years = f"{_YEARS[0]} to {_YEARS[-1]}"
+        elif isinstance(value, date) and value.year not in YEARS:
+            years = f"{YEARS[0]} to {YEARS[-1]}"
             yield f"{name}.{field} is {value.isoformat()}. Give a year from {years}."
         elif field in _TIMES and not (value.tzinfo or zone):
             yield (

@@ -139,7 +139,7 @@ _WIDTHS = get_type_hints(Stop, include_extras=True)
 STOP = np.dtype([(name, _WIDTHS[name].__metadata__[0]) for name in Stop.__struct_fields__])
 
 _ROW_BYTES = STOP.itemsize
-# numpy takes three times as long to turn rows into numbers, and back.
+# numpy is slower to turn rows into numbers, and back.
 _PACKED = struct.Struct(
     "=" + "".join({2: "h", 4: "i", 8: "q"}[STOP[it].itemsize] for it in _WIDTHS)
 )
