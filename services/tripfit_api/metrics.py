@@ -124,7 +124,8 @@ def _of_the_schedulers(progress: dict[str, Progress]) -> Iterator[Metric]:
         delays.add_metric([name], buckets, it.delays.total_ms / MS_PER_S)
     yield delays
     failures = {(name,): it.improvement_failures for name, it in progress.items()}
-    yield _counter("improvement_failures", "Of rebalancing and re-optimisation.", "area", failures)
+    text = "Of rebalancing, re-optimisation and planning ahead."
+    yield _counter("improvement_failures", text, "area", failures)
 
 
 def _family(

@@ -43,7 +43,7 @@ def run_every_kernel() -> None:
         for strategy in get_args(Strategy):
             sorter.load_kernels(roads, Settings(strategy=strategy))
         for booking in get_args(Booking):
-            scheduler.load_kernels(roads, Settings(booking=booking))
+            scheduler.load_kernels(roads, Settings(booking=booking, plan_ahead=True))
             scheduler.load_command_kernels(roads, Settings(booking=booking))
 
 

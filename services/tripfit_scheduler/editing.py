@@ -64,7 +64,7 @@ def insert_trip(
         rows[pickup].earliest_ms = rows[pickup].time_ms
         replan(roads.traffic, rows[:count], placing.now_ms)
     elif has_turn_rules(roads):
-        _spare_loops(roads, rows[:count], placing.now_ms, hubs)
+        spare_loops(roads, rows[:count], placing.now_ms, hubs)
     return count
 
 
@@ -96,7 +96,7 @@ def settle(roads: Roads, rows: Rows, k: int, now_ms: int, hubs: Int32s) -> None:
 
 
 @kernel
-def _spare_loops(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> None:
+def spare_loops(roads: Roads, rows: Rows, now_ms: int, hubs: Int32s) -> None:
     """Drive round no block just to face another way, unless somebody would be later for that.
 
     A vehicle that has yet to work sets off in any direction. A stop at the place of the one before

@@ -1,16 +1,19 @@
-"""Runs rebalancing and re-optimisation, which dispatch can do without if they fail."""
+"""Runs rebalancing, re-optimisation and planning ahead, which dispatch can do without."""
 
 import logging
 
+from tripfit.arrays import Rows
 from tripfit.messages import Message
 from tripfit.schedules.insertion import Terms
-from tripfit.settings import Settings
+from tripfit.schedules.stops import Trip
 from tripfit.times import LONG_AGO_MS, MINUTE_MS, s_to_ms
+from tripfit_scheduler.planner import Planner
+from tripfit_scheduler.planning_ahead.ahead_planner import AheadPlanner, Proposal
 from tripfit_scheduler.rebalancing.demand import Demand
 from tripfit_scheduler.rebalancing.rebalancer import Rebalancer
 from tripfit_scheduler.reoptimising.reoptimiser import Reoptimiser
 from tripfit_scheduler.search import Workbench
-from tripfit_scheduler.state import Drafts, FleetState
+from tripfit_scheduler.state import Drafts
 
 _LOG_EVERY_MS = MINUTE_MS
 _REVIEWED = 32  # Vehicles, for each request.
@@ -19,9 +22,10 @@ _log = logging.getLogger(__name__)
 
 
 class Improver:
-    """Both features only draft schedules, so one that fails has changed nothing in the fleet."""
+    """These features only draft schedules, so one that fails has changed nothing in the fleet."""
 
-    def __init__(self, state: FleetState, bench: Workbench, settings: Settings) -> None:
+    def __init__(self, planner: Planner, bench: Workbench) -> None:
+        state, settings = planner.state, planner.settings
         window_ms = s_to_ms(settings.window_s)
         self.demand = Demand(state.roads, window_ms)
         self.failures = self._reviewed = 0
@@ -32,6 +36,7 @@ class Improver:
             self._rebalancer = Rebalancer(state, bench, self.demand, window_ms)
         if settings.live and settings.reoptimise:
             self._reoptimiser = Reoptimiser(state, bench, s_to_ms(settings.lock_s), window_ms)
+        self._ahead = AheadPlanner(planner, bench.hubs) if settings.plan_ahead else None
 
     def note(self, node: int, now_ms: int, *, refused: bool) -> None:
         """Learn of a pick-up that is asked for now."""
@@ -73,6 +78,36 @@ class Improver:
             self._on_failure("Rebalancing", error, terms.now_ms)
             return []
         return self._put(drafts)
+
+    def plan_ahead(self, now_ms: int) -> list[Message] | None:
+        """Do one slice of planning ahead. Return None if there is none to do."""
+        try:
+            if not (self._ahead and self._ahead.has_work()):
+                return None
+            proposal = self._ahead.work()
+        except Exception as error:  # noqa: BLE001
+            self._on_failure("Planning ahead", error, now_ms)
+            return None
+        return self._adopt(proposal) if proposal else []
+
+    def make_room(
+        self, trip: Trip, now_ms: int, messages: list[Message] | None
+    ) -> tuple[int, Rows, tuple[int, int]] | None:
+        """Move far-off riders for a trip, adding to `messages`. With None, only see if they could.
+
+        Return the trip's vehicle, the schedule that the caller is to put it in, and where.
+        """
+        try:
+            opening = self._ahead.find_opening(trip) if self._ahead else None
+        except Exception as error:  # noqa: BLE001
+            self._on_failure("Planning ahead", error, now_ms)
+            return None
+        if opening and messages is not None:
+            messages += self._adopt(opening.proposal)
+        return opening[1:] if opening else None
+
+    def _adopt(self, proposal: Proposal) -> list[Message]:
+        return [proposal.news, *self._put(proposal.drafts)]
 
     def _put(self, drafts: Drafts) -> list[Message]:
         return [it for vehicle, rows in drafts for it in self._state.replace(vehicle, rows)]

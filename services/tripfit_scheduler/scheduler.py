@@ -30,6 +30,7 @@ from tripfit_scheduler.editing import Placing
 from tripfit_scheduler.improver import Improver
 from tripfit_scheduler.learning.learner import Learner
 from tripfit_scheduler.planner import Planner, RefusedError
+from tripfit_scheduler.planning_ahead.held_back import HeldBackState
 from tripfit_scheduler.reoptimising.making_room import find_room, vacate
 from tripfit_scheduler.rescuing.abandoned import give_up
 from tripfit_scheduler.rescuing.rescuer import Cause, Rescuer
@@ -54,7 +55,8 @@ class Scheduler:
         timezone: str | None = None,
     ) -> None:
         """`knows_speeds` says that the times are a speeds file's, which need less caution."""
-        self.state = FleetState(roads, live=settings.live)
+        is_held_back = settings.plan_ahead and not settings.live
+        self.state = (HeldBackState if is_held_back else FleetState)(roads, live=settings.live)
         self._settings, self._clock, self._learner = settings, clock, None
         if settings.on_time_pct:
             knows_speeds |= len(roads.traffic.week_start) > 0
@@ -69,11 +71,11 @@ class Scheduler:
         self._commands = CommandHandler(self.planner, self.rescuer, self._reports, self._rosters)
         self._horizon_ms, self._batch = round(settings.horizon_days * DAY_MS), settings.batch
         self._window_ms, self._terms = s_to_ms(settings.window_s), terms_under(settings)
-        self._improver = Improver(self.state, self._bench, settings)
+        self._improver = Improver(self.planner, self._bench)
 
     @property
     def improvement_failures(self) -> int:
-        """How often rebalancing or re-optimisation has failed since this scheduler began."""
+        """How often rebalancing, re-optimisation or planning ahead has failed since the start."""
         return self._improver.failures
 
     @property
@@ -167,6 +169,19 @@ class Scheduler:
         outcome = outcome_of(self.planner, routed.command_id, messages)
         return [*messages, *self.catch_up(), outcome]
 
+    def plan_a_slice(self) -> list[Message] | None:
+        """Plan ahead for about a millisecond. Return None if nothing is left to plan."""
+        messages = self.catch_up()
+        planned = self._improver.plan_ahead(self._clock.now_ms)
+        return (messages or None) if planned is None else messages + planned
+
+    def plan_to_the_end(self) -> list[Message]:
+        """Do all the planning that is owed, as a replay must after each request and command."""
+        messages = self.catch_up()
+        while (planned := self._improver.plan_ahead(self._clock.now_ms)) is not None:
+            messages += planned
+        return messages
+
     def finish(self) -> list[Message]:
         """Let every vehicle drive to the end of its schedule, and decide nothing more."""
         return (
@@ -254,7 +269,11 @@ class Scheduler:
             if not request.quote:
                 messages += vacate(self.planner, room)
             return room.vehicle, room.rest, room.after
-        return None
+        if not self._settings.plan_ahead:
+            return None
+        return self._improver.make_room(
+            trip, self._clock.now_ms, None if request.quote else messages
+        )
 
     def _look_round(self) -> list[Message]:
         """Act on what has been learned, and on the riders at risk whose turn has come."""

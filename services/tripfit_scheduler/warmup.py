@@ -66,6 +66,21 @@ def load_kernels(roads: Roads, settings: Settings) -> None:
         hubs = hub_arrays(roads, 1)[0]
         moving = with_move(roads, scheduler.state.fleet.rows(0), 0, 0, hubs)
         without(roads, moving, NO_BOOKING, 0, hubs)
+    if settings.plan_ahead:
+        _plan_ahead(roads, replace(eager, plan_lock_s=0, plan_moves=1))
+
+
+def _plan_ahead(roads: Roads, settings: Settings) -> None:
+    """Make room for a rider, and book them while a round is under way."""
+    scheduler = Scheduler(roads, settings, Clock(replay=True, now_ms=0))
+    scheduler.add_vehicle(Vehicle("busy", seats=1, wheelchair_places=0), node=0)
+    routed = _later_request()[0]
+    for name in ("first", "second"):
+        routed = structs.replace(routed, request=structs.replace(routed.request, request_id=name))
+        # With no vehicle advised, only planning ahead can place the rider.
+        scheduler.on_candidates(Candidates(routed, scheduler.state.version, np.zeros(0, np.int64)))
+        scheduler.plan_a_slice()
+    scheduler.plan_to_the_end()
 
 
 def load_command_kernels(roads: Roads, settings: Settings) -> None:

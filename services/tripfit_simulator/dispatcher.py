@@ -75,6 +75,9 @@ class Dispatcher:
         self.bus.subscribe(TripRequest, router.on_request)
         self.bus.subscribe(RoutedRequest, self._on_routed)
         self.bus.subscribe(Candidates, self.scheduler.decide)
+        self._plans_ahead = settings.plan_ahead
+        if settings.plan_ahead:
+            self.bus.subscribe(Candidates, lambda _: self.scheduler.plan_to_the_end())
         self.bus.subscribe(Feedback, self.sorter.on_feedback)
         self.bus.subscribe(ScheduleChanged, self.sorter.on_schedule)
 
@@ -97,6 +100,8 @@ class Dispatcher:
         """Carry out a command, or return why not. A vehicle with no start begins at `depot`."""
         messages = self.scheduler.on_command(self._router.on_command(command, "", depot))
         self.bus.publish(*messages)
+        if self._plans_ahead:
+            self.bus.publish(*self.scheduler.plan_to_the_end())
         return cast("Outcome", messages[-1]).refusal
 
     def learned(self) -> dict[str, float]:

@@ -40,6 +40,9 @@ class Settings:
     silence_s: float = 120.0
     on_time_pct: float | None = None
     lift_cost_s: float | None = None
+    plan_ahead: bool = False
+    plan_moves: int = 1000
+    plan_lock_s: float = 3600.0
 
     def __post_init__(self) -> None:
         for name in ("window_s", "boarding_s", "wheelchair_boarding_s", "lock_s"):
@@ -57,6 +60,8 @@ class Settings:
         require_range("max_snap_m", self.max_snap_m, 0, 10_000)
         require_range("rider_weight", self.rider_weight, 0, 100)
         require_count("batch", self.batch, 1, MAX_VEHICLES)
+        require_count("plan_moves", self.plan_moves, 1, 1_000_000)
+        require_range("plan_lock_s", self.plan_lock_s, 0, 7 * MAX_DURATION_S)
         _require_choice("booking", self.booking, get_args(Booking))
         _require_choice("strategy", self.strategy, get_args(Strategy))
         if self.measures is not None and self.strategy != "fitness":

@@ -5,7 +5,7 @@ Times are seconds from noon, and places are nodes.
 
 import dataclasses
 from datetime import timedelta
-from itertools import count
+from itertools import count, islice
 
 from msgspec.structs import replace
 from sqlalchemy import create_engine
@@ -117,6 +117,13 @@ class Day:
         self.now_s = now_s
         self._unit.note(self._unit.scheduler.on_tick(to_ms(when(now_s))))
         self._commit()
+
+    def plan(self, slices=None):
+        """Plan ahead as a worker does, for some slices or until nothing is left."""
+        for messages in islice(iter(self._unit.scheduler.plan_a_slice, None), slices):
+            if messages:
+                self._unit.note(messages)
+                self._commit()
 
     def point(self, node):
         return Point(self._network.lat.item(node), self._network.lon.item(node))
@@ -248,6 +255,14 @@ class Day:
     @property
     def totals(self):
         return batches.progress_of(self._store, 0).totals
+
+    @property
+    def improvement_failures(self):
+        return self._unit.scheduler.improvement_failures
+
+    @property
+    def savings(self):
+        return batches.progress_of(self._store, 0).savings
 
     def _commit(self):
         batch = self.batch = self._unit.close_batch()

@@ -20,7 +20,7 @@ def of_routing_and_the_sorter():
 
 
 def of_the_scheduler():
-    scheduler.load_kernels(roads := roads_of(line()), Settings())
+    scheduler.load_kernels(roads := roads_of(line()), Settings(plan_ahead=True))
     scheduler.load_command_kernels(roads, Settings())
 
 

@@ -44,9 +44,11 @@ from tripfit_scheduler.durable.returns import Returns
 from tripfit_scheduler.durable.stored_fleet import restore
 from tripfit_scheduler.durable.vehicle_news import VehicleNews
 from tripfit_scheduler.planner import RefusedError
+from tripfit_scheduler.planning_ahead.news import Replanned
 from tripfit_scheduler.records.amending import amendment
 from tripfit_scheduler.records.calm import Calm
 from tripfit_scheduler.records.rides import RideStates
+from tripfit_scheduler.records.withheld import Withheld
 from tripfit_scheduler.scheduler import Scheduler
 from tripfit_scheduler.state import Vehicle
 
@@ -73,7 +75,8 @@ class UnitOfWork:
         self.rides = RideStates(area.name, self._settings, stored.rides, stored.progress.totals)
         self.weekly_trips = WeeklyTrips(area, stored.weekly_trips, self.rides.state_of)
         self._offers = Offers(self.scheduler, area.coverage)
-        self._calm = Calm(stored.rides)
+        self._withheld = Withheld(self._settings, self.progress)
+        self._calm = Calm(self._withheld.resume(stored.rides, len(stored.vehicles)))
         self._begin_batch()
         clock.tick(stored.progress.clock_ms)
         restore(self.scheduler.state, stored, snapshot, clock.now_ms)
@@ -222,6 +225,22 @@ class UnitOfWork:
                 case Alert():
                     self._batch.alerts.append(message)
                     outgoing.append(as_record(message, message.vehicle_id))
+                case Replanned():
+                    self._on_replanned(message)
+
+    def _on_replanned(self, news: Replanned) -> None:
+        savings = self.progress.savings
+        savings.plans += 1
+        savings.driving_ms += news.driving_saved_ms
+        savings.riders_ms += news.riders_saved_ms
+        savings.room_made += news.made_room
+        self._vehicles.expect_far_off_changes(news.vehicles)
+        self._withheld.hold_lists(news.vehicles, self._now_ms)
+
+    def keep_planning(self) -> None:
+        """In a replay, do the planning that a request or a command has earned before the next."""
+        if self._clock.replay and self._settings.plan_ahead:
+            self.note(self.scheduler.plan_to_the_end())
 
     def send(self, record: Record) -> None:
         """Have a record sent once the batch is stored."""
@@ -232,6 +251,8 @@ class UnitOfWork:
         state, progress, batch = self.scheduler.state, self.progress, self._batch
         self.note(self.scheduler.catch_up())
         progress.snapshot, progress.batch = self._snapshot.name, progress.batch + 1
+        for number in self._withheld.due_lists(self._now_ms):
+            self._vehicles.tell_driver(number)
         self._vehicles.close(batch, progress)
         progress.version, progress.clock_ms = state.version, self._clock.now_ms
         # Feedback follows the changes, so that a sorter that has all feedback is up to date.
@@ -246,10 +267,16 @@ class UnitOfWork:
                 batch.decided.append((ride, decision))
             else:
                 batch.changed.append(ride)
-            if self._calm.tells_of_ride(ride, before, self._vehicles.drifting_at(ride.vehicle_id)):
-                self.send(as_record(ride, ride.request_id))
+            if not self._withheld.holds_ride(ride, before, self._now_ms):
+                self._tell_of(ride, before, self._vehicles.drifting_at(ride.vehicle_id))
+        for ride in self._withheld.due_rides(self._now_ms):
+            self._tell_of(ride, None, None)
         self._begin_batch()
         return batch
+
+    def _tell_of(self, ride: Ride, before: Ride | None, drifting_at_ms: int | None) -> None:
+        if self._calm.tells_of_ride(ride, before, drifting_at_ms):
+            self.send(as_record(ride, ride.request_id))
 
     @property
     def _now_ms(self) -> int:

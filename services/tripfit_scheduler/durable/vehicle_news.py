@@ -1,5 +1,7 @@
 """Passes a batch's changes of schedules on: to the rides, the store, the drivers and the sorter."""
 
+from collections import Counter
+
 from tripfit.areas.area import Area
 from tripfit.messages import ScheduleChanged, Visit
 from tripfit.messages.record import as_record
@@ -7,7 +9,7 @@ from tripfit.roads.snapshot import Snapshot
 from tripfit.schedules.paging import errands_of
 from tripfit.store.batches import Batch, Progress, StoredArea
 from tripfit.store.vehicles import Position
-from tripfit.times import LONG_AGO_MS
+from tripfit.times import LONG_AGO_MS, NEVER_MS, s_to_ms
 from tripfit_scheduler.durable.plans import Change, Plans
 from tripfit_scheduler.durable.stop_names import StopNames
 from tripfit_scheduler.records.calm import Calm
@@ -37,6 +39,9 @@ class VehicleNews:
         self._plans.resume(stored.vehicles, same_map=same_map)
         self._replanned = set() if same_map else set(range(len(stored.vehicles)))
         self._unread = set(self._replanned)  # Those that may have changed since they were read.
+        self._for_drivers = set(self._replanned)  # Those whose stop lists are not to wait.
+        self._far_off = Counter[int]()  # How many of each one's next changes are planning ahead's.
+        self._has_planned = False  # In this batch.
         self.movers: dict[str, str] = {}  # Who has moved a rider by hand, by request.
 
     def on_visit(self, visit: Visit) -> None:
@@ -48,6 +53,20 @@ class VehicleNews:
         """Note that a vehicle has a new schedule."""
         self._replanned.add(number)
         self._unread.add(number)
+        if self._far_off.get(number):
+            self._far_off[number] -= 1
+        else:
+            self._for_drivers.add(number)
+
+    def expect_far_off_changes(self, vehicles: tuple[int, ...]) -> None:
+        """Store these vehicles' next schedules, but send no stop list for them."""
+        self._far_off.update(vehicles)
+        self._has_planned = True
+
+    def tell_driver(self, number: int) -> None:
+        """Have a vehicle's stop list sent, though nothing may have changed in this batch."""
+        self._plans.forget(number)
+        self.on_replanned(number)
 
     def read(self) -> None:
         """Find what is new in the plans, and let their rides know."""
@@ -56,13 +75,16 @@ class VehicleNews:
             self._calm.forget_stops(vehicle_id)
             self.on_replanned(number)
         conditions, now_ms = self._state.conditions, self._planner.now_ms
+        lock_ms = s_to_ms(self._planner.settings.plan_lock_s) if self._has_planned else NEVER_MS
         for number in sorted(self._unread):
             if conditions != self._conditions:  # They go out with a schedule.
                 self._plans.forget(number)
             if found := self._plans.read(number):
                 vehicle, stops = found
                 drifts = self.drifting_at(vehicle.vehicle_id) is not None
-                self._rides.on_plan(vehicle, stops, now_ms, self.movers, drifts=drifts)
+                self._rides.on_plan(
+                    vehicle, stops, now_ms, self.movers, drifts=drifts, far_off_ms=now_ms + lock_ms
+                )
                 self._conditions = conditions
         self._unread.clear()
 
@@ -76,7 +98,8 @@ class VehicleNews:
         for number in sorted(self._replanned.difference(it.vehicle.number for it in changes)):
             seen = self._state.vehicles[number]
             batch.positions.append(Position(number, seen.seen_ms, seen.place))
-        self._replanned, self.movers = set(), {}
+        self._replanned, self._for_drivers, self.movers = set(), set(), {}
+        self._has_planned = False
 
     def drifting_at(self, vehicle_id: str | None) -> int | None:
         """Return the time, if a vehicle's estimates drift with the traffic."""
@@ -89,7 +112,7 @@ class VehicleNews:
         state, vehicle = self._state, change.vehicle
         batch.vehicles.append(vehicle)
         batch.pages += change.pages
-        if vehicle.number in self._replanned:
+        if vehicle.number in self._for_drivers:
             name, rows = vehicle.vehicle_id, state.fleet.rows(vehicle.number)
             errands = errands_of(rows, state.roads.map_node)
             if self._calm.tells_of_stops(name, *errands, self.drifting_at(name)):

@@ -27,6 +27,7 @@ _TICK_MS = 1000
 _REMEMBER_MS = 10_000
 _POSITIONS_AT_A_TIME = 8  # Vehicles. More would hold up a booking.
 _BREATH_S = 0.001  # After those. A booking needs many turns of the event loop to come in.
+_REST_S = 0.25  # When there is nothing to plan, and after each new plan, which is dear to store.
 _UNSAVED_POSITIONS, _UNSAVED_MS = 64, 1000
 
 _log = logging.getLogger(__name__)
@@ -57,16 +58,19 @@ class AreaWorker:
         self._tasks = tasks
         self._announcing: asyncio.Task[None] | None = None
         self._unsaved = self._stored_ms = 0  # Positions since the last batch; when it was stored.
-        self._turn = asyncio.Lock()  # Between batches and positions.
+        self._turn = asyncio.Lock()  # Between batches, positions and planning.
 
     async def run(self, feed: Feed, fixes: Feed) -> None:
         """Work until the feed ends."""
-        following = self._tasks.create_task(self._follow(fixes))
+        chores = [self._tasks.create_task(self._follow(fixes))]
+        if self._claim.area.settings.plan_ahead and not self._service.replay:
+            chores.append(self._tasks.create_task(self._plan_ahead()))
         async for records in feed:
             async with self._in_turn():
                 await self.handle(records)
         async with self._in_turn():
-            following.cancel()
+            for chore in chores:
+                chore.cancel()
             await self.commit(always=True)
 
     @asynccontextmanager
@@ -110,6 +114,15 @@ class AreaWorker:
                 async with self._in_turn():
                     await self._take_in(list(latest.take(_POSITIONS_AT_A_TIME)))
                 await asyncio.sleep(_BREATH_S)
+
+    async def _plan_ahead(self) -> None:
+        """Plan in slices, so that bookings come in between."""
+        while True:
+            async with self._in_turn():
+                if messages := self._unit.scheduler.plan_a_slice():
+                    self._unit.note(messages)
+                    await self.commit()
+            await asyncio.sleep(_BREATH_S if messages == [] else _REST_S)
 
     async def _take_in(self, fixes: list[tuple[Record, RoutedCommand]]) -> None:
         await self._pass_time()

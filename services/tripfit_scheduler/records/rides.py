@@ -11,7 +11,7 @@ from tripfit.schedules.promises import SOON_MS
 from tripfit.settings import Settings
 from tripfit.store.batches import Totals
 from tripfit.store.vehicles import StoredStop, StoredVehicle
-from tripfit.times import MINUTE_MS, to_datetime
+from tripfit.times import MINUTE_MS, NEVER_MS, to_datetime
 from tripfit_scheduler.records.record import BY_DISPATCHER, BY_PLAN, recount, with_entry
 
 _SAFE_AGAIN_MS = MINUTE_MS  # In traffic, a warning stays until there is this much to spare.
@@ -103,9 +103,15 @@ class RideStates:
         movers: Mapping[str, str],
         *,
         drifts: bool,
+        far_off_ms: int = NEVER_MS,
     ) -> None:
-        """Take some riders' vehicle, estimates and risks from a plan. `movers` is by request."""
+        """Take some riders' vehicle, estimates and risks from a plan. `movers` is by request.
+
+        Planning ahead may have moved the riders after `far_off_ms`. That is no part of a history.
+        """
         for name, stops in _by_rider(concerned).items():
+            if stops[0].earliest_ms > far_off_ms and name not in movers:
+                self._set(self._rides[name], vehicle_id=vehicle.vehicle_id)
             ride = self._moved(self._rides[name], vehicle.vehicle_id, now_ms, movers.get(name))
             spare_ms = min(min(it.latest_ms, vehicle.shift_end_ms) - it.time_ms for it in stops)
             needed_ms = _SAFE_AGAIN_MS if drifts and ride.at_risk else 0

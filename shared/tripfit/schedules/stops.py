@@ -309,13 +309,20 @@ def replan(traffic: Traffic, rows: Rows, now_ms: int) -> None:
     leave_by_ms = rows[0].latest_ms
     for k in range(len(rows) - 1, 0, -1):
         stop = rows[k]
-        by_ms = _follow_pickup(rows, k) if stop.max_ride_ms < NEVER_MS else stop.latest_ms
-        if traffic.margin:
-            # A stop that has used up its margin may stay as it is, but become no later.
-            safe_ms = safely_by_ms(by_ms, errors_from_ms(rows, k, now_ms), traffic.margin)
-            by_ms = min(by_ms, max(safe_ms, stop.time_ms))
-        stop.due_ms = min(by_ms, leave_by_ms - stop.dwell_ms)
+        stop.due_ms = min(planned_by_ms(traffic, rows, k, now_ms), leave_by_ms - stop.dwell_ms)
         leave_by_ms = departure_ms(traffic, stop.due_ms, stop.leg_ms)
+
+
+@inlined
+def planned_by_ms(traffic: Traffic, rows: Rows, k: int, now_ms: int) -> int:
+    """Return the latest time that keeps the promise of row `k` itself, and its margin."""
+    stop = rows[k]
+    by_ms = _follow_pickup(rows, k) if stop.max_ride_ms < NEVER_MS else stop.latest_ms
+    if traffic.margin:
+        # A stop that has used up its margin may stay as it is, but become no later.
+        safe_ms = safely_by_ms(by_ms, errors_from_ms(rows, k, now_ms), traffic.margin)
+        by_ms = min(by_ms, max(safe_ms, stop.time_ms))
+    return int(by_ms)
 
 
 @inlined

@@ -9,6 +9,7 @@ from operator import attrgetter
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from msgspec.structs import replace
 
 from tests.support.day import Day, when
 from tests.support.networks import grid
@@ -40,6 +41,8 @@ REAL_TOWN = with_hours(
     {17: 0.7},
     "Asia/Kathmandu",
 )
+FAR_OFF_S = 200
+WITHHELD = ("vehicle_id", "pickup_time", "dropoff_time")  # While a ride is far off.
 NODES = st.integers(0, 11)
 NAMES = st.sampled_from("abcd")
 PICKS = st.integers(0, 99)
@@ -65,12 +68,14 @@ class ServiceDay(RuleBasedStateMachine):
         town=st.sampled_from([TOWN, REAL_TOWN]),
         boarding_s=st.sampled_from([0, 20]),
         strategy=st.sampled_from(["fitness", "exact"]),
+        plan_ahead=st.booleans(),
     )
-    def open(self, town, boarding_s, strategy):
-        self.open_with(town, boarding_s, strategy=strategy)
+    def open(self, town, boarding_s, strategy, plan_ahead):
+        self.open_with(town, boarding_s, strategy=strategy, plan_ahead=plan_ahead)
 
     def open_with(self, town, boarding_s, **rules):
         rules |= {"rebalance": True, "reoptimise": True, "lock_s": 10, "horizon_days": 1}
+        rules |= {"plan_lock_s": FAR_OFF_S, "plan_moves": 20}
         self.day = day = Day(town, "UTC", boarding_s=boarding_s, **rules)
         day.add("a", 0, seats=2, wheelchair_places=1)
         day.add("b", 5, seats=3, shift=(None, 900), home=0)
@@ -117,6 +122,36 @@ class ServiceDay(RuleBasedStateMachine):
                 name, origin, destination, at_s, max_ride_s=limit_s, **party
             )
             self.send(self.asked[name])
+
+    @precondition(lambda self: self.day.area.settings.plan_ahead)
+    @rule(
+        rides=st.lists(
+            st.tuples(
+                NODES,
+                NODES,
+                st.sampled_from([300, 500, 900]),
+                st.integers(0, 2),
+                st.sampled_from([None, None, 300]),
+            ),
+            min_size=3,
+            max_size=8,
+        ),
+        slices=st.sampled_from([1, 2, None]),
+    )
+    def book_ahead_and_plan(self, rides, slices):
+        self.request(rides)
+        self.plan(slices)
+
+    @precondition(lambda self: self.day.area.settings.plan_ahead)
+    @rule(slices=st.sampled_from([1, 2, None]))
+    def plan(self, slices):
+        """A round may be left half done, for anything to come in between."""
+        self.day.until(self.day.now_s)
+        before = self.day.rides()
+        self.day.plan(slices)
+        for old, new in zip(before, self.day.rides(), strict=True):
+            assert (new.state, new.history) == (old.state, old.history)
+            assert new.at_risk <= old.at_risk
 
     @rule(origin=NODES, destination=NODES, stay_s=st.sampled_from([100, 700, 1500]))
     def book_both_ways(self, origin, destination, stay_s):
@@ -348,8 +383,12 @@ class ServiceDay(RuleBasedStateMachine):
         told = {notice.request_id: notice for notice in self.day.of_kind(Ride)}
         gist = attrgetter("state", "vehicle_id", "at_risk", "promise_broken")
         for ride in (it for it in self.day.rides() if it.state != "pending"):
-            assert gist(told[ride.request_id]) == gist(ride)
-            yield ride, told[ride.request_id]
+            notice = told[ride.request_id]
+            is_far_off = ride.wished_time and ride.wished_time > when(self.day.now_s + FAR_OFF_S)
+            if self.day.area.settings.plan_ahead and is_far_off and notice.vehicle_id:
+                notice = replace(notice, **{it: getattr(ride, it) for it in WITHHELD})
+            assert gist(notice) == gist(ride)
+            yield ride, notice
 
     @invariant()
     def a_promise_is_at_risk_only_after_trouble_and_with_a_notice(self):
@@ -364,6 +403,7 @@ class ServiceDay(RuleBasedStateMachine):
     def teardown(self):
         if self.day:
             try:
+                assert not self.day.improvement_failures
                 for _ in range(3):  # Weekly trips book the next day.
                     self.day.pass_on()
                     self.wait(100_000)

@@ -1,4 +1,5 @@
-// The left panel: today's figures, silent vehicles, promises at risk, traffic, rejections, and the sorter.
+// The left panel: today's figures, silent vehicles, promises at risk, planning ahead, traffic,
+// rejections, and the sorter.
 
 import { el } from "../dom.js";
 import { facts, note, section, vehicleLink } from "./parts.js";
@@ -9,8 +10,29 @@ const RISKS_SHOWN = 20;
 
 export function figuresView(area) {
   if (!area?.figures) return section("Today", note("No figures yet."));
-  const { silent, on_time: onTime, sorter: tuning } = area.statistics;
-  return [silence(silent), today(area.figures), risks(area), traffic(onTime), rejections(area.figures), sorter(tuning)];
+  const { silent, on_time: onTime, sorter: tuning, planning } = area.statistics;
+  return [
+    silence(silent),
+    today(area.figures),
+    risks(area),
+    savings(planning),
+    traffic(onTime),
+    rejections(area.figures),
+    sorter(tuning),
+  ];
+}
+
+function savings(planning) {
+  if (!planning) return null;
+  const saved = (what, seconds) => [`${what} ${seconds < 0 ? "added" : "saved"}`, duration(1000 * Math.abs(seconds))];
+  return section(
+    "Planning ahead, so far",
+    facts([
+      saved("Driving", planning.driving_saved_s),
+      saved("Riders' time", planning.riders_saved_s),
+      ["Bookings fitted in", number(planning.room_made)],
+    ]),
+  );
 }
 
 function silence(ids) {

@@ -1,0 +1,1 @@
+"""Plans the bookings that are still far off again, many at a time."""
