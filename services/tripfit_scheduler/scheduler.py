@@ -170,17 +170,12 @@ class Scheduler:
         return [*messages, *self.catch_up(), outcome]
 
     def plan_a_slice(self) -> list[Message] | None:
-        """Plan ahead for about a millisecond. Return None if nothing is left to plan."""
-        messages = self.catch_up()
-        planned = self._improver.plan_ahead(self._clock.now_ms)
-        return (messages or None) if planned is None else messages + planned
+        """Plan ahead for about a millisecond, after `catch_up`. Return None if nothing is owed."""
+        return self._improver.plan_ahead(self._clock.now_ms)
 
     def plan_to_the_end(self) -> list[Message]:
         """Do all the planning that is owed, as a replay must after each request and command."""
-        messages = self.catch_up()
-        while (planned := self._improver.plan_ahead(self._clock.now_ms)) is not None:
-            messages += planned
-        return messages
+        return [it for messages in iter(self.plan_a_slice, None) for it in messages]
 
     def finish(self) -> list[Message]:
         """Let every vehicle drive to the end of its schedule, and decide nothing more."""

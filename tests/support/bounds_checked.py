@@ -28,7 +28,8 @@ def main(folder):
             fleet = {"vehicles": vehicles, "capacity": 8, "wheelchair_places": 1}
             settings = {"strategy": strategy, "booking": booking, "window_s": window_s}
             run_rides(folder, town(), town_rides(rng, 200), fleet, **settings)
-        for more in [{}, {"rebalance": True, "reoptimise": True}] * 10:
+        ahead = {"plan_ahead": True, "plan_lock_s": 0, "plan_moves": 20}
+        for more in [{}, {"rebalance": True, "reoptimise": True}] * 10 + [ahead] * 5:
             world = scenario(rng, booking, vans=40, rides=30)
             driver = world.driver(strategy=strategy, **more)
             for ride in world.rides:

@@ -66,7 +66,6 @@ class Inbox:
         elif not self._on_candidates(record, message):
             # There is nothing to learn, but it is no longer in flight.
             self._unit.note([Feedback(message.routed.request.request_id)])
-        self._unit.keep_planning()
 
     def _on_candidates(self, record: Record, candidates: Candidates) -> bool:
         routed, request, unit = candidates.routed, candidates.routed.request, self._unit

@@ -237,11 +237,6 @@ class UnitOfWork:
         self._vehicles.expect_far_off_changes(news.vehicles)
         self._withheld.hold_lists(news.vehicles, self._now_ms)
 
-    def keep_planning(self) -> None:
-        """In a replay, do the planning that a request or a command has earned before the next."""
-        if self._clock.replay and self._settings.plan_ahead:
-            self.note(self.scheduler.plan_to_the_end())
-
     def send(self, record: Record) -> None:
         """Have a record sent once the batch is stored."""
         self._batch.outgoing.append(record)

@@ -55,7 +55,7 @@ class AreaWorker:
         self._asked_ms: dict[str, int] = {}  # When each request of the batch was first sent.
         self._failures_before = stored.progress.improvement_failures
         self._in_outbox = False
-        self._tasks = tasks
+        self._tasks, self._plans_ahead = tasks, claim.area.settings.plan_ahead
         self._announcing: asyncio.Task[None] | None = None
         self._unsaved = self._stored_ms = 0  # Positions since the last batch; when it was stored.
         self._turn = asyncio.Lock()  # Between batches, positions and planning.
@@ -63,7 +63,7 @@ class AreaWorker:
     async def run(self, feed: Feed, fixes: Feed) -> None:
         """Work until the feed ends."""
         chores = [self._tasks.create_task(self._follow(fixes))]
-        if self._claim.area.settings.plan_ahead and not self._service.replay:
+        if self._plans_ahead and not self._service.replay:
             chores.append(self._tasks.create_task(self._plan_ahead()))
         async for records in feed:
             async with self._in_turn():
@@ -93,6 +93,8 @@ class AreaWorker:
                 inbox.handle(record, message)
             if record.asked_ms and isinstance(message, Candidates):
                 self._asked_ms.setdefault(message.routed.request.request_id, record.asked_ms)
+            if self._plans_ahead and self._service.replay:
+                await self._plan_to_the_end()
         if soft == len(records) and (soft or self._unsaved):
             await self._commit_soon(soft)
         else:
@@ -119,10 +121,17 @@ class AreaWorker:
         """Plan in slices, so that bookings come in between."""
         while True:
             async with self._in_turn():
+                self._unit.note(self._unit.scheduler.catch_up())
                 if messages := self._unit.scheduler.plan_a_slice():
                     self._unit.note(messages)
                     await self.commit()
             await asyncio.sleep(_BREATH_S if messages == [] else _REST_S)
+
+    async def _plan_to_the_end(self) -> None:
+        """Keep a replay's next message waiting, as it must find the same plan each time."""
+        for messages in iter(self._unit.scheduler.plan_a_slice, None):
+            self._unit.note(messages)
+            await asyncio.sleep(0)
 
     async def _take_in(self, fixes: list[tuple[Record, RoutedCommand]]) -> None:
         await self._pass_time()

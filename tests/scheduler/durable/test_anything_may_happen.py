@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from tests.support.day import Day, when
 from tests.support.networks import grid
+from tests.support.scenarios import rngs
 from tests.support.traffic import with_hours
 from tests.support.turns import u_turns_s, with_turns
 from tripfit.local_clock import WEEKDAYS
@@ -45,6 +46,7 @@ FAR_OFF_S = 200
 WITHHELD = ("vehicle_id", "pickup_time", "dropoff_time")  # While a ride is far off.
 NODES = st.integers(0, 11)
 NAMES = st.sampled_from("abcd")
+SLICES = st.sampled_from([1, 2, None])
 PICKS = st.integers(0, 99)
 # The gap before it, its length, where it starts and returns to, and its break's length.
 SHIFTS = st.tuples(
@@ -124,26 +126,15 @@ class ServiceDay(RuleBasedStateMachine):
             self.send(self.asked[name])
 
     @precondition(lambda self: self.day.area.settings.plan_ahead)
-    @rule(
-        rides=st.lists(
-            st.tuples(
-                NODES,
-                NODES,
-                st.sampled_from([300, 500, 900]),
-                st.integers(0, 2),
-                st.sampled_from([None, None, 300]),
-            ),
-            min_size=3,
-            max_size=8,
-        ),
-        slices=st.sampled_from([1, 2, None]),
-    )
-    def book_ahead_and_plan(self, rides, slices):
-        self.request(rides)
+    @rule(rng=rngs, slices=SLICES)
+    def book_ahead_and_plan(self, rng, slices):
+        for _ in range(6):
+            ends, limit_s = rng.sample(range(12), 2), rng.choice([None, None, 300])
+            self.request([(*ends, rng.randrange(210, 1500), rng.randrange(3), limit_s)])
         self.plan(slices)
 
     @precondition(lambda self: self.day.area.settings.plan_ahead)
-    @rule(slices=st.sampled_from([1, 2, None]))
+    @rule(slices=SLICES)
     def plan(self, slices):
         """A round may be left half done, for anything to come in between."""
         self.day.until(self.day.now_s)

@@ -22,10 +22,11 @@ class DayOnTheStreet(plain.ServiceDay):
         town=st.sampled_from([plain.TOWN, plain.REAL_TOWN]),
         confirm_stops=st.booleans(),
         on_time_pct=st.sampled_from([None, 90]),
+        plan_ahead=st.booleans(),
     )
-    def open(self, town, confirm_stops, on_time_pct):
+    def open(self, town, confirm_stops, on_time_pct, plan_ahead):
         rules = {"confirm_stops": confirm_stops, "on_time_pct": on_time_pct, "window_s": 600}
-        self.open_with(town, boarding_s=20, **rules)
+        self.open_with(town, boarding_s=20, plan_ahead=plan_ahead, **rules)
         self.confirms, self.troubled = confirm_stops, set("abcd")
         self.offline = {}  # The reports that each vehicle in a dead spot has yet to send.
         self.said, self.numbers = set(), count()
