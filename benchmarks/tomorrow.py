@@ -1,32 +1,138 @@
-"""Books taxi trips a day ahead, and compares planning ahead with insertion alone and with VROOM."""
+"""Books taxi trips a day ahead, and compares planning ahead with the release and with VROOM."""
 
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
+from pathlib import Path
 
+import click
 import numpy as np
 
 from benchmarks.cases import Case
+from benchmarks.features import verdict
 from benchmarks.inputs import DEPOT, manhattan, manhattan_trips
+from benchmarks.versions import Version, against_option, both
+from benchmarks.vroom_rival import Plan, drives_ms, solve
 from tripfit.times import DAY_MS, HOUR_MS
 from tripfit_routing.network import RoadNetwork
-from tripfit_simulator import Settings, UniformFleet, load_map, read_trips
+from tripfit_simulator import Settings, UniformFleet, load_map, read_trips, simulate
 from tripfit_simulator.trips import Trips
 
-SPEED_FACTOR, _SEATS, _BOOKINGS = 0.3, 6, 300
-SETTINGS = Settings(window_s=1200, boarding_s=60, rebalance=False, rider_weight=0)
+SPEED_FACTOR, SEATS, BOOKINGS = 0.3, 6, 300
+SETTINGS = Settings(window_s=1200, boarding_s=60, rebalance=False, rider_weight=0, plan_ahead=True)
+OPTIONS = (  # The same for the command line, but for planning ahead and the riders' weight.
+    *("--speed-factor", str(SPEED_FACTOR), "--window", "1200", "--boarding", "60"),
+    *("--no-rebalance", "--capacity", str(SEATS), "--depot", "{},{}".format(*DEPOT)),
+)
+
+_HOURS = range(8, 16)
+_VANS, _SCALE = (16, 8), 10
+_ENDS = ("pickup_lat", "pickup_lon", "dropoff_lat", "dropoff_lon")
 
 
 @cache
 def _day() -> tuple[RoadNetwork, Trips]:
     trips = read_trips(manhattan_trips("day"))
-    hour = trips.pickup_ms % DAY_MS // HOUR_MS
-    return load_map(manhattan(), speed_factor=SPEED_FACTOR), trips.take((hour >= 8) & (hour < 16))  # noqa: PLR2004
+    wanted = np.isin(trips.pickup_ms % DAY_MS // HOUR_MS, _HOURS)
+    return load_map(manhattan(), speed_factor=SPEED_FACTOR), trips.take(wanted)
 
 
-def sample(seed: int, vans: int, bookings: int = _BOOKINGS) -> Case:
+def sample(seed: int, vans: int, bookings: int = BOOKINGS) -> Case:
     """Draw trips from 08:00 to 16:00, booked in no order over the same hours of the day before."""
     (network, day), random = _day(), np.random.default_rng(seed)
     trips = day.take(random.choice(len(day), bookings, replace=False))
-    booked_ms = day.pickup_ms.min() - DAY_MS + np.arange(bookings) * (8 * HOUR_MS // bookings)
+    gap_ms = len(_HOURS) * HOUR_MS // bookings
+    booked_ms = day.pickup_ms.min() - DAY_MS + gap_ms * np.arange(bookings)
     trips = replace(trips, booked_ms=booked_ms, has_booked_at=np.ones(bookings, bool))
-    return Case(network, trips, UniformFleet(vehicles=vans, capacity=_SEATS, depot=DEPOT))
+    return Case(network, trips, UniformFleet(vehicles=vans, capacity=SEATS, depot=DEPOT))
+
+
+def _simulated(case: Case, settings: Settings) -> Plan:
+    began_s = time.process_time()
+    run = simulate(*case, settings)
+    took_s = time.process_time() - began_s
+    verdict(case, run)
+    return Plan(run.summary["served"], run.driven.leg_ms.sum() / HOUR_MS, took_s)
+
+
+def _of_earlier(version: Version, case: Case) -> Plan:
+    """Run its command with its own weight for riders, and time the stops that it writes."""
+    trips = case.trips
+    with tempfile.TemporaryDirectory() as folder:
+        with (asked := Path(folder, "asked.csv")).open("w", newline="") as file:
+            times = map(trips.format_times, (trips.pickup_ms, trips.booked_ms))
+            rows = zip(*times, *(getattr(trips, it) for it in _ENDS), strict=True)
+            csv.writer(file).writerows([("pickup_time", "booked_at", *_ENDS), *rows])
+        command = [sys.executable, "-m", "tripfit_cli", "simulate", *OPTIONS, "--out", folder]
+        command += [
+            "--map",
+            manhattan(),
+            "--requests",
+            asked,
+            "--vehicles",
+            str(case.fleet.vehicles),
+        ]
+        subprocess.run(command, env=os.environ | version.settings, capture_output=True, check=True)
+        with Path(folder, "stops.csv").open(newline="") as file:
+            stops = list(csv.DictReader(file))
+    table_ms = drives_ms(case.network, [(float(it["lat"]), float(it["lon"])) for it in stops])
+    is_leg = [a["vehicle_id"] == b["vehicle_id"] for a, b in pairwise(stops)]
+    served = sum(it["kind"] == "dropoff" for it in stops)
+    return Plan(served, table_ms.diagonal(1)[is_leg].sum() / HOUR_MS, np.nan)
+
+
+def _print_row(vans: int, name: object, plans: np.ndarray) -> None:
+    cells = (
+        f"{served:.4g}, {hours:.1f} h" + (f", {cpu_s:.1f} s" if cpu_s > 0 else "")
+        for served, hours, cpu_s in plans
+    )
+    print(f"| {vans} | {name} | {' | '.join(cells)} |", flush=True)
+
+
+def _compare(earlier: Version, vans: int, seeds: tuple[int, ...]) -> None:
+    found = []
+    for seed in seeds:
+        case = sample(seed, vans)
+        plain, planned = (
+            _simulated(case, replace(SETTINGS, plan_ahead=it)) for it in (False, True)
+        )
+        found.append([_of_earlier(earlier, case), plain, planned, solve(case, SETTINGS)])
+        _print_row(vans, seed, np.array(found[-1]))
+    _print_row(vans, "mean", np.mean(found, axis=0))
+
+
+def _scale(seed: int) -> None:
+    small, large = (
+        _simulated(sample(seed, times * _VANS[0], times * BOOKINGS), SETTINGS)
+        for times in (1, _SCALE)
+    )
+    print(
+        f"\n{_SCALE} times the bookings and vans: {large.served} served, {large.driving_h:.1f} h,"
+    )
+    print(f"{large.cpu_s:.1f} s, which is {large.cpu_s / small.cpu_s:.1f} times as long")
+
+
+@click.command(help=__doc__, context_settings={"show_default": True})
+@click.option("--sample", "seeds", multiple=True, default=range(5))
+@click.option("--vans", "fleets", multiple=True, default=_VANS)
+@click.option("--scale/--no-scale", default=True, help="Also time ten times the first sample.")
+@against_option
+def main(seeds: tuple[int, ...], fleets: tuple[int, ...], against: str, *, scale: bool) -> None:
+    """Print a Markdown table of those served, the driving and the CPU time. Each run is checked."""
+    simulate(*sample(0, 1, bookings=1), SETTINGS)  # Loads the kernels.
+    print(f"| Vans | Sample | {against} | Without | With planning ahead | VROOM |")
+    print("|--:|---|---|---|---|---|")
+    for vans in fleets:
+        _compare(both(against)[0], vans, seeds)
+    if scale:
+        _scale(seeds[0])
+
+
+if __name__ == "__main__":
+    main()

@@ -10,11 +10,13 @@ def test_the_console_shows_what_planning_ahead_has_saved(tab, tmp_path):
             van = {"vehicle_id": name, "capacity": 1, "start": point(node), "time": at(0)}
             api.command("POST", "/v1/vehicles", json=van).raise_for_status()
         # x takes b, and y then a: 4 + 8 edges of 60 s to fetch them, in place of 5 + 1.
-        for name, ends in (("x", (5, 4)), ("y", (8, 9))):
-            api.book(ride(name, *ends, at_s=7200, booked_at=at(0)))
+        api.book(ride("x", 5, 4, at_s=7200, booked_at=at(0)))
         tab.open(api.base_url)
         panel = tab.page.locator("section", has_text="Planning ahead").last
+        expect(panel).to_contain_text("Driving saved0 s")
+        api.book(ride("y", 8, 9, at_s=7200, booked_at=at(0)))
         expect(panel).to_contain_text("Driving saved6 min")
+        expect(tab.page.locator("#details")).to_contain_text("xScheduled14:00 · a")
         tab.page.goto("about:blank")
 
 

@@ -1,6 +1,7 @@
 """A day of every kind of event, in any order."""
 
 import math
+import random
 from collections import Counter
 from datetime import timedelta
 from itertools import pairwise
@@ -87,6 +88,8 @@ class ServiceDay(RuleBasedStateMachine):
         self.sent, self.asked, self.boarding_s = [], {}, boarding_s
         self.disrupted = set()  # Riders whose vehicle reported trouble or its position.
         self.reporting, self.troubled = set(), set()
+        if rules.get("plan_ahead"):
+            self.book_ahead_and_plan(random.Random(boarding_s), slices=2)
 
     def send(self, message):
         self.sent.append(message)

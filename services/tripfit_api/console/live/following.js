@@ -91,8 +91,19 @@ async function loadFigures(area, signal) {
     get(`v1/days/${area.today()}/figures?${localQuery(area)}`, signal),
     get("v1/statistics", signal),
   ]);
+  const before = area.statistics?.planning;
   area.figures = figures;
   area.statistics = { ...statistics, ...statistics.areas.find((it) => it.area === area.name) };
+  if (before && before.plans !== area.statistics.planning?.plans) await loadShownRides(area, signal);
+}
+
+// Planning ahead moves far-off rides with no notice.
+async function loadShownRides(area, signal) {
+  const [latest, watched] = await Promise.all([
+    get(path`v1/requests?area=${area.name}&limit=${RECENT}`, signal),
+    area.watchedId ? get(path`v1/requests/${area.watchedId}`, signal).catch(() => []) : [],
+  ]);
+  for (const ride of latest.items.concat(watched)) if (area.rides.has(ride.request_id)) area.takeRide(ride);
 }
 
 export async function loadWeeklyTrips(area, signal) {
