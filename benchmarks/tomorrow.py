@@ -119,7 +119,7 @@ def _scale(seed: int) -> None:
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
-@click.option("--sample", "seeds", multiple=True, default=range(5))
+@click.option("--sample", "seeds", multiple=True, default=[0, 1, 2, 3, 4])
 @click.option("--vans", "fleets", multiple=True, default=_VANS)
 @click.option("--scale/--no-scale", default=True, help="Also time ten times the first sample.")
 @against_option

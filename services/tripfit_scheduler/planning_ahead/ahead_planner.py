@@ -15,7 +15,7 @@ from tripfit_scheduler.planning_ahead.rounds import Round
 from tripfit_scheduler.planning_ahead.spots import Lookout, Spot
 from tripfit_scheduler.state import Drafts
 
-_SLICE_MOVES = 50  # About half a millisecond.
+_SLICE_MOVES = 50  # Under a millisecond.
 _ROOM_MOVES = 500  # A booking waits for these.
 _MOST_SPOTS = 64  # For one round.
 _LEAST_GAIN_MS = 10_000  # Less is not worth storing, and telling drivers about.

@@ -79,7 +79,7 @@ def _begin(search: Search, terms: Terms) -> None:
         copy_tour(search.trial, tour, search.best)
 
 
-@entry
+@kernel  # Not an entry, which would keep the store's threads waiting.
 def anneal(search: Search, terms: Terms, moves: int, heat_ms: float) -> None:
     """Make some moves at one temperature. If room is sought, stop once it is found."""
     for _ in range(moves):
