@@ -41,7 +41,7 @@ class AreaPlan:
     def load_map(self) -> RoadNetwork:
         """Return the area's roads."""
         return load_map(
-            self.map_source, speed_factor=self.speed_factor, speeds=self.speeds, turns=self.turns
+            self.map_source, speed_factor=self.speed_factor, speeds=self.speeds, turns=self.turns, footways=self.settings.has_walks
         )
 
 
@@ -63,9 +63,9 @@ def load_area(plan: AreaPlan) -> RoutedArea:
     router.load_position_kernels()
     router.routes.between(depot, depot)  # Only a running service draws routes.
     terms = router.snapshot.name, plan.coverage, plan.settings.max_snap_m
-    places = load_places(plan.map_source, plan.places, router.network, router.serves, terms)
+    places = load_places(plan.map_source, plan.places, router.stops, router.network, router.serves, terms)
     router.places = places
-    street_names = places.street_names(router.snapshot).to_bytes() if places else b""
+    street_names = places.street_names(router.snapshot, router.stop_at).to_bytes() if places else b""
     source, outlined = plan.map_source, plan.gofs and not plan.coverage
     week = router.network.week
     area = Area(

@@ -4,7 +4,8 @@ from msgspec import UNSET
 from msgspec.structs import replace
 
 from tripfit.errors import InputError
-from tripfit.messages import Reason, RoutedRequest, TripRequest
+from tripfit.messages import Point, Reason, RoutedRequest, TripRequest, Walk
+from tripfit.schedules.stops import Trip
 from tripfit.messages.bookings import changed, way_back
 from tripfit.messages.commands import ChangeRequest, Refusal, RoutedCommand
 from tripfit.messages.notices import Ride
@@ -40,7 +41,17 @@ def with_change(
     is_same_start = request.pickup == ride.request.pickup and change.pickup_time is UNSET
     if is_same_start and ride.wished_time and not request.arrive_by:
         now_ms = to_ms(ride.wished_time)  # Who asked for "now" keeps their promise.
-    return replace(routed, was=ride.request, changed=route_request(router, request, now_ms))
+    new = route_request(router, request, now_ms)
+    if request.pickup == ride.request.pickup:
+        new = _from_the_place_told(router, new, ride.pickup_walk or request.pickup)
+    return replace(routed, was=ride.request, changed=new)
+
+
+def _from_the_place_told(router: Router, new: RoutedRequest, told: Walk | Point) -> RoutedRequest:
+    if not (router.walk_finder and new.walks and isinstance(new.trip, Trip)):
+        return new
+    node = router.snap(told.lat, told.lon)
+    return replace(new, walks=router.walk_finder.held_to(new.walks, new.trip, node))
 
 
 def check_weekly_trip(areas: list[RoutedArea], home: RoutedArea, trip: WeeklyTrip) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int32s, Int64s
+from tripfit.arrays import Bools, Floats, Int32s, Int64s
 
 FORBIDDEN_MS = 2**31 - 1
 HOURS_PER_WEEK = 168
@@ -23,6 +23,17 @@ class Turns(NamedTuple):
 
 
 NO_TURNS = Turns(np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0, np.int32))
+
+
+class Footways(NamedTuple):
+    """Straight lines that a person may take both ways. The first points are the map's nodes."""
+
+    lat: Floats
+    lon: Floats
+    ends: Int32s  # Two points for each line.
+    length_m: Floats
+    is_open: Bools  # One can step onto it from the side: it is no bridge or tunnel.
+    has_steps: Bools
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -63,6 +74,7 @@ class RoadNetwork:
     boarding_edges: Int32s = field(default_factory=lambda: np.empty(0, np.int32))
     turns: Turns = NO_TURNS
     week: Week | None = None
+    footways: Footways | None = None  # Only if they were asked for.
 
     @property
     def is_from_osm(self) -> bool:

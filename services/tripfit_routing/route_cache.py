@@ -9,7 +9,7 @@ from tripfit.arrays import Int32s, Int64s, Rows
 from tripfit.jit import entry
 from tripfit.prepared import Prepared
 from tripfit.roads.approaches import ANYWHERE, choose_approach, quickest_between
-from tripfit.roads.index import Roads, hub_arrays, unpack_route
+from tripfit.roads.index import Roads, drive_ms, hub_arrays, unpack_route
 from tripfit_routing.network import RoadNetwork
 
 CACHED_ROUTES = 50_000  # About 30 MB in a city.
@@ -18,7 +18,7 @@ CACHED_ROUTES = 50_000  # About 30 MB in a city.
 _DRIVE = np.dtype([(name, "<i4") for name in ("origin", "destination", "first", "last", "ms")])
 _SCATTER = 7919  # A prime, so that the drives between neighbours do not share slots.
 
-_unpack_route = entry(unpack_route)
+_unpack_route, _drive_ms = entry(unpack_route), entry(drive_ms)
 
 
 class Route(Struct, frozen=True, gc=False, eq=False):
@@ -68,6 +68,10 @@ class RouteCache:
         self._asked += 1
         self._known += was_known
         return drive
+
+    def drive_ms(self, origin: int, destination: int) -> int:
+        """Return the time between two nodes of the index."""
+        return _drive_ms(self._roads, origin, destination, self._hubs)
 
     def _find(self, origin: int, destination: int) -> Route:
         time_ms, length_m, count = _unpack_route(

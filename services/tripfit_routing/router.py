@@ -4,6 +4,7 @@ import warnings
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -22,7 +23,11 @@ from tripfit_routing.indexing import snapshot_of
 from tripfit_routing.locating import Locator
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.route_cache import RouteCache
-from tripfit_routing.snapping import NO_NODE, Snapper
+from tripfit_routing.snapping import NO_NODE, Snapper, boarding_nodes
+from tripfit_routing.walks.finder import WalkFinder
+from tripfit_routing.maps.footways import along_roads
+from tripfit_routing.places.loading import served_stops
+from tripfit_routing.places.names import Spot
 
 if TYPE_CHECKING:
     from tripfit.areas.coverage import Coverage
@@ -57,6 +62,26 @@ class Router:
         self._settings, self._coverage = settings, coverage
         zone = network.week and network.week.timezone
         self._zone = ZoneInfo(zone) if zone else None
+        self.stops = served_stops(Path(settings.stops), self.serves) if settings.stops else []
+        self.stop_at = self._stops_by_node()
+        self.walk_finder = self._walk_finder() if settings.has_walks else None
+
+    def _stops_by_node(self) -> dict[int, Spot]:
+        """Return the named stop at each node of the map that has one; of several, the first."""
+        return {self.snap(it.lat, it.lon): it for it in reversed(self.stops)}
+
+    def _walk_finder(self) -> WalkFinder:
+        network, served = self.network, boarding_nodes(self.network)
+        if self._coverage:
+            served &= self._coverage.contains_each(network.lat, network.lon)
+        return WalkFinder(
+            network.footways or along_roads(network),
+            self.snapshot.roads,
+            self._settings,
+            served=served,
+            stops=self.stop_at,
+            drive_ms=self.routes.drive_ms,
+        )
 
     def load_kernels(self) -> None:
         """Compile or load all that a first request or command would."""
@@ -66,6 +91,8 @@ class Router:
         self.routes.easiest_approach(0)
         for kernel in (arrives_at_ms, sets_off_at_ms):
             kernel(self.snapshot.roads.traffic, 0, 0)
+        if self.walk_finder:
+            self.walk_finder.load_kernels()
 
     def load_position_kernels(self) -> None:
         """Build and compile what a first reported position would."""
@@ -118,15 +145,21 @@ class Router:
             known_ms = to_ms(request.booked_at)
         elif request.arrive_by and isinstance(trip, Trip) and not self._settings.live:
             known_ms = trip.wished_ms
-        leeway = None
+        leeway = walks = None
+        if self.walk_finder and isinstance(trip, Trip):
+            walks = self.walk_finder.walks(request, trip)
+        elif request.stops_only and isinstance(trip, Trip):
+            walks = Reason.NO_STOP_WITHIN_WALK
+        if walks and isinstance(walks, Reason):
+            trip, walks = walks, None
         if self._settings.on_time_pct and isinstance(trip, Trip):
             leeway = self.windows.leeway(request, trip, asked_ms)
         pickup_name, dropoff_name = request.pickup_name, request.dropoff_name
         if self.places and not request.quote:
             pickup_name = self.places.words_for(request.pickup, pickup_name)
             dropoff_name = self.places.words_for(request.dropoff, dropoff_name)
-        snapshot = self.snapshot.name
-        return [RoutedRequest(as_sent, snapshot, known_ms, trip, leeway, pickup_name, dropoff_name)]
+        names = pickup_name, dropoff_name
+        return [RoutedRequest(as_sent, self.snapshot.name, known_ms, trip, leeway, *names, walks)]
 
     def on_command(self, command: Command, command_id: str, depot: int) -> RoutedCommand:
         """Snap the places that a command names. A vehicle with no start begins at `depot`."""

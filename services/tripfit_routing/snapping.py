@@ -40,7 +40,7 @@ class Snapper:
     def __init__(self, network: RoadNetwork) -> None:
         places = list(zip(network.lat.tolist(), network.lon.tolist(), strict=True))
         self.node_at = {places[node]: node for node in reversed(range(len(places)))}
-        self._is_stop = _is_stop(network).tobytes()  # Quicker to index.
+        self._is_stop = boarding_nodes(network).tobytes()  # Quicker to index.
         self._axes = axes_at(float(network.lat[0]), float(network.lon[0]))
         make_pieces = _road_pieces if len(network.boarding_edges) else _node_pieces
         self._cells, self._pieces = file_by_cell(make_pieces(network, self._axes))
@@ -88,7 +88,8 @@ class Nearest:
         return [self.to(*it, within_m) for it in zip(lat.tolist(), lon.tolist(), strict=True)]
 
 
-def _is_stop(network: RoadNetwork) -> Bools:
+def boarding_nodes(network: RoadNetwork) -> Bools:
+    """Tell for each node whether a rider may get on or off there."""
     edges = network.boarding_edges
     is_stop = np.full(len(network.lat), not len(edges))
     is_stop[network.edge_from[edges]] = is_stop[network.edge_to[edges]] = True

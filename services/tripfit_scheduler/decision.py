@@ -2,8 +2,10 @@
 
 from typing import Self
 
-from tripfit.messages import Assignment, Message, Reason
-from tripfit.times import NEVER_MS, datetime_if_set, to_ms
+from msgspec.structs import replace
+
+from tripfit.messages import Assignment, Message, Reason, Walk
+from tripfit.times import MS_PER_S, NEVER_MS, datetime_if_set, to_ms
 
 
 class Decision(Message, frozen=True):
@@ -17,13 +19,21 @@ class Decision(Message, frozen=True):
     pickup_by_ms: int = NEVER_MS
     dropoff_by_ms: int = NEVER_MS
     index: int | None = None  # The vehicle's place in the sorter's list, if it was there.
+    walks: tuple[Walk, Walk] | None = None
 
     @classmethod
     def of(cls, it: Assignment) -> Self:
         """Undo `assignment`."""
         times = it.pickup_time, it.dropoff_time, it.pickup_by, it.dropoff_by
         times_ms = (to_ms(time) if time else NEVER_MS for time in times)
-        return cls(it.request_id, it.reason, it.vehicle_id, *times_ms)
+        before, after = it.pickup_walk, it.dropoff_walk
+        walks = (before, after) if before and after else None
+        return cls(it.request_id, it.reason, it.vehicle_id, *times_ms, walks=walks)
+
+    def with_walks(self, walks: tuple[Walk, Walk]) -> Self:
+        """Turn the promise for the drop-off into one for the rider's own destination."""
+        by_ms = self.dropoff_by_ms + walks[1].walk_s * MS_PER_S
+        return replace(self, dropoff_by_ms=by_ms, walks=walks)
 
     def assignment(self) -> Assignment:
         """Return the public message."""
@@ -36,4 +46,6 @@ class Decision(Message, frozen=True):
             pickup_by=datetime_if_set(self.pickup_by_ms),
             dropoff_by=datetime_if_set(self.dropoff_by_ms),
             reason=self.reason,
+            pickup_walk=self.walks and self.walks[0],
+            dropoff_walk=self.walks and self.walks[1],
         )

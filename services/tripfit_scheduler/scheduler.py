@@ -37,6 +37,7 @@ from tripfit_scheduler.rosters.breaks import find_way
 from tripfit_scheduler.rosters.rolling import Roller, drop_idle_shifts
 from tripfit_scheduler.search import NO_VEHICLE, Workbench
 from tripfit_scheduler.state import FleetState, Vehicle
+from tripfit_scheduler.walks.chooser import Chooser, Describe
 
 _NONE = np.zeros(0, dtype=np.int64)
 
@@ -52,8 +53,12 @@ class Scheduler:
         *,
         knows_speeds: bool = False,
         timezone: str | None = None,
+        describe: Describe = lambda _: (0.0, 0.0, None),
     ) -> None:
-        """`knows_speeds` says that the times are a speeds file's, which need less caution."""
+        """`knows_speeds` says that the times are a speeds file's, which need less caution.
+
+        `describe` gives what a rider who walks to a node is told of it.
+        """
         self.state = FleetState(roads, live=settings.live)
         self._settings, self._clock, self._learner = settings, clock, None
         if settings.on_time_pct:
@@ -62,6 +67,7 @@ class Scheduler:
             self.state.plan_under(self._learner.learned.conditions)
         self._bench = Workbench(roads)
         self.planner = Planner(self.state, self._bench, settings, clock)
+        self.chooser = Chooser(self.planner, describe)
         self.rescuer = Rescuer(self.planner)
         self._reports = ReportHandler(self.planner, self.rescuer, self._learner)
         self._roller = Roller(self.planner)
@@ -220,10 +226,16 @@ class Scheduler:
             self._batch,
             changed,
         )
-        work = self._bench.fitting(fleet)
-        vehicle, index, draft = draft_cheapest(
-            state.roads, fleet.schedules, trip, terms, advice, state.next_booking, work
-        )
+        work, booking, walks = self._bench.fitting(fleet), state.next_booking, None
+        if (choices := candidates.routed.walks) is None:
+            vehicle, index, draft = draft_cheapest(
+                state.roads, fleet.schedules, trip, terms, advice, booking, work
+            )
+        else:
+            trip, walks, vehicle, after, index = self.chooser.choose(trip, choices, terms, advice)
+            if vehicle != NO_VEHICLE:
+                placing = Placing(booking, *after, terms.now_ms)
+                draft = draft_in(state.roads, fleet.rows(vehicle), trip, placing, work)
         if vehicle == NO_VEHICLE:
             if not (way := self._make_way(request, trip, messages)):
                 cut_off = candidates.cut_off
@@ -231,12 +243,14 @@ class Scheduler:
                 messages += _rejection(request, reason, searched=True)
                 return None
             vehicle, old, (i, j) = way
-            placing = Placing(state.next_booking, i, j, terms.now_ms)
+            placing = Placing(booking, i, j, terms.now_ms)
             draft = draft_in(state.roads, old, trip, placing, self._bench.fitting(fleet))
         count, pickup_ms, dropoff_ms, pickup_by_ms, by_ms = draft
         name, carrier = request.request_id, state.vehicles[vehicle].vehicle_id
         listed = index if index >= 0 else None
         decision = Decision(name, None, carrier, pickup_ms, dropoff_ms, pickup_by_ms, by_ms, listed)
+        if walks:
+            decision = decision.with_walks(walks)
         if request.quote:
             messages += Quote.of(decision.assignment()), Feedback(name)
         else:

@@ -61,6 +61,9 @@ def load_kernels(roads: Roads, settings: Settings) -> None:
         scheduler.add_vehicle(Vehicle(name, seats=1, wheelchair_places=0), node=0)
     for routed in (warmup_request(), _later_request()[0]):  # Only one who waits is placed again.
         scheduler.on_candidates(Candidates(routed, scheduler.state.version, np.zeros(1, np.int64)))
+    if settings.has_walks:
+        walker = warmup_request(walks=True)
+        scheduler.on_candidates(Candidates(walker, scheduler.state.version, np.zeros(1, np.int64)))
     scheduler.finish()
     if settings.live:
         hubs = hub_arrays(roads, 1)[0]

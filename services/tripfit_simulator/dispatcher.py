@@ -69,7 +69,7 @@ class Dispatcher:
         self.sorter = Sorter(roads, settings, Clock(replay=True))
         knows_speeds = router.network.week is not None
         self.scheduler = Scheduler(
-            roads, settings, self._clock, knows_speeds=knows_speeds, timezone=timezone
+            roads, settings, self._clock, knows_speeds=knows_speeds, timezone=timezone, describe=router.snapshot.describe
         )
         self.bus = MemoryBus()
         self.bus.subscribe(TripRequest, router.on_request)

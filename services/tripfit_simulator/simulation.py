@@ -77,7 +77,7 @@ def simulate(  # noqa: PLR0913
             fleet = Listed(fleet, read_fleet(fleet, zoning))
         listed = fleet.vehicles if isinstance(fleet, Listed) else ()
         require_room(fleet.vehicles if isinstance(fleet, UniformFleet) else len(listed))
-        network = load_map(map_source, speed_factor=speed_factor, speeds=speeds, turns=turns)
+        network = load_map(map_source, speed_factor=speed_factor, speeds=speeds, turns=turns, footways=settings.has_walks)
     if isinstance(map_source, RoadNetwork):  # It may have been loaded without them.
         turns = len(network.turns.ms) > 0
     ensure_on_map(trips, network.lat, network.lon)

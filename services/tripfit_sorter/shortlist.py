@@ -56,7 +56,7 @@ def shortlist(
                 work.vehicles[count], work.bounds_ms[count] = leg.vehicle, bound_ms
                 count += 1
         inner_m, outer_m = outer_m, outer_m * RING_GROWTH
-    _sort(work.bounds_ms, work.vehicles, count)
+    sort_by_bound(work.bounds_ms, work.vehicles, count)
     return count, inner_m < reach_m
 
 
@@ -77,7 +77,7 @@ def all_in_reach(
 
 
 @inlined
-def _sort(bounds_ms: Int64s, vehicles: Int64s, count: int) -> None:
+def sort_by_bound(bounds_ms: Int64s, vehicles: Int64s, count: int) -> None:
     """Shell's sort. On a shortlist, it is done before numpy's would have begun."""
     gap = count
     while gap > 1:

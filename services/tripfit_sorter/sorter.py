@@ -18,6 +18,9 @@ from tripfit_sorter.direction import headings
 from tripfit_sorter.fitness import Fitness
 from tripfit_sorter.ranking import cheapest_first, fittest_first
 from tripfit_sorter.shortlist import Workspace, all_in_reach, shortlist
+from tripfit_sorter.walks import shortlist_with_walks
+from tripfit.walks.choices import Walks
+from tripfit.walks.floors import tables_for
 
 SHORTLIST = 12  # The nearest vehicles that might serve a trip; the best is nearly always there.
 _WHEN_SHORT = 32  # It grows to this while rejections are common, for each choice then counts.
@@ -50,6 +53,7 @@ class Sorter:
         self._conditions: Conditions | None = None
         self._hubs = hub_arrays(roads, 1)[0]
         self._work, self._fits = _workspace(0, 0), (0, 0)
+        self._tables = tables_for(0)
         self._shortlist_size = float(SHORTLIST)
         self._rank = {
             "fitness": self._by_fitness,
@@ -139,7 +143,11 @@ class Sorter:
         if self.fitness.needs_bounds:
             wanted = int(self._shortlist_size) if self._settings.cutoff else self._copy.size
             twins = len(self.in_flight)  # One for each request in flight will do.
-            count, shortened = shortlist(self._roads, schedules, trip, terms, wanted, twins, work)
+            count, shortened = (
+                shortlist(self._roads, schedules, trip, terms, wanted, twins, work)
+                if routed.walks is None
+                else self._with_walks(routed.walks, trip, schedules, terms, wanted)
+            )
             if not count:
                 return Candidates(routed, self.version, _NOBODY)
             vehicles, bounds_ms = work.vehicles, work.bounds_ms
@@ -170,9 +178,21 @@ class Sorter:
         self, routed: RoutedRequest, trip: Trip, schedules: Schedules, terms: Terms
     ) -> Candidates:
         work = self._work
-        count = all_in_reach(self._roads, schedules, trip, terms, len(self.in_flight), work)
+        if routed.walks is None:
+            count = all_in_reach(self._roads, schedules, trip, terms, len(self.in_flight), work)
+        else:
+            count, _ = self._with_walks(routed.walks, trip, schedules, terms, self._copy.size)
         order, least_ms = cheapest_first(work.bounds_ms[:count], work.vehicles[:count])
         return Candidates(routed, self.version, order, least_ms)
+
+    def _with_walks(
+        self, walks: Walks, trip: Trip, schedules: Schedules, terms: Terms, wanted: int
+    ) -> tuple[int, bool]:
+        if len(self._tables.drives) < len(self._work.drives):
+            self._tables = tables_for(len(self._work.drives))
+        choices = walks.places, walks.pickups, walks.sets_off_ms(trip, terms.now_ms)
+        sizes, spaces = (wanted, len(self.in_flight)), (self._work, self._tables)
+        return shortlist_with_walks(self._roads, schedules, trip, choices, terms, sizes, spaces)
 
 
 def _workspace(vehicles: int, rows: int) -> Workspace:

@@ -16,6 +16,8 @@ def load_kernels(roads: Roads, settings: Settings) -> None:
     sorter = Sorter(roads, replace(settings, measures=None), Clock(replay=True))
     rows = as_rows([parked(0, 0, seats=1, wheelchair_places=0)])
     sorter.on_schedule(ScheduleChanged(1, 0, rows))
+    if settings.has_walks:
+        sorter.on_routed(warmup_request(walks=True))
     routed = warmup_request()
     sorter.on_routed(routed)
     sorter.on_feedback(Feedback(routed.request.request_id, vehicle=0, index=0))

@@ -14,6 +14,7 @@ Booking = Literal["live", "prebooked"]
 MAX_VEHICLES = 1_000_000
 MAX_PARTY = 10_000  # Also a vehicle's capacity: loads are held in 16 bits.
 MAX_DURATION_S = 86_400
+MAX_WALK_S = 1800
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,6 +41,9 @@ class Settings:
     silence_s: float = 120.0
     on_time_pct: float | None = None
     lift_cost_s: float | None = None
+    walk_s: float = 0.0
+    stops: str | None = None  # The path of their file. Only routing reads it.
+    stops_on_request: bool = False
 
     def __post_init__(self) -> None:
         for name in ("window_s", "boarding_s", "wheelchair_boarding_s", "lock_s"):
@@ -47,6 +51,12 @@ class Settings:
         require_range("vehicle_cost_s", self.vehicle_cost_s or 0, 0, MAX_DURATION_S)
         require_range("lift_cost_s", self.lift_cost_s or 0, 0, MAX_DURATION_S)
         require_range("silence_s", self.silence_s, 10, MAX_DURATION_S)
+        require_range("walk_s", self.walk_s, 0, MAX_WALK_S)
+        if self.stops is not None:
+            object.__setattr__(self, "stops", str(self.stops))  # A caller may give a Path.
+        elif self.stops_on_request:
+            msg = "stops_on_request is set, but there are no stops. Give their file as stops."
+            raise InputError(msg)
         if self.on_time_pct is not None:
             require_range("on_time_pct", self.on_time_pct, 50, 99.5)
         if not self.live and (self.confirm_stops or self.on_time_pct):
@@ -67,6 +77,20 @@ class Settings:
     def live(self) -> bool:
         """Whether vehicles move while requests come in."""
         return self.booking == "live"
+
+    @property
+    def has_walks(self) -> bool:
+        """Whether any rider may be asked to walk."""
+        return bool(self.walk_s or self.stops)
+
+    def walk_terms(
+        self, wheelchairs: int, own_s: float | None, *, stops_only: bool
+    ) -> tuple[float, bool]:
+        """Return a party's longest walk, and whether it must go by named stops."""
+        if wheelchairs and not (own_s or stops_only):
+            return 0, False
+        must = stops_only or (self.stops is not None and not self.stops_on_request)
+        return self.walk_s if own_s is None else own_s, must
 
     def boarding_ms(self, wheelchairs: int) -> int:
         """Return how long a party takes to board."""

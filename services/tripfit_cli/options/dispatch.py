@@ -27,6 +27,11 @@ _SETTINGS = [
     _seconds("--window", "window_s", "How late a pick-up, and a drop-off, may be."),
     _seconds("--boarding", "boarding_s", "How long a party takes to board."),
     _seconds("--wheelchair-boarding", "wheelchair_boarding_s", "The same, with a wheelchair."),
+    _seconds("--walk", "walk_s", "The longest walk to the vehicle, and from it."),
+    _setting("--stops", "stops", "Riders board and alight only at these.", metavar="FILE"),
+    _setting(
+        "--stops-on-request", "stops_on_request", "Only those who ask go by --stops.", is_flag=True
+    ),
     _setting("--horizon-days", "horizon_days", "How far ahead a ride may be booked."),
     _setting("--max-snap", "max_snap_m", "How far from a road a rider may be.", metavar="METRES"),
     _setting(

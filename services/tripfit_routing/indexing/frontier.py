@@ -38,11 +38,16 @@ def frontier_for(graph: Graph) -> Frontier:
 @kernel
 def restart(frontier: Frontier, root: int) -> None:
     """Forget the last search, and begin one at `root`."""
+    clear(frontier)
+    reach(frontier, root, 0)
+
+
+@inlined
+def clear(frontier: Frontier) -> None:
+    """Forget the last search."""
     for k in range(1, frontier.reached[0] + 1):
         frontier.time_ms[frontier.reached[k]] = FAR_MS
-    frontier.time_ms[root] = 0
-    frontier.reached[0], frontier.reached[1] = 1, root
-    frontier.heap[0], frontier.heap[1] = 1, root
+    frontier.reached[0] = frontier.heap[0] = 0
 
 
 @inlined

@@ -129,20 +129,21 @@ def blocks_cars(node_tags: Tags) -> bool:
         return True
     if (admits := _admits_cars(node_tags, ACCESS_KEYS)) is not None:
         return not admits
-    kinds = _values(node_tags["barrier"])
+    kinds = tag_values(node_tags["barrier"])
     return not kinds <= _PASSABLE_BARRIERS or (
         "kerb" in kinds and node_tags.get("kerb") == "raised"
     )
 
 
-def _values(text: str) -> set[str]:
+def tag_values(text: str) -> set[str]:
+    """Return the values of a tag, which may list several."""
     return {value.strip().lower() for value in text.split(";")}
 
 
 def _admits_cars(tags: Tags, keys: tuple[str, ...]) -> bool | None:
     for key in keys:
         if key in tags:
-            values = _values(tags[key])
+            values = tag_values(tags[key])
             if values & (_OPEN | _CLOSED):
                 return bool(values & _OPEN)
     return None

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from tripfit.errors import InputError, InputWarning
 from tripfit_routing.maps.files import check_is_file, read_file
 from tripfit_routing.maps.folder import read_folder
+from tripfit_routing.maps.footways import read_footways
 from tripfit_routing.maps.imported import CUT_OFF_KM, TRAPPED_KM, ImportedMap, assemble
 from tripfit_routing.maps.map_cache import cached
 from tripfit_routing.maps.place import Place, chosen_servers, read_place
@@ -38,14 +39,16 @@ def load_map(
     speed_factor: float = 1.0,
     speeds: str | Path | None = None,
     turns: bool = True,
+    footways: bool = False,
 ) -> RoadNetwork:
     """Return the largest strongly connected part of a map that a car may drive.
 
     `source` is a folder with nodes.csv and edges.csv, an OpenStreetMap or GraphML file, a networkx
     graph, a `Place`, or a network. `speeds` names a speeds file, and every speed is then
-    multiplied by `speed_factor`. With `turns` off, the map's turn rules are left out.
+    multiplied by `speed_factor`. With `turns` off, the map's turn rules are left out. With
+    `footways`, the network has the ways that riders may walk.
     """
-    imported = import_map(source, speed_factor=speed_factor, speeds=speeds, turns=turns)
+    imported = import_map(source, speed_factor=speed_factor, speeds=speeds, turns=turns, footways=footways)
     network = imported.network
     if lost_km := sum(imported.dropped.get(reason, 0) for reason in (CUT_OFF_KM, TRAPPED_KM)):
         share = lost_km / (lost_km + road_km(network.edge_from, network.edge_to, network.edge_m))
@@ -64,6 +67,7 @@ def import_map(
     speed_factor: float = 1.0,
     speeds: str | Path | None = None,
     turns: bool = True,
+    footways: bool = False,
 ) -> ImportedMap:
     """Do as `load_map` does, and tell what was dropped and assumed."""
     if not _SLOWEST_FACTOR <= speed_factor <= _FASTEST_FACTOR:
@@ -76,6 +80,9 @@ def import_map(
     if imported.remark:
         name = source if isinstance(source, str | Path | Place) else "The graph"
         warnings.warn(f"{name}: {imported.remark}", InputWarning, stacklevel=3)
+    if footways and (network := imported.network).footways is None:  # Before speeds change.
+        path = Path(source).expanduser() if isinstance(source, str | Path) else None
+        imported = replace(imported, network=replace(network, footways=read_footways(path, network)))
     if speeds is not None:
         imported = replace(imported, network=with_speeds(imported.network, Path(speeds)))
     if speed_factor != 1:

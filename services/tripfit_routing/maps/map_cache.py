@@ -13,7 +13,8 @@ from tripfit.cache import cache_dir, written_whole
 from tripfit_routing.maps.imported import ImportedMap
 from tripfit_routing.network import RoadNetwork, Turns
 
-_ARRAYS = [field.name for field in fields(RoadNetwork) if field.name not in ("turns", "week")]
+_OTHERS = ("turns", "week", "footways")
+_ARRAYS = [field.name for field in fields(RoadNetwork) if field.name not in _OTHERS]
 _NOTES = ("kept", "dropped", "assumed", "remark")
 
 

@@ -1,8 +1,9 @@
-"""Finds where an OpenStreetMap file's nodes are now, and which of them stop a car."""
+"""Finds where an OpenStreetMap file's nodes are now, and which of them are barriers."""
 
 from array import array
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import osmium
@@ -15,6 +16,8 @@ from tripfit_routing.maps.osm_versions import Deleted, Versions
 
 _STEPS_PER_DEGREE = 1e7
 _INDEX_ROW = np.dtype([("id", "i8"), ("x", "i4"), ("y", "i4")])  # As osmium writes it.
+
+_Blocks: TypeAlias = Callable[[car_rules.Tags], bool]
 
 
 class Nodes(NamedTuple):
@@ -33,35 +36,41 @@ class Nodes(NamedTuple):
         return np.where(is_known, lat, np.nan), lon
 
 
-def read_nodes(file: osmium.io.File, wanted: Int64s, deleted: Deleted, scratch: Path) -> Nodes:
+def read_nodes(
+    file: osmium.io.File,
+    wanted: Int64s,
+    deleted: Deleted,
+    scratch: Path,
+    blocks: _Blocks = car_rules.blocks_cars,
+) -> Nodes:
     """Return the nodes that exist now, or at least those of them that are `wanted`."""
     # osmium's index is many times quicker than Python, but knows nothing of versions, and skips the
     # negative ids that an editor gives to what is not yet uploaded.
     if not deleted and (wanted > 0).all():
-        nodes = _indexed(file, scratch / "nodes")
+        nodes = _indexed(file, scratch / "nodes", blocks)
         if np.diff(nodes.rows["id"]).all():
             return nodes
-    return _one_by_one(file, deleted)
+    return _one_by_one(file, deleted, blocks)
 
 
-def _indexed(file: osmium.io.File, path: Path) -> Nodes:
+def _indexed(file: osmium.io.File, path: Path, blocks: _Blocks) -> Nodes:
     # In a file, the index can be read as an array, which shows whether an id is repeated.
     index = osmium.index.create_map(f"sparse_file_array,{path}")
     nodes = osmium.FileProcessor(file, osmium.osm.NODE)
     nodes.with_filter(osmium.NodeLocationsForWays(index)).with_filter(KeyFilter("barrier"))
-    barriers = {node.id for node in nodes if _blocks_cars(node)}
+    barriers = {node.id for node in nodes if _is_barrier(node, blocks)}
     rows = np.fromfile(path, _INDEX_ROW, count=index.used_memory() // _INDEX_ROW.itemsize)
     return Nodes(_by_id(rows), barriers)
 
 
-def _one_by_one(file: osmium.io.File, deleted: Deleted) -> Nodes:
+def _one_by_one(file: osmium.io.File, deleted: Deleted, blocks: _Blocks) -> Nodes:
     versions, xs, ys, blocking = Versions(deleted), array("i"), array("i"), []
     node: Any
     for node in osmium.FileProcessor(file, osmium.osm.NODE):
         number, location = versions.add(node), node.location
         xs.append(location.x)
         ys.append(location.y)
-        if _blocks_cars(node):
+        if _is_barrier(node, blocks):
             blocking.append(number)
     rows = np.rec.fromarrays([versions.ids, xs, ys], dtype=_INDEX_ROW).view(np.ndarray)
     is_current = versions.are_current()
@@ -74,5 +83,5 @@ def _by_id(rows: np.ndarray) -> np.ndarray:
     return rows if (ids[:-1] <= ids[1:]).all() else rows[np.argsort(ids, kind="stable")]
 
 
-def _blocks_cars(node: Any) -> bool:  # noqa: ANN401 - osmium's node
-    return "barrier" in node.tags and car_rules.blocks_cars(dict(node.tags))
+def _is_barrier(node: Any, blocks: _Blocks) -> bool:  # noqa: ANN401 - osmium's node
+    return "barrier" in node.tags and blocks(dict(node.tags))

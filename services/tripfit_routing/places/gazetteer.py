@@ -1,6 +1,7 @@
 """An area's names, ready to be asked."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tripfit.roads.street_names import StreetNames
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.places.entries import Entry, spot_entries, street_entries, tell_apart
 from tripfit_routing.places.localities import Localities, in_full
-from tripfit_routing.places.names import IsServed, Names
+from tripfit_routing.places.names import IsServed, Names, Spot
 from tripfit_routing.places.search import Search
 from tripfit_routing.places.streets import edge_names, node_names, pieces_of
 from tripfit_routing.snapping import NO_NODE, Nearest
@@ -75,6 +76,7 @@ class Gazetteer:
         off_m = math.dist(to_xyz_m(entry.lat, entry.lon), to_xyz_m(sought.lat, sought.lon))
         return [(-_ON_STREET_M if entry.kind == "street" else -off_m, entry.shown(area))]
 
-    def street_names(self, snapshot: Snapshot) -> StreetNames:
-        """Return the street at each node of the index."""
-        return StreetNames.of([self._node_names[it] for it in snapshot.roads.map_node.tolist()])
+    def street_names(self, snapshot: Snapshot, stop_at: Mapping[int, Spot]) -> StreetNames:
+        """Return the named stop at each node of the index, or else its street."""
+        nodes, streets = snapshot.roads.map_node.tolist(), self._node_names
+        return StreetNames.of([stop_at[it].name if it in stop_at else streets[it] for it in nodes])

@@ -9,7 +9,7 @@ import msgspec
 from tripfit.errors import InputError, InputWarning
 from tripfit_routing.maps import MapSource
 from tripfit_routing.network import RoadNetwork
-from tripfit_routing.places.cache import cached
+from tripfit_routing.maps.derived import cached
 from tripfit_routing.places.names import IsServed, Spot
 from tripfit_routing.places.sources import fingerprint, read_names
 from tripfit_routing.places.sources.stops_file import read_stops
@@ -21,15 +21,17 @@ if TYPE_CHECKING:
 def load_places(
     source: MapSource,
     stops_file: Path | None,
+    named_stops: list[Spot],
     network: RoadNetwork,
     is_served: IsServed,
     terms: object,
 ) -> "Gazetteer | None":
-    """Return the names of a map and of a file of stops, or None if there are none.
+    """Return the names of a map and of its stops, or None if there are none.
 
     `terms` stands for the network and for all that `is_served` goes by.
     """
-    stops = _served_stops(stops_file, is_served) if stops_file else []
+    listed = served_stops(stops_file, is_served) if stops_file else []
+    stops = [*dict.fromkeys(listed + named_stops)]
 
     def make() -> "Gazetteer | None":
         names = read_names(source)
@@ -40,10 +42,11 @@ def load_places(
 
         return Gazetteer(names, network, is_served)
 
-    return cached(msgspec.msgpack.encode([fingerprint(source), stops, terms]), make)
+    return cached("places", msgspec.msgpack.encode([fingerprint(source), stops, terms]), make)
 
 
-def _served_stops(path: Path, is_served: IsServed) -> list[Spot]:
+def served_stops(path: Path, is_served: IsServed) -> list[Spot]:
+    """Read a file of stops, and warn of those that no vehicle comes to."""
     served: list[Spot] = []
     others: list[Spot] = []
     for stop in read_stops(path):

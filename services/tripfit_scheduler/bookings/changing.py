@@ -53,6 +53,8 @@ def change_booking(
         wished_time=to_datetime(found.wished_ms),
         pickup_by=promise.pickup_by,
         dropoff_by=promise.dropoff_by,
+        pickup_walk=promise.pickup_walk,
+        dropoff_walk=promise.dropoff_walk,
     )
 
 

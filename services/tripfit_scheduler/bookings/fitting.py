@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from tripfit.arrays import Rows
-from tripfit.messages import Reason, RoutedRequest
+from tripfit.messages import Reason, RoutedRequest, Walk
+from tripfit.walks.choices import Walks
+from tripfit_scheduler.search import NO_VEHICLE
 from tripfit.schedules.stops import Trip
 from tripfit_scheduler.decision import Decision
 from tripfit_scheduler.rosters.breaks import find_way
@@ -32,34 +34,35 @@ def fit(
     trip = routed.trip_in(scheduler.state.roads.traffic)
     if not isinstance(trip, Trip):
         return trip
-    found = _place(scheduler, trip, draft)
-    if found is Reason.NO_VEHICLE_IN_TIME and (
-        way := find_way(scheduler.planner, trip, None, draft)
-    ):
-        found = Draft(way.vehicle, way.rows), way.after
-    if isinstance(found, Reason):
-        return found
-    (vehicle, rows), after = found
-    rows, times_ms = scheduler.planner.drafted(rows, trip, booking, after)
-    carrier = scheduler.state.vehicles[vehicle].vehicle_id
-    decision = Decision(routed.request.request_id, None, carrier, *times_ms)
-    return Fit(Draft(vehicle, rows), decision, trip.wished_ms)
-
-
-def would_fit(scheduler: Scheduler, trip: Trip, draft: Draft | None) -> bool:
-    """Tell whether a trip has a place."""
-    return not isinstance(_place(scheduler, trip, draft), Reason)
-
-
-def _place(
-    scheduler: Scheduler, trip: Trip, draft: Draft | None
-) -> tuple[Draft, tuple[int, int]] | Reason:
-    planner = scheduler.planner
+    planner, wished_ms = scheduler.planner, trip.wished_ms
     if reason := scheduler.hopeless(trip, planner.now_ms):
         return reason
-    if (found := planner.cheapest(trip, draft)) is None:
+    trip, walks, found = _cheapest(scheduler, trip, routed.walks, draft)
+    if found:
+        vehicle, after = found
+        rows = draft.rows if draft and draft.vehicle == vehicle else planner.state.fleet.rows(vehicle)
+    elif way := find_way(planner, trip, None, draft):
+        vehicle, rows, after = way
+    else:
         return Reason.NO_VEHICLE_IN_TIME
-    vehicle, after = found
-    if draft and draft.vehicle == vehicle:
-        return draft, after
-    return Draft(vehicle, planner.state.fleet.rows(vehicle)), after
+    rows, times_ms = planner.drafted(rows, trip, booking, after)
+    carrier = scheduler.state.vehicles[vehicle].vehicle_id
+    decision = Decision(routed.request.request_id, None, carrier, *times_ms)
+    return Fit(Draft(vehicle, rows), decision.with_walks(walks) if walks else decision, wished_ms)
+
+
+def would_fit(scheduler: Scheduler, trip: Trip, walks: Walks | None, draft: Draft | None) -> bool:
+    """Tell whether a trip has a place."""
+    if scheduler.hopeless(trip, scheduler.planner.now_ms):
+        return False
+    return _cheapest(scheduler, trip, walks, draft)[2] is not None
+
+
+def _cheapest(
+    scheduler: Scheduler, trip: Trip, walks: Walks | None, draft: Draft | None
+) -> tuple[Trip, tuple[Walk, Walk] | None, tuple[int, tuple[int, int]] | None]:
+    """Return the trip as it would be driven, its walks, and its vehicle and rows if it fits."""
+    if walks is None:
+        return trip, None, scheduler.planner.cheapest(trip, draft)
+    trip, told, vehicle, after, _ = scheduler.chooser.anywhere(trip, walks, draft)
+    return trip, told, None if vehicle == NO_VEHICLE else (vehicle, after)

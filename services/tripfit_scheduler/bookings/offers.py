@@ -46,7 +46,7 @@ class Offers:
             moved = replace(request, booked_at=None, **{field: to_datetime(time_ms)})
             trip = windows.trip(moved, *ends, now_ms if request.arrive_by else time_ms)
             is_allowed = windows.keeps_limit(trip) and windows.is_open(moved, trip.wished_ms)
-            return is_allowed and would_fit(self._scheduler, trip, draft)
+            return is_allowed and would_fit(self._scheduler, trip, routed.walks, draft)
 
         asked_ms = _asked_ms(routed, now_ms)
         after_ms = max(asked_ms, now_ms) // MINUTE_MS * MINUTE_MS + MINUTE_MS

@@ -1,5 +1,6 @@
 """The words for each stop in a driver's list."""
 
+from tripfit.messages import Walk
 from tripfit.roads.street_names import StreetNames
 from tripfit.schedules.stops import Stop, StopKind
 from tripfit_scheduler.records.rides import RideStates
@@ -21,7 +22,12 @@ class StopNames:
         booked = None
         if request_id and (ride := self._ride(request_id)):
             if stop.kind == StopKind.DROPOFF:
-                booked = ride.dropoff_name
+                booked = _unless_walked(ride.dropoff_name, ride.dropoff_walk)
             elif ride.state == "scheduled":  # Otherwise it is a fetch after a breakdown.
-                booked = ride.pickup_name
+                booked = _unless_walked(ride.pickup_name, ride.pickup_walk)
         return booked or self._street(stop.node)
+
+
+def _unless_walked(booked: str | None, walk: Walk | None) -> str | None:
+    """Return nothing if the rider walks, as an address would send the driver to the door."""
+    return None if walk and walk.walk_s else booked

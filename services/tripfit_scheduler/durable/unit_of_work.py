@@ -64,7 +64,7 @@ class UnitOfWork:
         self._settings = area.settings
         knows_speeds = area.speeds is not None
         self.scheduler = Scheduler(
-            snapshot.roads, self._settings, clock, knows_speeds=knows_speeds, timezone=area.timezone
+            snapshot.roads, self._settings, clock, knows_speeds=knows_speeds, timezone=area.timezone, describe=snapshot.describe
         )
         self.progress = stored.progress
         self.progress.batch = max(self.progress.batch, wall_ms * _VERSIONS_PER_MS)

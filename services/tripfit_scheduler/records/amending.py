@@ -77,7 +77,7 @@ def _why_not(ride: Ride, entry: Entry) -> str:
 
 
 def _trip(ride: Ride, nodes: dict[str, int], settings: Settings) -> Trip | None:
-    request, times = ride.request, (ride.wished_time, ride.pickup_by, ride.dropoff_by)
+    request, times = ride.request, (ride.wished_time, ride.pickup_by, ride.alight_by)
     if request is None or "pickup" not in nodes:
         return None
     wished_ms, pickup_by_ms, dropoff_by_ms = (to_ms(it) for it in times if it)
@@ -85,7 +85,7 @@ def _trip(ride: Ride, nodes: dict[str, int], settings: Settings) -> Trip | None:
         pickup_node=nodes["pickup"],
         dropoff_node=nodes["dropoff"],
         direct_ms=0,  # Only a search needs it.
-        wished_ms=wished_ms,
+        wished_ms=wished_ms + s_to_ms(ride.pickup_walk.walk_s if ride.pickup_walk else 0),
         pickup_by_ms=pickup_by_ms,
         dropoff_by_ms=dropoff_by_ms,
         boarding_ms=settings.boarding_ms(request.wheelchairs),

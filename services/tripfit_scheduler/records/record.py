@@ -81,7 +81,7 @@ def _is_broken(ride: Ride, facts: Facts, settings: Settings) -> bool:
         return False
     limit_s = ride.request.max_ride_s if ride.request else None
     ride_s = (to_ms(dropoff.time) - _boarded_ms(ride, facts, settings)) / 1000
-    return is_late(dropoff.time, ride.dropoff_by) or (limit_s is not None and ride_s > limit_s)
+    return is_late(dropoff.time, ride.alight_by) or (limit_s is not None and ride_s > limit_s)
 
 
 def _boarded_ms(ride: Ride, facts: Facts, settings: Settings) -> int:

@@ -52,6 +52,8 @@ class RideStates:
             later_time=decision.later_time,
             return_id=decision.return_trip.request_id if decision.return_trip else None,
             outward_id=outward_id,
+            pickup_walk=decision.pickup_walk,
+            dropoff_walk=decision.dropoff_walk,
         )
         self._changed[decision.request_id] = None
         if reason := decision.reason:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tripfit.arrays import Bools, Int64s
-from tripfit.messages import Assignment, RideEnded, Visit
+from tripfit.messages import Assignment, RideEnded, Visit, Walk
 from tripfit.schedules.promises import ending_breaks_promise, is_late
 from tripfit.settings import Settings
 from tripfit.times import MS_PER_S, NEVER_MS
@@ -35,6 +35,7 @@ class History:
     events: list[Event] = field(default_factory=list)
     displaced: dict[str, str] = field(default_factory=dict)  # As in a `Script`.
     held_up_by: dict[str, list[str]] = field(default_factory=dict)  # The same.
+    walks: dict[str, tuple[Walk, Walk]] = field(default_factory=dict)
 
     def on_decision(self, it: Assignment) -> None:
         """Note a decision as it was announced."""
@@ -50,6 +51,8 @@ class History:
             self.promises_ms.append(it.dropoff_by_ms)
             if it.index is not None:
                 self.indices.append(it.index)
+            if it.walks:
+                self.walks[it.request_id] = it.walks
             if self.legs is not None:
                 self.estimates_ms.extend((it.pickup_ms, it.dropoff_ms))
 

@@ -16,7 +16,7 @@ from tripfit.areas.opening_hours import OpeningHours, parse_opening_hours
 from tripfit.areas.polygons import IN_DEGREES, Rings, polygons_of, united
 from tripfit.areas.properties import Properties
 from tripfit.areas.settings_file import read_small_text
-from tripfit.arrays import Floats
+from tripfit.arrays import Bools, Floats
 from tripfit.errors import InputError, InputWarning
 from tripfit.times import MS_PER_S, check_timezone, to_datetime
 
@@ -56,6 +56,10 @@ class Coverage(Struct, frozen=True, kw_only=True, dict=True):
     def contains(self, lat: float, lon: float) -> bool:
         """Say whether a place is inside, or on the border."""
         return bool(shapely.intersects_xy(self.shape, lon, lat))
+
+    def contains_each(self, lat: Floats, lon: Floats) -> Bools:
+        """Tell the same of many points."""
+        return np.asarray(shapely.intersects_xy(self.shape, lon, lat))
 
     def is_open(self, time_ms: int, *, local: bool = False) -> bool:
         """Say whether the service is open at a time.

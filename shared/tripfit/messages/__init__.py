@@ -11,7 +11,8 @@ from tripfit.roads.conditions import Conditions
 from tripfit.roads.traffic import Traffic
 from tripfit.schedules.promises import Leeway, promised_in
 from tripfit.schedules.stops import Trip
-from tripfit.settings import MAX_DURATION_S, MAX_PARTY
+from tripfit.settings import MAX_DURATION_S, MAX_PARTY, MAX_WALK_S
+from tripfit.walks.choices import Walks
 
 # No control characters: Postgres cannot hold a NUL, and the rest garble logs.
 PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
@@ -27,6 +28,7 @@ RiderRef = Annotated[
 ClockTime = Annotated[str, Meta(max_length=20, description="By the area's clock, as in 06:30.")]
 Count = Annotated[int, Meta(ge=0, le=MAX_PARTY)]
 Seconds = Annotated[float, Meta(ge=0, le=MAX_DURATION_S)]
+WalkSeconds = Annotated[float, Meta(ge=0, le=MAX_WALK_S)]
 
 
 class Topic(StrEnum):
@@ -62,6 +64,8 @@ class Reason(StrEnum):
     MAPS_DISAGREE = "maps_disagree"
     OTHER_LEG_REJECTED = "other_leg_rejected"
     RETURN_TOO_SOON = "return_too_soon"
+    NO_STOP_WITHIN_WALK = "no_stop_within_walk"
+    WINDOW_TOO_SHORT_TO_WALK = "window_too_short_to_walk"
 
 
 class Message(Struct, frozen=True, gc=False, omit_defaults=True):
@@ -75,6 +79,15 @@ class Point(Struct, frozen=True, gc=False):
 
     lat: Annotated[float, Meta(ge=-90, le=90)]
     lon: Annotated[float, Meta(ge=-180, le=180)]
+
+
+class Walk(Struct, frozen=True, gc=False, omit_defaults=True):
+    """Where a vehicle stops for a rider, and the walk between there and the place asked for."""
+
+    lat: float
+    lon: float
+    walk_s: int
+    name: str | None = None  # Of the stop, or else of the street.
 
 
 class RiderDetails(Struct, frozen=True, gc=False):
@@ -120,6 +133,8 @@ class TripRequest(Message, frozen=True):
     rider_ref: RiderRef | None = None
     return_trip: ReturnTrip | None = None  # It is booked with this one, or neither is.
     weekly_trip_id: Id | None = None  # Of the weekly trip that has made this request.
+    walk_s: WalkSeconds | None = None  # The longest walk at each end, in an area that has walks.
+    stops_only: bool = False  # Board and alight only at named stops.
 
 
 class RoutedRequest(Message, frozen=True, tag="request"):
@@ -133,6 +148,7 @@ class RoutedRequest(Message, frozen=True, tag="request"):
     leeway: Leeway | None = None  # Given if the fleet learns its own speeds.
     pickup_name: str | None = None  # The request's, or else the map's.
     dropoff_name: str | None = None
+    walks: Walks | None = None  # If given, the trip from door to door only sets the promise.
     back: "RoutedRequest | None" = None  # Of a return trip.
     ends: tuple[int, int, int] | None = None  # How a trip begins that might do at another time.
 
@@ -169,6 +185,8 @@ class Assignment(Message, frozen=True):
     earlier_time: datetime | None = None  # The nearest times that would work, if it is rejected.
     later_time: datetime | None = None
     return_trip: "Assignment | None" = None
+    pickup_walk: Walk | None = None  # With these two, `dropoff_by` is for the end of the walk.
+    dropoff_walk: Walk | None = None
 
 
 class Feedback(Message, frozen=True, tag="feedback"):

@@ -18,6 +18,7 @@ from tripfit.messages import (
     RiderRef,
     RoutedRequest,
     Seconds,
+    WalkSeconds,
     Topic,
     TripRequest,
 )
@@ -132,6 +133,8 @@ class ChangeRequest(_Command, frozen=True, tag="change_request"):
     rider: RiderDetails | UnsetType | None = UNSET
     rider_ref: RiderRef | UnsetType | None = UNSET
     app: Id | None = None  # If given, only that app's request is changed.
+    walk_s: WalkSeconds | UnsetType | None = UNSET
+    stops_only: bool | UnsetType = UNSET
 
 
 class SetWeeklyTrip(_Command, frozen=True, tag="set_weekly_trip"):

@@ -23,7 +23,7 @@ _OTHER_NAMES = {
     "max_ride_s": ("maxridetime",),
 }
 # Apps' own `dropoff_time` and `pickup_date` look like these, whose loss changes no ride.
-_NEVER_GUESSED = ("pickupname", "dropoffname", "rider", "riderref", "weeklytripid")
+_NEVER_GUESSED = ("pickupname", "dropoffname", "rider", "riderref", "weeklytripid", "walk", "stopsonly")
 
 
 @lru_cache(maxsize=4096)

@@ -1,11 +1,11 @@
 """What riders, drivers and operators are told: on `notifications`, and by the API."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from tripfit.messages import Assignment, Message, Reason, RiderDetails, RiderRef, Topic, TripRequest
+from tripfit.messages import Assignment, Message, Point, Walk, Reason, RiderDetails, RiderRef, Topic, TripRequest
 from tripfit.messages.commands import Refusal, Tap
 
 State = Literal[
@@ -70,6 +70,19 @@ class Ride(Message, frozen=True, tag="ride"):
     return_id: str | None = None  # The other leg of a return trip.
     outward_id: str | None = None
     first_request: TripRequest | None = None  # If it has been changed.
+    pickup_walk: Walk | None = None  # As in its decision, or since its last change.
+    dropoff_walk: Walk | None = None
+
+    @property
+    def alight_by(self) -> datetime | None:
+        """The latest drop-off that leaves time for the walk from it."""
+        if self.dropoff_by and self.dropoff_walk:
+            return self.dropoff_by - timedelta(seconds=self.dropoff_walk.walk_s)
+        return self.dropoff_by
+
+    def stopping_places(self, request: TripRequest) -> tuple[Walk | Point, Walk | Point]:
+        """Return where the vehicle comes for its request, and where it sets the rider down."""
+        return self.pickup_walk or request.pickup, self.dropoff_walk or request.dropoff
 
     def has_had(self, vehicle_id: str) -> bool:
         """Tell whether the ride is with a vehicle, or ever was."""
@@ -90,6 +103,8 @@ class Quote(Message, frozen=True, tag="quote"):
     earlier_time: datetime | None = None
     later_time: datetime | None = None
     return_trip: "Quote | None" = None
+    pickup_walk: Walk | None = None
+    dropoff_walk: Walk | None = None
 
     @classmethod
     def of(cls, it: Assignment) -> "Quote":
@@ -97,7 +112,8 @@ class Quote(Message, frozen=True, tag="quote"):
         times = it.pickup_time, it.dropoff_time, it.pickup_by, it.dropoff_by
         status: Literal["available", "unavailable"] = "unavailable" if it.reason else "available"
         back = cls.of(it.return_trip) if it.return_trip else None
-        return cls(it.request_id, status, *times, it.reason, it.earlier_time, it.later_time, back)
+        offers, walks = (it.earlier_time, it.later_time), (it.pickup_walk, it.dropoff_walk)
+        return cls(it.request_id, status, *times, it.reason, *offers, back, *walks)
 
 
 class PlannedStop(Struct, frozen=True, gc=False, omit_defaults=True):

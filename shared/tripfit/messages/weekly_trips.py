@@ -16,6 +16,7 @@ from tripfit.messages import (
     RiderDetails,
     RiderRef,
     Seconds,
+    WalkSeconds,
 )
 
 
@@ -41,6 +42,8 @@ class WeeklyTrip(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=
     rider: RiderDetails | None = None
     rider_ref: RiderRef | None = None
     app: Id | None = None
+    walk_s: WalkSeconds | None = None
+    stops_only: bool = False
 
 
 class WeeklyBooking(Struct, frozen=True, omit_defaults=True):

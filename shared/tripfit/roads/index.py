@@ -48,14 +48,15 @@ def hub_arrays(roads: Roads, count: int) -> Int32s:
 
 
 @inlined
-def _label(roads: Roads, node: int, side: int) -> tuple[int, int]:
+def label_span(roads: Roads, node: int, side: int) -> tuple[int, int]:
+    """Return where a label's entries start and end."""
     return roads.label_start[2 * node + side], roads.label_start[2 * node + side + 1]
 
 
 @inlined
 def prefetch_label(roads: Roads, node: int, side: int) -> None:
     """Send for a label that will soon be read. Waiting for several takes as long as for one."""
-    start, end = _label(roads, node, side)
+    start, end = label_span(roads, node, side)
     for k in range(start, end, _ENTRIES_PER_LINE):
         prefetch(roads.entries, k)
 
@@ -63,7 +64,7 @@ def prefetch_label(roads: Roads, node: int, side: int) -> None:
 @inlined
 def spread(roads: Roads, node: int, side: int, hubs: Int32s) -> None:
     """Write a label into `hubs`, so that each query against it is one short pass."""
-    start, end = _label(roads, node, side)
+    start, end = label_span(roads, node, side)
     for item in roads.entries[start:end]:
         hubs[item.hub] = item.ms
 
@@ -71,7 +72,7 @@ def spread(roads: Roads, node: int, side: int, hubs: Int32s) -> None:
 @inlined
 def unspread(roads: Roads, node: int, side: int, hubs: Int32s) -> None:
     """Leave `hubs` empty again."""
-    start, end = _label(roads, node, side)
+    start, end = label_span(roads, node, side)
     for item in roads.entries[start:end]:
         hubs[item.hub] = FAR_MS
 
@@ -80,7 +81,7 @@ def unspread(roads: Roads, node: int, side: int, hubs: Int32s) -> None:
 def through_hubs_ms(roads: Roads, node: int, side: int, hubs: Int32s) -> int:
     """Return the time from `node` (side OUT) or to it (IN), with the other end spread in `hubs`."""
     best_ms = FAR_MS
-    start, end = _label(roads, node, side)
+    start, end = label_span(roads, node, side)
     for item in roads.entries[start:end]:
         best_ms = min(best_ms, item.ms + hubs[np.uint32(item.hub)])
     return best_ms
@@ -118,7 +119,7 @@ def next_edge(roads: Roads, node: int, towards: int, left_ms: int, hubs: Int32s)
     for edge in roads.edges[first : last + 1]:
         prefetch(roads.potentials, edge.to)
         prefetch(roads.edges, roads.edge_start[edge.to])
-        prefetch(roads.entries, _label(roads, edge.to, OUT)[0])
+        prefetch(roads.entries, label_span(roads, edge.to, OUT)[0])
     while first < last and _leads_astray(roads, roads.edges[last], towards, left_ms):
         last -= 1
     for number in range(first, last):

@@ -22,6 +22,11 @@ if TYPE_CHECKING:
     def lowest_lane(lanes: int) -> int:
         """Return the number of the lowest bit that is set."""
 
+    def lower_lanes(
+        values: NDArray[np.int32], first: int, table: NDArray[np.int32], row: int, more: int
+    ) -> None:
+        """Lower LANES values from `first` on to `table[row] + more`, wherever that is less."""
+
     def prefetch(array: NDArray[Any], k: int) -> None:
         """Have the start of `array[k]` brought into the cache meanwhile. Any `k` is safe."""
 
@@ -41,6 +46,11 @@ else:
     def lowest_lane(_context: object, lanes: Any) -> Any:  # noqa: ANN401, ARG001
         """Do the same."""
         return types.int64(types.int64), _lowest
+
+    @intrinsic
+    def lower_lanes(_context: object, values: Any, first: Any, table: Any, row: Any, more: Any) -> Any:  # noqa: ANN401, ARG001
+        """Do the same."""
+        return types.none(values, types.int64, table, types.int64, types.int32), _lower
 
     @intrinsic
     def prefetch(_context: object, array: Any, k: Any) -> Any:  # noqa: ANN401, ARG001
@@ -69,19 +79,30 @@ def _between(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     row = ir.VectorType(arguments[2].type, LANES)
     start = builder.gep(values.data, [arguments[1]])
     lanes = builder.load(builder.bitcast(start, row.as_pointer()), align=4)
-    index = ir.IntType(32)
-    above, up_to = (
-        builder.shuffle_vector(
-            builder.insert_element(row(None), it, index(0)),
-            row(None),
-            ir.VectorType(index, LANES)(None),
-        )
-        for it in arguments[2:]
-    )
+    above, up_to = (_in_every_lane(builder, it) for it in arguments[2:])
     is_float = isinstance(signature.args[2], types.Float)
     compare = builder.fcmp_ordered if is_float else builder.icmp_signed
     inside = builder.and_(compare(">", lanes, above), compare("<=", lanes, up_to))
     return builder.zext(builder.bitcast(inside, ir.IntType(LANES)), ir.IntType(64))
+
+
+def _lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:  # noqa: ANN401
+    values, table = (
+        context.make_array(signature.args[k])(context, builder, arguments[k]) for k in (0, 2)
+    )
+    pointer = ir.VectorType(ir.IntType(32), LANES).as_pointer()
+    lanes = builder.bitcast(builder.gep(values.data, [arguments[1]]), pointer)
+    row = builder.gep(builder.bitcast(table.data, pointer), [arguments[3]])
+    old = builder.load(lanes, align=4)
+    new = builder.add(builder.load(row, align=4), _in_every_lane(builder, arguments[4]))
+    builder.store(builder.select(builder.icmp_signed("<", new, old), new, old), lanes, align=4)
+    return context.get_dummy_value()
+
+
+def _in_every_lane(builder: Any, value: Any) -> Any:  # noqa: ANN401
+    row, index = ir.VectorType(value.type, LANES), ir.IntType(32)
+    first = builder.insert_element(row(None), value, index(0))
+    return builder.shuffle_vector(first, row(None), ir.VectorType(index, LANES)(None))
 
 
 def _lowest(_context: object, builder: Any, _signature: object, arguments: Any) -> Any:  # noqa: ANN401

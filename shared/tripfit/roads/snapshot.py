@@ -33,6 +33,10 @@ class Snapshot:
     lon: Floats
     street_names: StreetNames = NO_STREET_NAMES  # Not in its file. A live scheduler adds them.
 
+    def describe(self, node: int) -> tuple[float, float, str | None]:
+        """Return a node's latitude, longitude and name."""
+        return self.lat.item(node), self.lon.item(node), self.street_names.at(node)
+
 
 class InPieces(NamedTuple):
     """Stands for an array in a snapshot to be written, so that it is never all in memory."""

@@ -66,6 +66,20 @@ def top_speed(traffic: Traffic, from_ms: int, to_ms: int) -> float:
 
 
 @inlined
+def evenness(traffic: Traffic, from_ms: int, to_ms: int) -> float:
+    """Return the least share of a delay that remains of it, from one moment to any up to another."""
+    if not len(traffic.week_start):
+        return 1.0
+    if not 0 <= to_ms - from_ms <= _LONGEST_SEARCHED_MS:
+        return 0.0
+    least_ms = most_ms = _gone_ms(traffic, from_ms // SLOT_MS)
+    for slot in range(from_ms // SLOT_MS + 1, to_ms // SLOT_MS + 1):
+        gone_ms = _gone_ms(traffic, slot)
+        least_ms, most_ms = min(least_ms, gone_ms), max(most_ms, gone_ms)
+    return least_ms / most_ms
+
+
+@inlined
 def may_last(drive_ms: int, at_most_ms: int, speed: float) -> bool:
     """Tell whether a drive might end in time at `top_speed`, far quicker than by timing it."""
     return drive_ms - 1 < at_most_ms * speed  # 1 for rounding

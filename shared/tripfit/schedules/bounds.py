@@ -37,7 +37,7 @@ from tripfit.times import MINUTE_MS, NEVER_MS
 _NEXT_STOP_MS = 10 * MINUTE_MS  # How long after a window the speed of traffic is looked up.
 
 
-class _AtBest(NamedTuple):
+class AtBest(NamedTuple):
     """The quickest that traffic gets from now on. With it, a drive is bounded by one product."""
 
     now_ms: int
@@ -70,7 +70,7 @@ def cost_bound_ms(
 @kernel
 def first_fit(roads: Roads, rows: Rows, trip: Trip, terms: Terms) -> tuple[int, int]:
     """Return the first row after which the pick-up alone might fit, and how soon; or NEVER_MS."""
-    best, last = _at_best(roads, trip, terms), len(rows) - 1
+    best, last = at_best(roads, trip, terms), len(rows) - 1
     first = first_usable(rows, 0, last, trip)
     later_ms = _soonest_pickup(roads, setting_off(rows, first), trip, best)[0]
     for row in range(first, len(rows)):
@@ -80,6 +80,19 @@ def first_fit(roads: Roads, rows: Rows, trip: Trip, terms: Terms) -> tuple[int, 
         if fits:
             return row, pickup_ms
     return first, NEVER_MS
+
+
+@kernel
+def fitting_end(roads: Roads, rows: Rows, first: int, trip: Trip, terms: Terms) -> int:
+    """Return the end of the rows after which it might fit, given the first."""
+    best, last, end = at_best(roads, trip, terms), len(rows) - 1, first + 1
+    later_ms = _soonest_pickup(roads, setting_off(rows, first), trip, best)[0]
+    for row in range(first, len(rows)):
+        if later_ms > trip.pickup_by_ms:
+            break
+        fits, later_ms = _try_leg(roads, rows, (row, last), later_ms, trip, best)
+        end = row + 1 if fits else end
+    return end
 
 
 @kernel
@@ -107,7 +120,7 @@ def sift(
     Most have none, but after how many stops that shows is beyond a processor's guessing. So each
     pass tries one more leg of all that are in doubt, and counts instead of branching.
     """
-    best, pool, count, left = _at_best(roads, trip, terms), schedules.pool, 0, 0
+    best, pool, count, left = at_best(roads, trip, terms), schedules.pool, 0, 0
     for vehicle in vehicles:
         start = row_at(schedules.blocks, vehicle).start
         prefetch(roads.potentials, row_at(pool, start).node)
@@ -140,14 +153,15 @@ def _note(leg: Row, vehicle: int, row: int, last: int, pickup_ms: int) -> None:
 
 
 @inlined
-def _at_best(roads: Roads, trip: Trip, terms: Terms) -> _AtBest:
+def at_best(roads: Roads, trip: Trip, terms: Terms) -> AtBest:
+    """Return how quick traffic gets until a trip is picked up, and a little after."""
     until_ms = trip.pickup_by_ms + _NEXT_STOP_MS if len(terms.traffic.week_start) else NEVER_MS
     speed = top_speed(terms.traffic, terms.now_ms, until_ms)
-    return _AtBest(terms.now_ms, int(roads.potential_unit_ms / speed), until_ms)
+    return AtBest(terms.now_ms, int(roads.potential_unit_ms / speed), until_ms)
 
 
 @inlined
-def _soonest_pickup(roads: Roads, stop: Row, trip: Trip, best: _AtBest) -> tuple[int, int]:
+def _soonest_pickup(roads: Roads, stop: Row, trip: Trip, best: AtBest) -> tuple[int, int]:
     """Bound the time of a pick-up that follows a stop, and that of the drive the other way."""
     rise, fall = extreme_changes(roads.potentials, stop.node, trip.pickup_node)
     there_ms, back_ms = (rise - 2) * best.unit_ms, (-2 - fall) * best.unit_ms  # 2 for rounding
@@ -156,7 +170,7 @@ def _soonest_pickup(roads: Roads, stop: Row, trip: Trip, best: _AtBest) -> tuple
 
 @inlined
 def _try_leg(
-    roads: Roads, rows: Rows, leg: tuple[int, int], pickup_ms: int, trip: Trip, best: _AtBest
+    roads: Roads, rows: Rows, leg: tuple[int, int], pickup_ms: int, trip: Trip, best: AtBest
 ) -> tuple[bool, int]:
     """Tell whether the pick-up might fit after a row, and its soonest time after the next one."""
     row, last = leg

@@ -11,9 +11,9 @@ driven. Only the price of driving goes by the week's mean: by the hour, a delay 
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from tripfit.arrays import Int64s, Row, Rows
+from tripfit.arrays import Int32s, Int64s, Row, Rows
 from tripfit.jit import inlined
 from tripfit.roads.traffic import Traffic, arrival_ms
 from tripfit.schedules.stops import (
@@ -36,6 +36,7 @@ INFEASIBLE = 2**60
 
 # The columns of `drives`, which has a row for each row of the schedule.
 TO_PICKUP, FROM_PICKUP, TO_DROPOFF, FROM_DROPOFF = range(4)
+Drives: TypeAlias = Int32s | Int64s
 
 
 class Terms(NamedTuple):
@@ -94,7 +95,7 @@ def earliest_pickup_ms(before: Row, drive_ms: int, trip: Trip, terms: Terms) -> 
 def own_cost_ms(pickup_ms: int, detour_ms: int, trip: Trip, terms: Terms) -> int:
     """Return what a trip costs at the least, even if it delays nobody."""
     dropoff_ms = arrival_ms(terms.traffic, pickup_ms + trip.boarding_ms, trip.direct_ms)
-    return max(_cost(detour_ms, dropoff_ms - trip.wished_ms, terms) - 1, 0)  # 1 for rounding
+    return max(weighed_ms(detour_ms, dropoff_ms - trip.wished_ms, terms) - 1, 0)  # 1 for rounding
 
 
 @inlined
@@ -139,7 +140,7 @@ def schedule_cost_ms(rows: Rows, terms: Terms) -> int:
             on_foot += stop.wheelchairs == 0
     put_to_work = rows[0].kind == StopKind.START and not is_unused(rows)
     fees = put_to_work * terms.vehicle_cost_ms + has_lift(rows) * on_foot * terms.lift_cost_ms
-    return _cost(driving_ms, riders_ms, terms) + fees
+    return weighed_ms(driving_ms, riders_ms, terms) + fees
 
 
 @inlined
@@ -157,8 +158,8 @@ def _cheapest_dropoff(
     leave_ms = pickup_ms + trip.boarding_ms
     detour_ms = _detour_ms(rows, i, drives[i, TO_PICKUP] + trip.direct_ms, drives, FROM_DROPOFF)
     dropoff_ms = arrival_ms(traffic, leave_ms, trip.direct_ms)
-    riders_ms = _riders_from_dropoff_ms(rows, i, dropoff_ms, by_ms, trip, drives, traffic)
-    best, best_j = _cost(detour_ms, riders_ms, terms), i
+    riders_ms = riders_from_dropoff_ms(rows, i, dropoff_ms, by_ms, trip, drives, traffic)
+    best, best_j = weighed_ms(detour_ms, riders_ms, terms), i
     if i + 1 == end:
         return best, best_j
     pickup_detour_ms = _detour_ms(rows, i, drives[i, TO_PICKUP], drives, FROM_PICKUP)
@@ -174,10 +175,10 @@ def _cheapest_dropoff(
         leave_ms = at_ms + stop.dwell_ms
         to_ms = drives[j, TO_DROPOFF]
         dropoff_ms = arrival_ms(traffic, leave_ms, to_ms)
-        riders_ms = _riders_from_dropoff_ms(rows, j, dropoff_ms, by_ms, trip, drives, traffic)
+        riders_ms = riders_from_dropoff_ms(rows, j, dropoff_ms, by_ms, trip, drives, traffic)
         if riders_ms < INFEASIBLE:
             detour_ms = pickup_detour_ms + _detour_ms(rows, j, to_ms, drives, FROM_DROPOFF)
-            cost = _cost(detour_ms, delays_ms + riders_ms, terms)
+            cost = weighed_ms(detour_ms, delays_ms + riders_ms, terms)
             if cost < best:
                 best, best_j = cost, j
     return best, best_j
@@ -186,16 +187,23 @@ def _cheapest_dropoff(
 @inlined
 def _detour_ms(rows: Rows, k: int, there_ms: int, drives: Int64s, back: int) -> int:
     """Return the added driving for leaving the route after row `k` and rejoining it."""
-    while k + 1 < len(rows) and floats(rows[k + 1]):
-        k, there_ms = k + 1, there_ms - rows[k + 1].leg_ms
-    if k + 1 == len(rows):
-        return max(there_ms, 0)
-    return int(max(there_ms + drives[k + 1, back] - rows[k + 1].leg_ms, 0))
+    return max(there_ms + rejoining_ms(rows, k, drives, back), 0)
 
 
 @inlined
-def _riders_from_dropoff_ms(
-    rows: Rows, j: int, dropoff_ms: int, by_ms: int, trip: Trip, drives: Int64s, traffic: Traffic
+def rejoining_ms(rows: Rows, k: int, drives: Drives, back: int) -> int:
+    """Return the drive back to the route after row `k`, less the legs that this replaces."""
+    replaced_ms = 0
+    while k + 1 < len(rows) and floats(rows[k + 1]):
+        k, replaced_ms = k + 1, replaced_ms + rows[k + 1].leg_ms
+    if k + 1 == len(rows):
+        return -replaced_ms
+    return int(drives[k + 1, back] - rows[k + 1].leg_ms - replaced_ms)
+
+
+@inlined
+def riders_from_dropoff_ms(
+    rows: Rows, j: int, dropoff_ms: int, by_ms: int, trip: Trip, drives: Drives, traffic: Traffic
 ) -> int:
     """Return the new rider's wait and ride, plus the delay to those who leave after them."""
     if dropoff_ms > by_ms:
@@ -222,7 +230,8 @@ def _riders_from_dropoff_ms(
 
 
 @inlined
-def _cost(detour_ms: int, riders_ms: int, terms: Terms) -> int:
+def weighed_ms(detour_ms: int, riders_ms: int, terms: Terms) -> int:
+    """Return the price of added driving and of riders' time."""
     if riders_ms >= INFEASIBLE:
         return INFEASIBLE
     return int(terms.traffic.mean_stretch * detour_ms) + int(terms.rider_weight * riders_ms)

@@ -1,4 +1,4 @@
-"""Keeps an area's names on disk, ready to be asked, since a city's take many seconds to sort."""
+"""Keeps on disk what is slow to work out from a map, such as its names and its footways."""
 
 import hashlib
 import pickle
@@ -14,9 +14,9 @@ from tripfit.cache import cache_dir, written_whole
 T = TypeVar("T")
 
 
-def cached(identity: bytes, make: Callable[[], T]) -> T:
+def cached(kind: str, identity: bytes, make: Callable[[], T]) -> T:
     """Return what is stored under `identity`, making it if it is missing or damaged."""
-    path = cache_dir("maps") / f"{_key(identity)}.places"
+    path = cache_dir("maps") / f"{_key(identity)}.{kind}"
     with suppress(Exception):  # Whatever is wrong with it has one cure.
         # zlib checks the bytes. The cache is trusted anyway: it holds machine code too.
         return cast("T", pickle.loads(zlib.decompress(path.read_bytes())))  # noqa: S301
@@ -27,7 +27,7 @@ def cached(identity: bytes, make: Callable[[], T]) -> T:
 
 
 def _key(identity: bytes) -> str:
-    """Name an entry after the code that makes it too, so that no change leaves stale names."""
+    """Name an entry after the code that makes it too, so that no change leaves stale ones."""
     digest = hashlib.sha256(identity)
     for path in (*sorted(Path(__file__).parents[1].rglob("*.py")), Path(spelling.__file__)):
         digest.update(path.read_bytes())

@@ -1,0 +1,101 @@
+"""Works out where the rider of one request could board and alight."""
+
+from collections.abc import Callable, Collection
+from itertools import product
+
+import numpy as np
+
+from tripfit.arrays import Bools
+from tripfit.messages import Point, Reason, TripRequest
+from tripfit.roads.index import Roads
+from tripfit.roads.traffic import arrives_at_ms
+from tripfit.schedules.stops import Trip
+from tripfit.settings import Settings
+from tripfit.times import MS_PER_S
+from tripfit.walks.choices import Walks
+from tripfit_routing.network import Footways
+from tripfit_routing.snapping import Nearest
+from tripfit_routing.walks.reach import End, Terms, find_places, paths_of
+
+Place = tuple[int, int]  # A node of the index, and the walk in ms.
+
+
+class WalkFinder:
+    """Owns one area's footways."""
+
+    def __init__(
+        self,
+        footways: Footways,
+        roads: Roads,
+        settings: Settings,
+        *,
+        served: Bools,
+        stops: Collection[int],
+        drive_ms: Callable[[int, int], int],
+    ) -> None:
+        """`served` marks the map's nodes where riders may board. `stops` are the named ones."""
+        allowed = np.array([served, np.isin(np.arange(len(served)), list(stops))])
+        self._paths, self._roads = paths_of(footways, roads, allowed), roads
+        self._settings, self._drive_ms = settings, drive_ms
+        lines = np.flatnonzero(footways.is_open)
+        ends = footways.ends[lines]
+        self._nearest = Nearest(footways.lat[ends], footways.lon[ends], lines)
+
+    def load_kernels(self) -> None:
+        """Compile or load all that a first request would."""
+        nowhere = self._end(Point(0, 0), 0)
+        find_places(self._roads, self._paths, nowhere, nowhere, Terms(0, needs_stop=False, avoids_steps=False))
+        self._drive_ms(0, 0)
+
+    def walks(self, request: TripRequest, trip: Trip) -> Walks | Reason | None:
+        """Return the choices for a trip from door to door, or None if it is to stay so."""
+        limit_s, needs_stop = self._settings.walk_terms(
+            request.wheelchairs, request.walk_s, stops_only=request.stops_only
+        )
+        if not (limit_s or needs_stop):
+            return None
+        pickups, dropoffs = find_places(
+            self._roads,
+            self._paths,
+            self._end(request.pickup, trip.pickup_node),
+            self._end(request.dropoff, trip.dropoff_node),
+            Terms(int(limit_s) * MS_PER_S, needs_stop, request.wheelchairs > 0),
+        )
+        walks = Walks(self._paths.places[: 2 * (pickups + dropoffs)].copy(), pickups)
+        return self._led_by_a_pair_in_time(walks, trip) if needs_stop else walks
+
+    def held_to(self, walks: Walks, trip: Trip, node: int) -> Walks:
+        """Keep only the pick-ups at one node of the map, unless the rider cannot go by them."""
+        places = walks.places.reshape(-1, 2)
+        is_kept = self._roads.map_node[places[:, 0]] == node
+        pickups = int(is_kept[: walks.pickups].sum())
+        is_kept[walks.pickups :] = True
+        held = Walks(places[is_kept].ravel(), pickups, is_told=True)
+        return found if isinstance(found := self._led_by_a_pair_in_time(held, trip), Walks) else walks
+
+    def _end(self, point: Point, door: int) -> End:
+        lat, lon = float(point.lat), float(point.lon)
+        return lat, lon, self._nearest.to(lat, lon, float(self._settings.max_snap_m)), door
+
+    def _led_by_a_pair_in_time(self, walks: Walks, trip: Trip) -> Walks | Reason:
+        """Put first the nearest two places between which a waiting vehicle would be in time."""
+        places, count = walks.places.reshape(-1, 2), walks.pickups
+        rows, place_of = places.tolist(), self._roads.map_node.item
+        must_move = place_of(trip.pickup_node) != place_of(trip.dropoff_node)
+        reason = Reason.NO_STOP_WITHIN_WALK
+        for p, q in product(range(count), range(count, len(rows))):
+            if must_move and place_of(rows[p][0]) == place_of(rows[q][0]):
+                continue
+            if self._is_in_time(trip, rows[p], rows[q]):
+                places[[0, p]], places[[count, q]] = places[[p, 0]], places[[q, count]]
+                return walks
+            reason = Reason.WINDOW_TOO_SHORT_TO_WALK
+        return reason
+
+    def _is_in_time(self, trip: Trip, pickup: Place, dropoff: Place) -> bool:
+        (origin, before_ms), (destination, after_ms) = pickup, dropoff
+        if (pickup_ms := trip.wished_ms + before_ms) > trip.pickup_by_ms:
+            return False
+        direct_ms = self._drive_ms(origin, destination)
+        dropoff_ms = arrives_at_ms(self._roads.traffic, pickup_ms + trip.boarding_ms, direct_ms)
+        return dropoff_ms + after_ms <= trip.dropoff_by_ms
