@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
+    from tripfit_simulator.demand.drawing import Recipe
     from tripfit_simulator.paper.claims import Verdict
     from tripfit_simulator.sweep.grid import Series
 
@@ -94,6 +95,25 @@ def print_sweep(series: Sequence["Series"], target_pct: float, folder: Path | No
         _line("Unusable", f"{count:,} {reason}")
     if folder:
         _line("Files", str(folder))
+
+
+def print_demand(recipe: "Recipe", counts: Sequence[int], mean_km: float, out: Path) -> None:
+    """Print how many trips were drawn, and account for all that they were drawn from."""
+    travel, several = recipe.travel, len(counts) > 1
+    drawn = f"{len(counts):,} days of {min(counts):,} to " * several + f"{max(counts):,} trips"
+    click.secho(f"Drew {drawn}", bold=True)
+
+    def part(amount: float, items: int) -> str:
+        return f"{amount:,.0f} {travel.amount_word} in {items:,} of {travel.items:,} {travel.item_word}"
+
+    used = travel.items - sum(it.items for it in travel.left_out)
+    _line("From", part(travel.amount, used) + f", by {travel.field}" * bool(travel.field))
+    for each in travel.left_out:
+        _line("Left out", f"{part(each.amount, each.items)}: {each.reason} ({each.example})")
+    share = f"{100 * recipe.share:g}%" + ", there and back" * bool(recipe.returns)
+    _line("Share", f"{share}, or {recipe.expected:,.0f} trips on an average day")
+    _line("Length", f"{mean_km:.1f} km on average, as the crow flies")
+    _line("Files" if several else "File", str(out))
 
 
 def print_verdicts(verdicts: Sequence["Verdict"], folder: Path) -> None:

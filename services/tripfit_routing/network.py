@@ -25,6 +25,14 @@ class Turns(NamedTuple):
 NO_TURNS = Turns(np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0, np.int32))
 
 
+class NamedNodes(NamedTuple):
+    """The rows of a folder's nodes.csv, kept or not, by which a trips file may name places."""
+
+    ids: list[str]
+    lat: Floats
+    lon: Floats
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Week:
     """How traffic slows all roads in each hour, from Monday 00:00 on the local clock.
@@ -63,8 +71,16 @@ class RoadNetwork:
     boarding_edges: Int32s = field(default_factory=lambda: np.empty(0, np.int32))
     turns: Turns = NO_TURNS
     week: Week | None = None
+    is_own: bool = False  # Drawn as lines that owe nothing to OpenStreetMap.
+    named_nodes: NamedNodes | None = None
 
     @property
     def is_from_osm(self) -> bool:
-        """Whether OpenStreetMap is owed credit. Only its rules tell where riders may board."""
-        return len(self.boarding_edges) > 0
+        """Whether OpenStreetMap is owed credit. A map that is used as given has no origin."""
+        return len(self.boarding_edges) > 0 and not self.is_own
+
+    def stops(self) -> Int64s:
+        """Return the nodes at which a rider may get on or off."""
+        if not len(edges := self.boarding_edges):
+            return np.arange(len(self.lat))
+        return np.union1d(self.edge_from[edges], self.edge_to[edges]).astype(np.int64)

@@ -38,7 +38,7 @@ from tripfit_simulator.run import Run
 from tripfit_simulator.street.playing import Street
 from tripfit_simulator.street.terms import in_traffic
 from tripfit_simulator.street.world import World
-from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
+from tripfit_simulator.trips import Trips, ensure_on_map, placed, read_trips
 from tripfit_simulator.trips.requests import as_requests
 from tripfit_sorter.warmup import load_kernels as load_sorter_kernels
 
@@ -80,6 +80,7 @@ def simulate(  # noqa: PLR0913
         network = load_map(map_source, speed_factor=speed_factor, speeds=speeds, turns=turns)
     if isinstance(map_source, RoadNetwork):  # It may have been loaded without them.
         turns = len(network.turns.ms) > 0
+    trips = placed(trips, network, seed)
     ensure_on_map(trips, network.lat, network.lon)
     # A user's own measure may not be one that another process can import.
     with compiling_ahead(partial(compile_kernels, replace(settings, measures=None))):

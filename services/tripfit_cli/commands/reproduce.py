@@ -10,7 +10,7 @@ from tripfit_cli.options.dispatch import LatLon
 from tripfit_cli.options.maps import MapChoice, map_options
 from tripfit_cli.options.trips import reading_options
 from tripfit_cli.printing import print_verdicts
-from tripfit_simulator.trips import TripOptions, read_trips
+from tripfit_simulator.trips import TripOptions, placed, read_trips
 
 
 @click.command("reproduce")
@@ -33,6 +33,7 @@ def command(
 
     day = read_trips(requests, trip_options)
     network = map_choice.load()
+    day = placed(day, network)
     print_verdicts(
         reproduce(network, day, depot, out, jobs=jobs, progress=sys.stderr.isatty()), out
     )

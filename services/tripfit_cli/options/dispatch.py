@@ -136,7 +136,9 @@ noise_options = together(
         metavar="SHARE",
         help="Random hold-ups, which lengthen driving by this share: 0.1 is a tenth.",
     ),
-    click.option("--seed", default=0, show_default=True, help="For --noise and --traffic."),
+    click.option(
+        "--seed", default=0, show_default=True, help="For --noise, --traffic and --zones."
+    ),
 )
 disruption_options = together(
     click.option("--events", type=Path, metavar="FILE", help="Delays and breakdowns."),

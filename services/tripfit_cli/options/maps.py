@@ -39,7 +39,8 @@ def map_options(command: Callable[..., Any], *, required: bool = True) -> Callab
         "--map",
         "map_name",
         metavar="PATH",
-        help="An OpenStreetMap or GraphML file, a folder with nodes.csv and edges.csv, or demo.",
+        help="An OpenStreetMap or GraphML file, roads as lines in GeoJSON, a shapefile or a "
+        "GeoPackage, a folder with nodes.csv and edges.csv, or demo.",
     )
     @click.option("--place", metavar="NAME", help="A place to download, instead of --map.")
     @click.option(
@@ -86,7 +87,8 @@ def coverage_option(command: Callable[..., Any]) -> Callable[..., Any]:
         "--service-area",
         type=Path,
         metavar="FILE",
-        help="A GeoJSON polygon, with opening hours if any. Other trips are rejected.",
+        help="Polygons in GeoJSON, a shapefile or a GeoPackage, with opening hours if any. "
+        "Other trips are rejected.",
     )
     @wraps(command)
     def with_coverage(*args: object, service_area: Path | None, **rest: object) -> object:

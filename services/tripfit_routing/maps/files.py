@@ -14,7 +14,7 @@ from tripfit_routing.maps.unpacking import MB, check_pbf, chunks_of, is_packed
 
 _KINDS = (
     "an OpenStreetMap file (.osm.pbf, .osm, .osm.gz, .osm.bz2), a GraphML file, "
-    "or a folder with nodes.csv and edges.csv"
+    "lines in GeoJSON, a shapefile or a GeoPackage, or a folder with nodes.csv and edges.csv"
 )
 # What a compressed file may unpack to. GraphML needs some ten times its size in memory.
 _MOST_OSM_BYTES, _MOST_GRAPHML_BYTES = 1000 * MB, 250 * MB

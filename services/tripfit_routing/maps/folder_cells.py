@@ -16,16 +16,16 @@ class NodeIds:
     """The row of nodes.csv that each id names."""
 
     def __init__(self, nodes: Table) -> None:
-        self._names = nodes.texts("node_id")
+        self.names = nodes.texts("node_id")
         self._rows: dict[str, int] = {}
-        for row, name in enumerate(self._names):
+        for row, name in enumerate(self.names):
             if (first := self._rows.setdefault(name, row)) != row:
                 problem = f"as on line {nodes.lines[first]}"
                 raise nodes.error(row, "node_id", problem, "Give each node an id of its own")
 
     def name(self, row: int) -> str:
         """Return a row's id."""
-        return self._names[row]
+        return self.names[row]
 
     def row(self, name: str) -> int | None:
         """Return an id's row, if it has one."""

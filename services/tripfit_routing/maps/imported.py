@@ -40,6 +40,7 @@ class Reading:
     dropped: Mapping[str, float] = field(default_factory=dict)
     assumed: Mapping[str, float] = field(default_factory=dict)
     remark: str = ""  # On what the source holds that was not used.
+    is_own: bool = False
     restrictions: Restrictions | None = None  # Of an OpenStreetMap file.
     turns_ms: Mapping[Run, int] = field(default_factory=dict)  # Of a folder, by their points.
 
@@ -94,7 +95,7 @@ def assemble(reading: Reading, name: str, *, turns: bool = True) -> ImportedMap:
         (network_as_given(kept), None) if reading.as_given else simplified_network(kept)
     )
     imported = ImportedMap(
-        network=network,
+        network=replace(network, is_own=reading.is_own),
         dropped={reason: amount for reason, amount in dropped.items() if amount},
         assumed=dict(reading.assumed),
         cut_off=np.stack([rest.lat[ends], rest.lon[ends]], axis=-1),
@@ -129,7 +130,7 @@ def _with_turns(imported: ImportedMap, turns: Turns, name: str) -> ImportedMap:
     reachable = is_reachable(network)
     if reachable.all():
         return replace(imported, network=network)
-    if not (reachable[network.boarding_edges] if network.is_from_osm else reachable).any():
+    if not (reachable[network.boarding_edges] if len(network.boarding_edges) else reachable).any():
         msg = (
             f"{name} has turn rules that leave no route both there and back. "
             "Correct them, or give --no-turns."

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from tripfit.errors import InputError, InputWarning
+from tripfit.gis import digest
 from tripfit_routing.maps.files import check_is_file, read_file
-from tripfit_routing.maps.folder import read_folder
+from tripfit_routing.maps.folder import is_lines, read_folder
 from tripfit_routing.maps.imported import CUT_OFF_KM, TRAPPED_KM, ImportedMap, assemble
 from tripfit_routing.maps.map_cache import cached
 from tripfit_routing.maps.place import Place, chosen_servers, read_place
@@ -41,9 +42,9 @@ def load_map(
 ) -> RoadNetwork:
     """Return the largest strongly connected part of a map that a car may drive.
 
-    `source` is a folder with nodes.csv and edges.csv, an OpenStreetMap or GraphML file, a networkx
-    graph, a `Place`, or a network. `speeds` names a speeds file, and every speed is then
-    multiplied by `speed_factor`. With `turns` off, the map's turn rules are left out.
+    `source` is a folder with nodes.csv and edges.csv, an OpenStreetMap or GraphML file, a file of
+    lines, a networkx graph, a `Place`, or a network. `speeds` names a speeds file, and every speed
+    is then multiplied by `speed_factor`. With `turns` off, the map's turn rules are left out.
     """
     imported = import_map(source, speed_factor=speed_factor, speeds=speeds, turns=turns)
     network = imported.network
@@ -95,18 +96,29 @@ def _import(source: MapSource, *, turns: bool) -> ImportedMap:
 
 
 def _import_path(path: Path, *, turns: bool) -> ImportedMap:
-    if path.is_dir():
-        reading = read_folder(path, turns=turns)  # That is quick, and warns of unused columns.
-        content = hashlib.sha256(pickle.dumps(reading)).hexdigest()
-        return cached(content, lambda: assemble(reading, str(path)))
+    with suppress(MemoryError):  # Leaving the block frees what was read.
+        if is_lines(path):
+            from tripfit_routing.maps.gis import read_lines
+
+            return cached(digest(path), lambda: assemble(read_lines(path), str(path)))
+        return (_import_folder if path.is_dir() else _import_file)(path, turns=turns)
+    msg = f"{path} is too large for this machine's memory. Cut it down to the area that you serve."
+    raise InputError(msg)
+
+
+def _import_folder(path: Path, *, turns: bool) -> ImportedMap:
+    reading, named = read_folder(path, turns=turns)  # That is quick, and warns of unused columns.
+    content = hashlib.sha256(pickle.dumps(reading)).hexdigest()
+    imported = cached(content, lambda: assemble(reading, str(path)))
+    return replace(imported, network=replace(imported.network, named_nodes=named))
+
+
+def _import_file(path: Path, *, turns: bool) -> ImportedMap:
     check_is_file(path)
     with path.open("rb") as file:
         content = hashlib.file_digest(file, "sha256").hexdigest()
-    with suppress(MemoryError):  # Leaving the block frees what was read.
-        identity = content if turns else f"{content} without turns"
-        return cached(identity, lambda: assemble(read_file(path), str(path), turns=turns))
-    msg = f"{path} is too large for this machine's memory. Cut it down to the area that you serve."
-    raise InputError(msg)
+    identity = content if turns else f"{content} without turns"
+    return cached(identity, lambda: assemble(read_file(path), str(path), turns=turns))
 
 
 def _import_graph(graph: object) -> ImportedMap:

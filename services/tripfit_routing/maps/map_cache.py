@@ -13,7 +13,8 @@ from tripfit.cache import cache_dir, written_whole
 from tripfit_routing.maps.imported import ImportedMap
 from tripfit_routing.network import RoadNetwork, Turns
 
-_ARRAYS = [field.name for field in fields(RoadNetwork) if field.name not in ("turns", "week")]
+_NO_ARRAYS = ("turns", "week", "is_own", "named_nodes")
+_ARRAYS = [field.name for field in fields(RoadNetwork) if field.name not in _NO_ARRAYS]
 _NOTES = ("kept", "dropped", "assumed", "remark")
 
 
@@ -41,14 +42,15 @@ def _save(imported: ImportedMap, path: Path) -> None:
     notes = json.dumps({name: getattr(imported, name) for name in _NOTES})
     arrays = {name: getattr(imported.network, name) for name in _ARRAYS}
     arrays |= {f"turn_{name}": it for name, it in imported.network.turns._asdict().items()}
-    np.savez(path, notes=notes, cut_off=imported.cut_off, **arrays)
+    np.savez(path, notes=notes, cut_off=imported.cut_off, is_own=imported.network.is_own, **arrays)
 
 
 def _load(path: Path) -> ImportedMap:
     with path.open("rb") as file, np.load(file) as stored:  # Each array's CRC is checked.
         turns = Turns._make(stored[f"turn_{name}"] for name in Turns._fields)
+        arrays = {name: stored[name] for name in _ARRAYS}
         return ImportedMap(
-            network=RoadNetwork(**{name: stored[name] for name in _ARRAYS}, turns=turns),
+            network=RoadNetwork(**arrays, turns=turns, is_own=bool(stored["is_own"])),
             cut_off=stored["cut_off"],
             **json.loads(stored["notes"].item()),
         )

@@ -3,8 +3,7 @@
 import math
 from array import array
 from dataclasses import replace
-from functools import partial
-from itertools import groupby, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.parsers.expat import ExpatError
@@ -19,7 +18,7 @@ from tripfit_routing.maps.imported import Reading, damaged
 from tripfit_routing.maps.osm_nodes import read_nodes
 from tripfit_routing.maps.osm_restrictions import member_ways, restrictions_on
 from tripfit_routing.maps.osm_versions import Deleted, Versions, deleted_in_xml
-from tripfit_routing.maps.roads import RoadList, speed_kmh
+from tripfit_routing.maps.roads import RoadList
 from tripfit_routing.maps.turns.relations import read_relations
 
 _MOST_WAY_NODES = 100_000  # OpenStreetMap itself allows 2,000.
@@ -66,7 +65,7 @@ def _read(path: Path, osmium_format: str, scratch: Path) -> Reading:
             else roads.point(ref, lat, lon, is_barrier=ref in nodes.barriers)
             for ref, lat, lon in places
         ]
-        _add_way(roads, way.tags, points)
+        roads.add_way(way.tags, points)
     relations, unused = read_relations(file, deleted.get("relation", set()))
     named = member_ways(relations)
     members = {way.id: refs[way.nodes] for way in highways if way.id in named}
@@ -110,18 +109,3 @@ def _node_ids(way: Any) -> list[int]:  # noqa: ANN401 - osmium's way
         msg = f"way {way.id} has {count:,} nodes, and the limit is {_MOST_WAY_NODES:,}. Split it."
         raise InputError(msg)
     return [nodes[i].ref for i in range(count)]
-
-
-def _add_way(roads: RoadList, tags: car_rules.Tags, points: list[int | None]) -> None:
-    roads.note_speed(tags)
-    if None in points:
-        roads.note_dropped("cut short where the file lacks their nodes")
-    forward, backward = car_rules.open_directions(tags)
-    add = partial(roads.add, boardable=car_rules.is_boardable(tags), height=car_rules.height(tags))
-    # Joining the nodes on either side of a missing one would invent a road.
-    for _, group in groupby(points, key=lambda point: point is None):
-        run = [point for point in group if point is not None]
-        if forward:
-            add(run, kmh=speed_kmh(tags, "forward"))
-        if backward:
-            add(run[::-1], kmh=speed_kmh(tags, "backward"))

@@ -3,11 +3,20 @@
 from array import array
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from tripfit_routing.maps.car_rules import DEFAULT_KMH, Direction, Height, Tags
+from tripfit_routing.maps.car_rules import (
+    DEFAULT_KMH,
+    Direction,
+    Height,
+    Tags,
+    height,
+    is_boardable,
+    open_directions,
+)
 from tripfit_routing.maps.imported import Reading
 from tripfit_routing.maps.segments import Segments, straight_m
 from tripfit_routing.maps.speed_limits import limit_kmh
@@ -17,7 +26,7 @@ _LONGEST_SEGMENT_M = 100_000.0
 
 
 class RoadList:
-    """The roads read so far. `unit` is what the source calls one: "ways" or "edges"."""
+    """The roads read so far. `unit` is what the source calls one: "ways", "edges" or "lines"."""
 
     def __init__(self, unit: str) -> None:
         self._unit = unit
@@ -62,6 +71,21 @@ class RoadList:
         self._stretch.extend([stretch] * count)
         self._boardable.extend([boardable] * count)
         self._height.extend([height] * count)
+
+    def add_way(self, tags: Tags, points: Sequence[int | None]) -> None:
+        """Add the open directions of a road. None stands for a point that the file lacks."""
+        self.note_speed(tags)
+        if None in points:
+            self.note_dropped("cut short where the file lacks their nodes")
+        forward, backward = open_directions(tags)
+        add = partial(self.add, boardable=is_boardable(tags), height=height(tags))
+        # Joining the nodes on either side of a missing one would invent a road.
+        for _, group in groupby(points, key=lambda point: point is None):
+            run = [point for point in group if point is not None]
+            if forward:
+                add(run, kmh=speed_kmh(tags, "forward"))
+            if backward:
+                add(run[::-1], kmh=speed_kmh(tags, "backward"))
 
     def step(self, start: Hashable, end: Hashable) -> tuple[int, int]:
         """Return the ends of the segment, if there is one, between two points that were added."""

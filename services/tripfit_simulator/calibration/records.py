@@ -13,8 +13,9 @@ from tripfit.tables.zones import NamedZone
 from tripfit.times import DAY_MS, HOUR_MS, MS_PER_S
 from tripfit_simulator.trips.columns import COLUMNS, OUTCOMES
 from tripfit_simulator.trips.model import Ends
+from tripfit_simulator.trips.opening import open_table
 from tripfit_simulator.trips.options import TripOptions
-from tripfit_simulator.trips.reader import open_trips, read_place
+from tripfit_simulator.trips.reader import read_place
 
 _COLUMNS = (
     *(replace(it, unless=None) for it in COLUMNS if it.name.startswith(("pickup_", "dropoff_l"))),
@@ -66,7 +67,7 @@ class Records(Ends):
 
 def read_records(path: str | os.PathLike[str], options: RecordOptions) -> Records:
     """Read the file. A row that cannot be read is set aside, since no single trip is needed."""
-    table = open_trips(path, _COLUMNS, replace(options, skip_bad_rows=True))
+    table = open_table(path, _COLUMNS, replace(options, skip_bad_rows=True))
     table.reject(table.overlap(), "pickup_time", reason="copy of an earlier row", problem="again")
     pickup_ms, dropoff_ms = _times_ms(table, options)
     pickup_lat, pickup_lon = read_place(table, "pickup", swap=options.swap_lat_lon)

@@ -12,14 +12,10 @@ from tripfit.geo import to_xyz_m
 from tripfit.tables import write_csv
 from tripfit.times import HOUR_MS
 from tripfit_routing.network import RoadNetwork
+from tripfit_simulator.demand.profile import BUSYNESS_BY_HOUR
 
 _MAX_HOURS = 24 * 366
 _MAX_REQUESTS = 10_000_000
-# fmt: off
-_BUSYNESS_BY_HOUR = (
-    2, 1, 1, 1, 1, 3, 8, 16, 20, 13, 9, 9, 10, 10, 10, 12, 16, 19, 17, 12, 9, 7, 5, 3
-)
-# fmt: on
 
 _STOPS_PER_HOT_SPOT = 1500
 _HOT_SPOT_RADIUS_M = 300.0
@@ -53,7 +49,7 @@ def generate_demand(
         raise InputError(msg)
     rng = np.random.default_rng(seed)
     clock_ms = _clock_times(rng, requests, start, hours)
-    stops = _stops(network)
+    stops = network.stops()
     xyz = to_xyz_m(network.lat[stops], network.lon[stops])
     errand = rng.choice(len(stops), requests, p=_popularity(xyz))
     home = _a_trip_away(xyz, errand, rng)
@@ -85,17 +81,10 @@ def _clock_times(rng: np.random.Generator, count: int, start: datetime, hours: f
     start_ms = round(start.replace(tzinfo=UTC).timestamp() * 1000)
     steps_ms = np.linspace(0, hours * HOUR_MS, int(hours * 12) + 2)
     hour = (start_ms + steps_ms[1:]) / HOUR_MS
-    busyness = np.interp(hour, np.arange(24) + 0.5, _BUSYNESS_BY_HOUR, period=24)
+    busyness = np.interp(hour, np.arange(24) + 0.5, BUSYNESS_BY_HOUR, period=24)
     so_far = np.concatenate([[0], np.cumsum(busyness)])
     since_start_ms = np.interp(np.sort(rng.uniform(0, so_far[-1], count)), so_far, steps_ms)
     return start_ms + since_start_ms.astype(np.int64)
-
-
-def _stops(network: RoadNetwork) -> Int64s:
-    edges = network.boarding_edges
-    if len(edges) == 0:
-        return np.arange(len(network.lat))
-    return np.union1d(network.edge_from[edges], network.edge_to[edges]).astype(np.int64)
 
 
 def _popularity(xyz: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The one table of a trips file's columns, with the other names that they commonly have."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 from tripfit.arrays import Floats
@@ -11,6 +11,8 @@ from tripfit_simulator.trips.terms import duration_s
 _STARTS = ("pickup", "origin", "start", "from", "pu")
 _ENDS = ("dropoff", "destination", "dest", "end", "to", "do")
 _SPOTS = ("station", "stop", "location", "centroid")
+_AREAS = ("zone", "taz", "location", "area", "community_area", "census_tract", "tract")
+_IDS = ("id", "code")
 _LATS = ("lat", "latitude")
 _LONS = ("lon", "longitude", "lng", "long")
 
@@ -38,6 +40,24 @@ def _optional(name: str, *aliases: str, maybe: tuple[str, ...] = ()) -> Column:
     return Column(name, aliases, required=False, maybe=maybe)
 
 
+def _named(name: str, ends: tuple[str, ...], kinds: tuple[str, ...]) -> Column:
+    return Column(name, _names(ends, (*kinds, *_names(kinds, ("id",)))))
+
+
+# A file's ends are of one of these kinds.
+COORDINATES = (
+    _coordinate("pickup_lat", _STARTS, _LATS),
+    _coordinate("pickup_lon", _STARTS, _LONS),
+    _coordinate("dropoff_lat", _ENDS, _LATS),
+    _coordinate("dropoff_lon", _ENDS, _LONS),
+)
+ZONES = (
+    replace(_named("pickup_zone", _STARTS, _AREAS), maybe=(*_STARTS, *_names(_STARTS, _IDS))),
+    replace(_named("dropoff_zone", _ENDS, _AREAS), maybe=(*_ENDS, *_names(_ENDS, _IDS))),
+)
+NODES = _named("pickup_node", _STARTS, ("node",)), _named("dropoff_node", _ENDS, ("node",))
+FLEETPY_NODES = Column("pickup_node", ("start",)), Column("dropoff_node", ("end",))
+
 COLUMNS = (
     Column(
         "pickup_time",
@@ -48,13 +68,11 @@ COLUMNS = (
         maybe=(
             *("started_at", "start_datetime", "departure_datetime", "requested_time"),
             *("pickup_timestamp", "trip_start_timestamp", "trip_start_time"),
+            *("rq_time", "pickup_s", "pickup_time_s", "departure_s", "departure_time_s", "time_s"),
         ),
         unless="arrive_by",
     ),
-    _coordinate("pickup_lat", _STARTS, _LATS),
-    _coordinate("pickup_lon", _STARTS, _LONS),
-    _coordinate("dropoff_lat", _ENDS, _LATS),
-    _coordinate("dropoff_lon", _ENDS, _LONS),
+    *COORDINATES,
     _optional("pickup_date", "date"),
     _optional("request_id", "trip_id", "booking_id", "ride_id", "id"),
     _optional(

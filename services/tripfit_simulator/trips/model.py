@@ -9,6 +9,7 @@ import numpy as np
 from tripfit.arrays import Bools, Floats, Int64s
 from tripfit.tables import ReadOptions, Unusable, Zone, format_times
 from tripfit.tables.unread import Unread
+from tripfit_simulator.zones import NamedEnds
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -41,6 +42,7 @@ class Trips(Ends):
     cancelled_ms: Int64s
     no_show: Bools
     limits: dict[str, Floats]  # By column, of those in the file. NaN where there is none.
+    named: NamedEnds | None = None  # Zones or nodes. Until they are `placed`, coordinates are NaN.
 
     # These describe the whole file, and `take` leaves them as they are.
     rows_read: int
@@ -65,6 +67,7 @@ class Trips(Ends):
             self,
             request_id=[self.request_id[row] for row in rows.tolist()],
             limits={name: values[rows] for name, values in self.limits.items()},
+            named=self.named and self.named.take(rows),
             **columns,
         )
 

@@ -1,8 +1,8 @@
 """From a table to trips: which rows can be trips, and which cannot."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -10,25 +10,30 @@ from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import MAX_LAT, MAX_LON
 from tripfit.settings import MAX_PARTY
-from tripfit.tables import Column, MissingColumnError, Table, read_table
+from tripfit.tables import Table
 from tripfit_simulator.trips import terms
-from tripfit_simulator.trips.columns import COLUMNS, LIMITS, OUTCOMES
+from tripfit_simulator.trips.columns import LIMITS, OUTCOMES
 from tripfit_simulator.trips.model import Trips
 from tripfit_simulator.trips.on_map import swap_remedy
+from tripfit_simulator.trips.opening import open_trips
 from tripfit_simulator.trips.options import TripOptions
+from tripfit_simulator.zones import NamedEnds, read_node_ends, read_zone_ends
 
 _LAT_OUT_OF_RANGE = "latitude out of range"
-_ROW_BYTES = 400  # The peak of reading, measured on New York's files.
+_ZONE_COLUMNS = ("pickup_zone", "dropoff_zone")  # `tripfit demand` writes them beside coordinates.
 
 
 def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None) -> Trips:
     """Read a file of requests. Rows that cannot be trips are listed in `Trips.unusable`."""
     options = options or TripOptions()
-    table = open_trips(path, COLUMNS, options)
+    table = open_trips(path, options)
     _set_aside_copies(table)
     pickup_ms, arrive_ms = terms.wished_ms(table)
-    pickup_lat, pickup_lon = read_place(table, "pickup", swap=options.swap_lat_lon)
-    dropoff_lat, dropoff_lon = read_place(table, "dropoff", swap=options.swap_lat_lon)
+    if named := _named_ends(table, options):
+        pickup_lat = pickup_lon = dropoff_lat = dropoff_lon = np.full(len(table), np.nan)
+    else:
+        pickup_lat, pickup_lon = read_place(table, "pickup", swap=options.swap_lat_lon)
+        dropoff_lat, dropoff_lon = read_place(table, "dropoff", swap=options.swap_lat_lon)
     passengers, wheelchairs = _party(table)
     booked_ms = _booked_ms(table, pickup_ms)
     every_row = Trips(
@@ -46,6 +51,7 @@ def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None)
         cancelled_ms=terms.cancelled_ms(table, booked_ms),
         no_show=terms.no_shows(table),
         limits={it.name: it.read(table, it.name) for it in LIMITS if it.name in table},
+        named=named,
         rows_read=len(table),
         unusable=table.unusable,
         zone=table.zone,
@@ -54,26 +60,19 @@ def read_trips(path: str | os.PathLike[str], options: TripOptions | None = None)
         options=options,
     )
     trips = every_row.take(table.usable) if every_row.unusable else every_row
-    _check_some_usable(trips)
+    check_some_usable(trips)
     _check_ids_differ(table, trips.request_id)
     from_a_run = {"pickup_by", "promise_kept"} <= {*table.others}
-    return replace(trips, unread=table.report_unread(but=OUTCOMES if from_a_run else ()))
+    expected = (*_ZONE_COLUMNS, *(OUTCOMES if from_a_run else ()))
+    return replace(trips, unread=table.report_unread(but=expected))
 
 
-def open_trips(
-    path: str | os.PathLike[str], columns: Iterable[Column], options: TripOptions
-) -> Table:
-    """Open a file of trips, whose faulty rows are set aside."""
-    try:
-        return read_table(path, columns, options, set_aside=True, row_bytes=_ROW_BYTES)
-    except MissingColumnError as error:
-        if "pulocationid" not in {name.strip().lower() for name in error.names}:
-            raise
-        msg = (
-            f"{path}: the file has taxi zone ids (PULocationID) and no coordinates. "
-            "Use New York records from June 2016 or earlier, or add coordinates for each zone."
-        )
-        raise InputError(msg) from None
+def _named_ends(table: Table, options: TripOptions) -> NamedEnds | None:
+    if options.zones and "pickup_zone" in table:
+        return read_zone_ends(table, _ZONE_COLUMNS, Path(options.zones), options.zone_id)
+    return (
+        read_node_ends(table, ("pickup_node", "dropoff_node")) if "pickup_node" in table else None
+    )
 
 
 def _set_aside_copies(table: Table) -> None:
@@ -148,7 +147,8 @@ def _request_ids(table: Table) -> list[str]:
     return ids if all(ids) else [text or f"row-{row}" for row, text in enumerate(ids, 1)]
 
 
-def _check_some_usable(trips: Trips) -> None:
+def check_some_usable(trips: Trips) -> None:
+    """Refuse a file that has given no trip."""
     if len(trips):
         return
     if not trips.unusable:

@@ -11,13 +11,15 @@ from zoneinfo import ZoneInfo
 import msgspec
 import shapely
 from msgspec import Struct
+from shapely.geometry import mapping
 
 from tripfit.areas.opening_hours import OpeningHours, parse_opening_hours
-from tripfit.areas.polygons import IN_DEGREES, Rings, polygons_of, united
+from tripfit.areas.polygons import Rings, polygons_of, united
 from tripfit.areas.properties import Properties
 from tripfit.areas.settings_file import read_small_text
 from tripfit.arrays import Floats
 from tripfit.errors import InputError, InputWarning
+from tripfit.gis import needs_gdal, read_layer
 from tripfit.times import MS_PER_S, check_timezone, to_datetime
 
 # WGS 84, and the datums within about two metres of it: ETRS89, NAD83, GDA94 and GDA2020.
@@ -84,12 +86,12 @@ class Coverage(Struct, frozen=True, kw_only=True, dict=True):
 
 
 def read_coverage(path: Path) -> Coverage:
-    """Read a GeoJSON file. Its polygons together are the service area."""
+    """Read GeoJSON, a shapefile or a GeoPackage. Its polygons together are the service area."""
     polygons: list[shapely.Polygon] = []
     properties, stated = Properties(), []
     place = str(path)
     try:
-        features, usual = _features(_content(path), properties)
+        features, usual = _features(path, properties)
         for number, feature in enumerate(features, start=1):
             place = f"{path}, feature {number}" if len(features) > 1 else place
             polygons += polygons_of(feature.get("geometry", feature))
@@ -117,7 +119,7 @@ def _content(path: Path) -> Any:  # noqa: ANN401 - any JSON
         msg = f"{error.strerror}. Give the path of a GeoJSON file."
         raise InputError(msg) from error
     except (msgspec.DecodeError, RecursionError) as error:
-        msg = f"It is not JSON ({error}). Export the service area as GeoJSON."
+        msg = f"It is not JSON ({error}). Give GeoJSON, a shapefile or a GeoPackage."
         raise InputError(msg) from error
 
 
@@ -128,20 +130,39 @@ def _check_parts(text: str) -> None:
         raise InputError(msg)
 
 
-def _features(
-    content: object, properties: Properties
-) -> tuple[list[dict[str, Any]], dict[str, str]]:
+def _features(path: Path, properties: Properties) -> tuple[list[dict[str, Any]], dict[str, str]]:
     """Return the features, and the properties beside them, which hold for all."""
-    match content:
-        case {"crs": {"properties": {"name": str(name)}}} if not _DEGREES.search(name):
-            msg = f"Its coordinates are in {name!r:.80}. {IN_DEGREES}."
+    if needs_gdal(path):
+        return _in_degrees(path), {}
+    match content := _content(path):
+        case dict({"crs": crs}) if crs and not _DEGREES.search(str(crs)):
+            return _in_degrees(path), properties.of(content)
         case dict({"type": "FeatureCollection", "features": [*features]}):
             return [it if isinstance(it, dict) else {} for it in features], properties.of(content)
         case dict({"type": str()}):
             return [content], {}
         case _:
             msg = "It is not GeoJSON. Give a Polygon, a Feature or a FeatureCollection."
-    raise InputError(msg)
+            raise InputError(msg)
+
+
+def _in_degrees(path: Path) -> list[dict[str, Any]]:
+    """Return the features of any file, as GeoJSON in degrees would have them."""
+    try:
+        layer = read_layer(path, "Polygon")
+    except InputError as error:  # The caller names the file.
+        raise InputError(str(error).removeprefix(f"{path}: ")) from error
+    if (count := shapely.get_num_coordinates(layer.shapes).sum()) > _MOST_CORNERS:
+        msg = f"It has {count:,} corners, and the limit is {_MOST_CORNERS:,}. {_SIMPLIFY}."
+        raise InputError(msg)
+    fields = {name: texts for name, texts in layer.fields.items() if name != layer.counter}
+    return [
+        {
+            "geometry": shape and mapping(shape),
+            "properties": {name: texts[number] for name, texts in fields.items()},
+        }
+        for number, shape in enumerate(layer.shapes)
+    ]
 
 
 def _check_same(first: dict[str, str], other: dict[str, str]) -> None:

@@ -14,7 +14,6 @@ from tripfit.geo import MAX_LAT, MAX_LON
 Ring = tuple[tuple[float, float], ...]  # Longitude first, and closed.
 Rings = tuple[Ring, ...]  # A polygon: its outside anticlockwise, then its holes clockwise.
 
-IN_DEGREES = "Export it in WGS 84 (EPSG:4326)"
 
 _CORNERS = 3
 _AXES = 2
@@ -84,5 +83,5 @@ def _corner(position: list[float]) -> tuple[float, float]:
     if abs(lat) <= MAX_LON and abs(lon) <= MAX_LAT:
         msg = f"The corner {position} has a latitude of {lat:g}. Put the longitude first."
     else:
-        msg = f"The corner {position} is not in degrees. {IN_DEGREES}."
+        msg = f"The corner {position} is not in degrees. Export it in WGS 84 (EPSG:4326)."
     raise InputError(msg)

@@ -68,6 +68,7 @@ class Timeline:
             column,
             "which looks like seconds or minutes since midnight, and has no date",
             "Write times like 2024-01-31 08:30:00",
+            "--date 2024-01-31 if they are seconds",
         )
         self._faults.refuse(
             written.order_open,

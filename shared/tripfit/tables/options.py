@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
 from tripfit.errors import InputError
+from tripfit.tables.undated import midnight_ms
 from tripfit.times import check_timezone
 
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
@@ -43,6 +44,7 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     skip_bad_rows: bool = False
+    date: str | None = None
 
     def __post_init__(self) -> None:
         _check_choice("--date-order", self.date_order, get_args(DateOrder))
@@ -51,6 +53,8 @@ class ReadOptions:
             check_timezone("--timezone", self.timezone)
         if self.encoding is not None:
             _check_encoding(self.encoding)
+        if self.date is not None:
+            midnight_ms(self.date)
 
 
 def _check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> None:

@@ -10,7 +10,7 @@ from tripfit.tables.options import Column, ReadOptions
 SHOWN_CHARS = 40
 # Stands for bytes that did not decode. Unlike U+FFFD, it is reserved for a program's own use.
 UNDECODED = "\ufdd0"
-_NEVER_BORROWED = ("--column", "--sheet", "--skip-bad-rows")
+_NEVER_BORROWED = ("--column", "--sheet", "--skip-bad-rows", "--date ")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

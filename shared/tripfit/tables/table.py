@@ -14,9 +14,11 @@ from tripfit.tables.instants import Timeline
 from tripfit.tables.options import RepeatedHour
 from tripfit.tables.source import UNDECODED, Source
 from tripfit.tables.times import TIME_OF_DAY, parse_clocks_ms, with_date
+from tripfit.tables.undated import MOST_SECONDS, USUAL_DATE, are_seconds, midnight_ms
 from tripfit.tables.unread import Unread, report
 from tripfit.tables.unusable import Unusable
 from tripfit.tables.zones import Zone
+from tripfit.times import MS_PER_S
 
 if TYPE_CHECKING:
     from tripfit.tables.cells import Cells
@@ -27,6 +29,9 @@ _EXACT_IN_A_FLOAT = 2**53
 _NULL = r"(?i)^(null|none|na|n/a|<na>|nan|nat|\\N|[-\x{2013}\x{2014}])$"
 
 _BLANK = Fault("blank cell", "", "Fill it in, or remove the row")
+_NOT_SECONDS = Fault(
+    "time out of range", "which is no count of seconds since midnight", "Correct it"
+)
 _NOT_WHOLE = Fault("not a whole number", "which is not a whole number", "Correct it")
 
 
@@ -80,6 +85,10 @@ class Table:
     def others(self) -> Sequence[str]:
         """The file's names for the columns that were not wanted."""
         return self._cells.others
+
+    def heading(self, column: str) -> str:
+        """Return the file's own name for a column."""
+        return " ".join(self._cells.headings[column].split())
 
     def report_unread(self, but: Collection[str] = ()) -> Unread:
         """Warn of the file's columns that nothing has asked for by now, and return them."""
@@ -135,7 +144,7 @@ class Table:
     ) -> Int64s:
         """Return milliseconds since the epoch, taking times with no zone as if in UTC.
 
-        A cell with only a time of day takes its date from `date_column`, if the file has that.
+        A time of day, or seconds since midnight, take their date from `date_column` or the options.
         The rows of `but` are not parsed. `repeated_hour` holds unless the user has chosen.
         """
         values = np.zeros(len(self), np.int64) if default is None else default.copy()
@@ -143,7 +152,8 @@ class Table:
         if but is not None:
             rows &= ~but
         if rows.any():
-            cells = self._dated(column, date_column) if date_column else self._column(column)
+            cells = self._dated(column, date_column, rows)
+            rows &= self.usable
             values[rows] = self._timeline.instants_ms(column, cells, rows, repeated_hour)[rows]
         return values
 
@@ -188,16 +198,36 @@ class Table:
         self._faults.reject(self._column(column).sizes() == 0, column, _BLANK)
         return self.usable
 
-    def _dated(self, column: str, date_column: str) -> "Texts":
-        times = self._column(column)
+    def _dated(self, column: str, date_column: str | None, rows: Bools) -> "Texts":
+        times, date = self._column(column), self._source.options.date
+        if are_seconds(times, rows, self.heading(column), dated=date is not None):
+            return self._from_seconds(column, date_column, rows)
+        if not (date_column or date):
+            return times
         undated = times.matches(TIME_OF_DAY)
-        if date_column in self and undated.any():
+        if date_column and date_column in self and undated.any():
             days = self._column(date_column).take(undated).sub(r"[ T]00:00(:00(\.0+)?)?$", "")
             return times.put(undated, with_date(days, times.take(undated)))
+        if date:
+            return times.put(undated, with_date(date, times.take(undated)))
         if undated[self.usable].all():
-            option = f"--column {date_column}=NAME"
+            option = f"--column {date_column}=NAME or --date 2024-01-31"
             self._faults.refuse(undated, column, "which has no date", "Add the date", option)
         return times
+
+    def _from_seconds(self, column: str, date_column: str | None, rows: Bools) -> "Texts":
+        """Write seconds since midnight as the date and time that a clock then shows."""
+        seconds = self._amounts.parse(column, rows, 0, small=False)
+        self._faults.reject((seconds < 0) | (seconds >= MOST_SECONDS), column, _NOT_SECONDS)
+        if 0 < np.nanmax(seconds, initial=0) < 1:
+            problem, remedy = "and no time is a second after midnight", "Give seconds, not days"
+            self._faults.refuse(rows, column, problem, remedy)
+        day_ms = np.full(len(self), float(midnight_ms(self._source.options.date or USUAL_DATE)))
+        if date_column and date_column in self:
+            day_ms = self.days_ms(date_column, rows & self.usable)
+            self._faults.reject(rows & np.isnan(day_ms), date_column, _BLANK)
+        shown_ms = np.rint(np.where(rows & self.usable, day_ms + seconds * MS_PER_S, 0))
+        return self._column(column).of_numpy(shown_ms.astype(np.int64).view("datetime64[ms]"))
 
     def _check_decoded(self, column: str, cells: "Texts") -> None:
         encoding = self._source.options.encoding or "UTF-8"

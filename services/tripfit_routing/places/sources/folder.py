@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from tripfit.tables import read_table
-from tripfit_routing.maps.folder import END_COLUMNS, NAME_COLUMN, NODE_COLUMNS, files_named
-from tripfit_routing.maps.folder_cells import NodeIds
+from tripfit_routing.maps.folder import END_COLUMNS, NAME_COLUMN, files_named
+from tripfit_routing.maps.folder_nodes import read_nodes
 from tripfit_routing.places.names import Names, Way, tidy
 from tripfit_routing.places.sources.stops_file import read_places
 
@@ -19,9 +19,8 @@ def _ways(folder: Path) -> list[Way]:
     edges = read_table(files_named(folder, "edges.csv")[0], (*END_COLUMNS, NAME_COLUMN))
     if "name" not in edges:
         return []
-    nodes = read_table(files_named(folder, "nodes.csv")[0], NODE_COLUMNS)
-    lat, lon = (nodes.numbers(it, small=True).tolist() for it in ("lat", "lon"))
-    ids = NodeIds(nodes)
+    nodes = read_nodes(files_named(folder, "nodes.csv")[0])
+    ids, lat, lon = nodes.ids, nodes.lat.tolist(), nodes.lon.tolist()
     tails, heads = (ids.rows(edges, it.name, "edge").tolist() for it in END_COLUMNS)
     named = zip(map(tidy, edges.texts("name", "")), edges.filled("name"), tails, heads, strict=True)
     both_ways = {(name, *sorted(ends)): None for name, filled, *ends in named if name and filled}

@@ -1,0 +1,1 @@
+"""Makes trips files from a table of flows, or from the population of zones."""
