@@ -6,14 +6,15 @@ python -m benchmarks.calibration [--samples 5]
 import argparse
 import time
 import warnings
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import shapely
 
 from benchmarks.inputs import data_dir
-from tripfit.arrays import Bools, Int64s
+from tripfit.arrays import Bools
 from tripfit.errors import InputWarning
 from tripfit.geo import to_xyz_m
 from tripfit.times import MINUTE_MS
@@ -25,6 +26,8 @@ from tripfit_simulator.calibration.accuracy import Accuracy, accuracy_of
 from tripfit_simulator.calibration.calibrating import calibrate
 from tripfit_simulator.calibration.drives import Drives
 from tripfit_simulator.calibration.records import RecordOptions, Records, read_records
+from tripfit_simulator.zones import Places
+from tripfit_simulator.zones.shapes import read_zones
 
 MAY_MS = int(np.datetime64("2016-05-01T04:00", "ms").astype(np.int64))  # Midnight in New York.
 _WITHIN_M, _APART_M, _MOST_MINUTES = 100, 250, 120
@@ -39,10 +42,19 @@ def manhattan_2016(folder: Path) -> tuple[RoadNetwork, Records]:
     return load_map(folder / "maps" / "manhattan.osm.pbf"), records
 
 
-def only(records: Records, rows: Bools | Int64s) -> Records:
-    """Return some of the records."""
-    columns = ((it.name, getattr(records, it.name)) for it in fields(records))
-    return replace(records, **{k: it[rows] for k, it in columns if isinstance(it, np.ndarray)})
+def by_zone(records: Records, network: RoadNetwork, file: Path) -> Records:
+    """Return the records whose zones have roads, with their ends drawn anew within those."""
+    shapes = read_zones(file).shapes
+    places, zones = Places.within(shapes, network), np.full((len(records), 2), -1)
+    ends = (records.pickup_lon, records.pickup_lat), (records.dropoff_lon, records.dropoff_lat)
+    for end, (lon, lat) in enumerate(ends):
+        rows, found = shapely.STRtree(shapes).query(shapely.points(lon, lat), "intersects")
+        zones[rows, end] = found
+    kept = ((zones >= 0) & (places.counts()[zones] > 0)).all(axis=1)
+    (lon, to_lon), (lat, to_lat) = places.draw(zones[kept], np.random.default_rng(0)).T
+    return replace(
+        records.take(kept), pickup_lat=lat, pickup_lon=lon, dropoff_lat=to_lat, dropoff_lon=to_lon
+    )
 
 
 def plausible(network: RoadNetwork, records: Records) -> tuple[Drives, Bools]:
@@ -73,7 +85,7 @@ def _print(name: str, it: Accuracy, cpu_s: float) -> None:
 
 
 def main() -> None:
-    """Print a row for the map as it is, for all trips, and for each random sample of 1,000."""
+    """Print a row for the map as it is, for all trips, for them by zone, and for samples."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=5)
     samples = parser.parse_args().samples
@@ -81,19 +93,18 @@ def main() -> None:
     drives, is_plausible = plausible(network, records)
     is_early = records.pickup_ms < MAY_MS
     later, pool = drives.take(is_plausible & ~is_early), np.flatnonzero(is_plausible & is_early)
-    cases = {"January to April": np.flatnonzero(is_early)} | {
-        f"{_FEW:,} trips, seed {seed}": np.random.default_rng(seed).choice(
-            pool, _FEW, replace=False
-        )
-        for seed in range(samples)
-    }
+    early, zones = records.take(is_early), data_dir() / "planning" / "taxi_zones.geojson"
+    cases = {"January to April": early, "The same, by taxi zone": by_zone(early, network, zones)}
+    for seed in range(samples):
+        rows = np.random.default_rng(seed).choice(pool, _FEW, replace=False)
+        cases[f"{_FEW:,} trips, seed {seed}"] = records.take(rows)
     print(f"Tested on {later.count:,} trips of May and June.\n")
     print("| Fitted on | Median error | Bias | Mean bias | Actual over predicted, 90% | CPU s |")
     print("|---|---|---|---|---|---|")
     _print("Nothing", accuracy_of(network, later), 0)
-    for name, rows in cases.items():
+    for name, some in cases.items():
         began_s = time.process_time()
-        with_speeds = calibrated(network, only(records, rows))
+        with_speeds = calibrated(network, some)
         cpu_s = time.process_time() - began_s
         _print(name, accuracy_of(with_speeds, later), cpu_s)
 

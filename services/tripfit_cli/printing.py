@@ -104,7 +104,8 @@ def print_demand(recipe: "Recipe", counts: Sequence[int], mean_km: float, out: P
     click.secho(f"Drew {drawn}", bold=True)
 
     def part(amount: float, items: int) -> str:
-        return f"{amount:,.0f} {travel.amount_word} in {items:,} of {travel.items:,} {travel.item_word}"
+        whole = f"{travel.items:,} {travel.item_word}"
+        return f"{amount:,.0f} {travel.amount_word} in {items:,} of {whole}"
 
     used = travel.items - sum(it.items for it in travel.left_out)
     _line("From", part(travel.amount, used) + f", by {travel.field}" * bool(travel.field))

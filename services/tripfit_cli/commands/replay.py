@@ -33,7 +33,7 @@ from tripfit_simulator.replay.results import decisions_on, router_for, stored_ru
 from tripfit_simulator.replay.rounds import Rounds
 from tripfit_simulator.replay.sending import Sending, through_http, through_kafka
 from tripfit_simulator.run import prepare_folder
-from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
+from tripfit_simulator.trips import Trips, ensure_on_map, placed, read_trips
 
 Send = Callable[[Sending], Awaitable[None]]
 
@@ -49,7 +49,7 @@ class _Day(NamedTuple):
 @click.command("replay")
 @click.argument("file", type=Path)
 @click.option("--out", type=Path, metavar="DIR", help="Where to write the run's files.")
-@click.option("--area", help="For --out: the area of the trips, if there are several.")
+@click.option("--area", help="For --out and --zones: the area of the trips, if there are several.")
 @partial(map_options, required=False)
 @click.option("--url", help="Send through this API, with TRIPFIT_OPERATOR_KEY, not through Kafka.")
 @click.option(
@@ -101,7 +101,19 @@ def command(file: Path, out: Path | None, map_choice: MapChoice | None, **given:
 
 
 options.from_environment(
-    command, but=("--out", "--area", "--in-flight", "--patience", "--events", "--noise", "--seed")
+    command,
+    but=(
+        "--out",
+        "--area",
+        "--in-flight",
+        "--patience",
+        "--events",
+        "--noise",
+        "--seed",
+        "--zones",
+        "--zone-id",
+        "--date",
+    ),
 )
 
 
@@ -119,12 +131,14 @@ async def _replay(
     if not on_the_wall_clock:
         _require_zone_for_speeds(trips, known)
     unread: list[Unread] = []
-    if out:
+    if out or trips.named:
         area = choose_area(known, area_name)
         source, speeds = (map_choice.source, map_choice.speeds) if map_choice else (None, None)
         with noting_unread(unread):
             router = router_for(area, source, speeds)
+        trips = placed(trips, router.network, day.noise.seed)
         ensure_on_map(trips, router.network.lat, router.network.lon)
+    if out:
         prepare_folder(out, trips.source, day.events)  # Better to fail before than after.
     ids = await _vehicle_ids(database, known, pace.patience_s)
     with noting_unread(unread):

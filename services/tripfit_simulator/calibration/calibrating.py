@@ -21,6 +21,7 @@ from tripfit_simulator.calibration.fitting import Fit
 from tripfit_simulator.calibration.learned import speeds_of
 from tripfit_simulator.calibration.records import Records
 from tripfit_simulator.calibration.week import hour_of_week
+from tripfit_simulator.trips import placed
 
 _ROUNDS = 3
 _ONE_HELD_OUT_IN, _MOST_HELD_OUT = 5, 10_000
@@ -56,7 +57,7 @@ def calibrate(
     """Learn speeds for a map as it is. `speed_factor` is only what they are compared with."""
     before = load_map(network, speed_factor=speed_factor)
     with tqdm(total=_ROUNDS + 4, desc="Calibrating", leave=False, disable=not progress) as bar:
-        screened = screen(records, network)
+        screened = screen(placed(records, network), network)
         drives = screened.drives
         held = min(drives.count // _ONE_HELD_OUT_IN, _MOST_HELD_OUT)
         held_out, rest = drives.take(slice(held)), drives.take(slice(held, None))
@@ -116,6 +117,11 @@ def _warn(records: Records, screened: Screened) -> None:
         texts.append(f"most trips were set aside, chiefly as {commonest!r}. {screened.advice}")
     if used < _FEW_DRIVES:
         texts.append(f"with only {used:,} usable, speeds are rough. Give 1,000 trips or more.")
+    if records.named and records.named.shapes is not None:
+        texts.append(
+            "ends that are drawn in zones lie further apart than real ones, so the speeds come out "
+            "high. They suit trips by the same zones. For a live service, give coordinates."
+        )
     if records.timezone is None:
         texts.append(
             "the times have no zone, so the speeds suit only trips whose times have none. "

@@ -8,14 +8,14 @@ from typing import ClassVar
 import numpy as np
 
 from tripfit.arrays import Bools, Int64s
-from tripfit.tables import Column, Table, Unusable
+from tripfit.tables import Column, Table
 from tripfit.tables.zones import NamedZone
 from tripfit.times import DAY_MS, HOUR_MS, MS_PER_S
-from tripfit_simulator.trips.columns import COLUMNS, OUTCOMES
+from tripfit_simulator.trips.columns import COLUMNS, NODES, OUTCOMES, ZONES
+from tripfit_simulator.trips.ends import ZONE_COLUMNS, read_ends
 from tripfit_simulator.trips.model import Ends
-from tripfit_simulator.trips.opening import open_table
+from tripfit_simulator.trips.opening import open_trips
 from tripfit_simulator.trips.options import TripOptions
-from tripfit_simulator.trips.reader import read_place
 
 _COLUMNS = (
     *(replace(it, unless=None) for it in COLUMNS if it.name.startswith(("pickup_", "dropoff_l"))),
@@ -38,7 +38,7 @@ _COLUMNS = (
     ),
     Column("vehicle_id", required=False),
 )
-_OF_A_REQUEST = (*OUTCOMES, "requested_time", *(it.name for it in COLUMNS))
+_OF_A_REQUEST = (*OUTCOMES, *ZONE_COLUMNS, "requested_time", *(it.name for it in COLUMNS))
 _UTC_NAMES = ("UTC", "UCT", "GMT", "GMT0", "GMT+0", "GMT-0", "Greenwich", "Universal", "Zulu")
 _FIXED_ZONES_H = -12, 14  # Those named Etc/GMT, whose signs are the reverse of an offset's.
 _MOST_DURATION_S = 1e9  # Longer ones could overflow, and are set aside all the same.
@@ -48,7 +48,7 @@ _MOST_DURATION_S = 1e9  # Longer ones could overflow, and are set aside all the 
 class RecordOptions(TripOptions):
     """How to read a file of recorded trips."""
 
-    _known: ClassVar[tuple[Column, ...]] = _COLUMNS
+    _known: ClassVar[tuple[Column, ...]] = (*_COLUMNS, *ZONES, *NODES)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -62,35 +62,28 @@ class Records(Ends):
     timezone: str | None
     is_zone_guessed: bool = False  # From offsets, which do not tell when the clocks change.
     rows_read: int
-    unusable: Unusable
 
 
 def read_records(path: str | os.PathLike[str], options: RecordOptions) -> Records:
     """Read the file. A row that cannot be read is set aside, since no single trip is needed."""
-    table = open_table(path, _COLUMNS, replace(options, skip_bad_rows=True))
+    table = open_trips(path, _COLUMNS, replace(options, skip_bad_rows=True))
     table.reject(table.overlap(), "pickup_time", reason="copy of an earlier row", problem="again")
     pickup_ms, dropoff_ms = _times_ms(table, options)
-    pickup_lat, pickup_lon = read_place(table, "pickup", swap=options.swap_lat_lon)
-    dropoff_lat, dropoff_lon = read_place(table, "dropoff", swap=options.swap_lat_lon)
+    ends = read_ends(table, options)
     rows = table.usable
     vehicles = list(compress(table.texts("vehicle_id", ""), rows))
     table.report_unread(but=_OF_A_REQUEST)
     timezone, shift_ms = _local_clock(table, options, pickup_ms[rows])
+    usable = Ends(**ends, unusable=table.unusable).take(rows)
     return Records(
+        **vars(usable),
         line=table.lines[rows],
         pickup_ms=pickup_ms[rows] + shift_ms,
         dropoff_ms=dropoff_ms[rows] + shift_ms,
-        pickup_lat=pickup_lat[rows],
-        pickup_lon=pickup_lon[rows],
-        dropoff_lat=dropoff_lat[rows],
-        dropoff_lon=dropoff_lon[rows],
         is_pooled=_pooled(vehicles, pickup_ms[rows], dropoff_ms[rows]),
         timezone=timezone,
         is_zone_guessed=not options.timezone and _is_fixed(timezone),
         rows_read=len(table),
-        unusable=table.unusable,
-        source=str(path),
-        swapped=options.swap_lat_lon,
     )
 
 

@@ -12,6 +12,7 @@ from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.geo import to_xyz_m
 from tripfit.tables import write_csv
+from tripfit.tables.writer import Values
 from tripfit_simulator.demand.model import Travel
 from tripfit_simulator.demand.profile import Profile
 
@@ -61,7 +62,7 @@ class Recipe:
         rng = np.random.default_rng([seed, number])
         zones = self.travel.draw_pairs(self.share, rng)
         if not len(zones):
-            msg = f"Draw {number} has no trips, as only {self.expected:.2g} are expected. Raise --share."
+            msg = f"Draw {number} has no trips, of {self.expected:.2g} expected. Raise --share."
             raise InputError(msg)
         lon_lat, time_ms = (
             self.travel.places.draw(zones, rng),
@@ -69,7 +70,8 @@ class Recipe:
         )
         if self.returns:  # Where the profiles overlap, the way out still comes first.
             time_ms = np.sort([time_ms, self.returns.draw_ms(len(zones), rng)], axis=0).ravel()
-            zones, lon_lat = (np.concatenate([it, it[:, ::-1]]) for it in (zones, lon_lat))
+            zones = np.concatenate([zones, zones[:, ::-1]])
+            lon_lat = np.concatenate([lon_lat, lon_lat[:, ::-1]])
         order = np.argsort(time_ms, kind="stable")
         return Day(self.midnight_ms + time_ms[order], zones[order], lon_lat[order])
 
@@ -95,7 +97,7 @@ def prepare_files(out: Path, draws: int, inputs: Iterable[Path]) -> list[Path]:
 def write_day(day: Day, names: list[str] | None, path: Path) -> None:
     """Write a trips file, whose times have no zone."""
     times = np.datetime_as_string(day.pickup_ms.astype("datetime64[ms]"), "s")
-    columns = {"pickup_time": times}
+    columns: dict[str, Values] = {"pickup_time": times}
     for at, end in enumerate(("pickup", "dropoff")):
         columns |= {f"{end}_lat": day.lon_lat[:, at, 1], f"{end}_lon": day.lon_lat[:, at, 0]}
     if names:

@@ -11,13 +11,14 @@ import numpy as np
 from tripfit.arrays import Floats, Int64s
 from tripfit.errors import InputError
 from tripfit.tables import Column, MissingColumnError, Table, Unusable
+from tripfit.tables.source import listed, shown
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.demand.model import LeftOut, Travel
 from tripfit_simulator.trips import TripOptions, ensure_on_map
 from tripfit_simulator.trips.columns import COORDINATES, ZONES
+from tripfit_simulator.trips.ends import read_place
 from tripfit_simulator.trips.model import Ends
 from tripfit_simulator.trips.opening import heading_of, open_table
-from tripfit_simulator.trips.reader import read_place
 from tripfit_simulator.zones import Places, read_zone_ends
 
 _ENDS = ("origin", "destination")
@@ -99,8 +100,11 @@ def _open(path: Path, counts: Sequence[Column], options: FlowOptions) -> Table:
         return open_table(path, (*ends, *counts), options)
     except MissingColumnError as error:
         found = [it.name in options.columns or heading_of(it, error.names) for it in ends]
-        if all(found) and not any(it in options.columns for it in (*_ENDS, _COUNT.name)):
-            msg = f"{path}: no column of trips is found. Give --count one of {', '.join(error.names)[:300]}."
+        if all(found) and not options.columns:
+            absent = next((it for it in counts if not heading_of(it, error.names)), _COUNT)
+            name = "of trips" if absent is _COUNT else shown(absent.aliases[0])
+            names = listed([*error.names])
+            msg = f"{path}: there is no column {name}. Give --count one of {names}."
         elif not any(found) and not options.zones and heading_of(_ZONES[0], error.names):
             msg = f"{path}: the flows have no coordinates. Give their zones with --zones FILE."
         elif not all(found):

@@ -121,5 +121,6 @@ def _amounts(zones: Layer, field: str) -> Floats:
             amounts[feature] = -1
         if text and not 0 <= amounts[feature] <= _MOST_PEOPLE:
             remedy = "Give a number from 0, with no mark between the thousands, or leave it blank"
-            raise zones.error(f"{field} is {shown(text)}", remedy, feature)
+            problem = f"{field} is {shown(text)}"
+            raise zones.error(problem, remedy, feature)
     return amounts

@@ -1,5 +1,6 @@
 """How a day's trips are spread over its hours."""
 
+import os
 import re
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -38,8 +39,8 @@ class Profile(NamedTuple):
     @classmethod
     def read(cls, text: str, option: str) -> Self:
         """Read "day", spans such as "7-9=3,9-16:30=2", or the table at a path."""
-        if (path := Path(text).expanduser()).is_file():
-            profile = cls._make(_from_table(path))
+        if os.path.isfile(text):  # noqa: PTH113 - Path raises at a text too long for a name
+            profile = cls._make(_from_table(Path(text)))
         elif text == "day":
             hours = np.arange(_DAY_H, dtype=np.float64)
             profile = cls(hours, hours + 1, np.array(BUSYNESS_BY_HOUR, np.float64))
@@ -81,7 +82,7 @@ def _from_spans(text: str, option: str) -> tuple[Floats, Floats, Floats]:
 
 
 def _from_table(path: Path) -> tuple[Floats, Floats, Floats]:
-    """Each row lasts for the shortest step between two, so an hour that is left out has no trips."""
+    """Give each row the shortest step between two, so that an hour left out has no trips."""
     table = read_table(path, _COLUMNS, set_aside=False)
     start_h = table.clocks_ms("hour") / HOUR_MS
     if (plain := np.isnan(start_h)).all():

@@ -20,8 +20,24 @@ class Ends:
     pickup_lon: Floats
     dropoff_lat: Floats
     dropoff_lon: Floats
+    named: NamedEnds | None = None  # Zones or nodes. Until they are `placed`, coordinates are NaN.
+
+    # These describe the whole file, and `take` leaves them as they are.
     source: str = "trips"
     swapped: bool = False
+    unusable: Unusable = field(default_factory=Unusable)
+
+    def __len__(self) -> int:
+        return len(self.pickup_lat)
+
+    def take(self, indices: Int64s | Bools | Sequence[int]) -> Self:
+        """Return the trips at some indices, in that order, or those of a mask."""
+        rows = np.arange(len(self))[indices if isinstance(indices, np.ndarray) else list(indices)]
+        return replace(self, **self._columns_at(rows))
+
+    def _columns_at(self, rows: Int64s) -> dict[str, Any]:
+        arrays = {name: it[rows] for name, it in vars(self).items() if isinstance(it, np.ndarray)}
+        return {**arrays, "named": self.named and self.named.take(rows)}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -42,34 +58,21 @@ class Trips(Ends):
     cancelled_ms: Int64s
     no_show: Bools
     limits: dict[str, Floats]  # By column, of those in the file. NaN where there is none.
-    named: NamedEnds | None = None  # Zones or nodes. Until they are `placed`, coordinates are NaN.
 
-    # These describe the whole file, and `take` leaves them as they are.
+    # Of the whole file.
     rows_read: int
-    unusable: Unusable = field(default_factory=Unusable)
     zone: Zone | None = None
     unread: Unread = field(default_factory=dict)
     options: ReadOptions = field(default_factory=ReadOptions)
 
-    def __len__(self) -> int:
-        return len(self.request_id)
-
     def __repr__(self) -> str:
         return f"<{len(self):,} trips from {self.source}>"
 
-    def take(self, indices: Int64s | Bools | Sequence[int]) -> Self:
-        """Return the trips at some indices, in that order, or those of a mask."""
-        rows = np.arange(len(self))[indices if isinstance(indices, np.ndarray) else list(indices)]
-        columns: dict[str, Any] = {
-            name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+    def _columns_at(self, rows: Int64s) -> dict[str, Any]:
+        return super()._columns_at(rows) | {
+            "request_id": [self.request_id[row] for row in rows.tolist()],
+            "limits": {name: values[rows] for name, values in self.limits.items()},
         }
-        return replace(
-            self,
-            request_id=[self.request_id[row] for row in rows.tolist()],
-            limits={name: values[rows] for name, values in self.limits.items()},
-            named=self.named and self.named.take(rows),
-            **columns,
-        )
 
     def limits_given(self) -> dict[str, Floats]:
         """Return the limits that at least one of these trips sets."""

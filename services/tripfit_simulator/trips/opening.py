@@ -9,7 +9,6 @@ from tripfit.errors import InputError, InputWarning
 from tripfit.spelling import name_key
 from tripfit.tables import Column, MissingColumnError, Table, read_table
 from tripfit_simulator.trips.columns import (
-    COLUMNS,
     COORDINATES,
     FLEETPY_NODES,
     NODES,
@@ -28,18 +27,20 @@ def open_table(
     return read_table(path, columns, options, set_aside=True, row_bytes=_ROW_BYTES)
 
 
-def open_trips(path: str | os.PathLike[str], options: TripOptions) -> Table:
-    """Open a file of requests with the columns of one kind of end."""
+def open_trips(
+    path: str | os.PathLike[str], columns: Sequence[Column], options: TripOptions
+) -> Table:
+    """Do that, with the file's own kind of end in place of the coordinates among `columns`."""
 
     def with_ends(ends: Sequence[Column]) -> Table:
-        return open_table(path, (*(it for it in COLUMNS if it not in COORDINATES), *ends), options)
+        return open_table(path, (*(it for it in columns if it not in COORDINATES), *ends), options)
 
     if options.zones:
         try:
             return with_ends(ZONES)
         except MissingColumnError:
             with suppress(MissingColumnError):
-                table = open_table(path, COLUMNS, options)
+                table = open_table(path, columns, options)
                 text = f"{path} has coordinates and names no zones, so --zones is not used."
                 warnings.warn(text, InputWarning, stacklevel=3)
                 return table
@@ -47,13 +48,13 @@ def open_trips(path: str | os.PathLike[str], options: TripOptions) -> Table:
     if any(it.name in options.columns for it in NODES):
         return with_ends(NODES)
     try:
-        return open_table(path, COLUMNS, options)
+        return open_table(path, columns, options)
     except MissingColumnError as error:
         if heading_of(NODES[0], error.names):
             return with_ends(NODES)
         if {*map(name_key, error.names)} >= _OF_FLEETPY:
             return with_ends(FLEETPY_NODES)
-        if not (heading := zone_heading(error, options)):
+        if not (heading := _zone_heading(error, options)):
             raise
     msg = (
         f"{path}: the file has no coordinates, and {heading!r} may hold zone ids. Give the zones "
@@ -63,7 +64,7 @@ def open_trips(path: str | os.PathLike[str], options: TripOptions) -> Table:
     raise InputError(msg)
 
 
-def zone_heading(error: MissingColumnError, options: TripOptions) -> str | None:
+def _zone_heading(error: MissingColumnError, options: TripOptions) -> str | None:
     """Return a column that seems to hold zones, if the file has none of coordinates."""
     if any(it.name in options.columns or heading_of(it, error.names) for it in COORDINATES):
         return None

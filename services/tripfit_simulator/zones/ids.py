@@ -53,8 +53,9 @@ def id_field(zones: Layer, names: Sequence[str], heading: str) -> str:
     # Either file may cover more ground than the other. Any field of numbers may match a few.
     fitting = [it for it in found if 2 * len(found[it]) >= min(len(names), len(zones))]
     if not fitting:
-        problem = f"no field has most of the ids in the column {shown(heading)}, such as {listed([*names], 3)}"
-        remedy = f"Give the zones that they belong to, or --zone-id with one of {listed([*zones.fields])}"
+        some, fields = listed([*names], 3), listed([*zones.fields])
+        problem = f"no field has most of the ids in the column {shown(heading)}, such as {some}"
+        remedy = f"Give the zones that they belong to, or --zone-id with one of {fields}"
         raise zones.error(problem, remedy if zones.fields else "Give each zone a field with its id")
     fitting.sort(key=lambda it: -len(found[it]))
     best = found[fitting[0]]

@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from tripfit.arrays import Floats, Int64s
 from tripfit.gis.layer import Shapes
@@ -55,10 +56,10 @@ class Places(NamedTuple):
         chosen = rng.integers(counts)
         others = counts[within, 1]
         chosen[within, 1] = (chosen[within, 0] + rng.integers(1, others.clip(min=2))) % others
-        return self.lon_lat[self.start[zones] + chosen]
+        return np.asarray(self.lon_lat[self.start[zones] + chosen])
 
 
-def _scattered(shape: shapely.Geometry | None, count: int, rng: np.random.Generator) -> Floats:
+def _scattered(shape: BaseGeometry | None, count: int, rng: np.random.Generator) -> Floats:
     """Return points spread evenly over a shape, or one on a sliver that they all miss."""
     if shape is None or shape.is_empty:
         return np.empty((0, 2))

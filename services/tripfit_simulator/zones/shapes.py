@@ -16,7 +16,7 @@ def read_zones(path: Path) -> Layer:
 
 
 def zone_shapes(zones: Layer, features: Sequence[Sequence[int]]) -> Shapes:
-    """Return one shape for each group of features. Official borders do cross themselves at times."""
+    """Return one shape for each group of features. Even official borders cross themselves."""
     shapes = np.empty(len(features), object)
     for number, group in enumerate(features):
         parts = shapely.make_valid(zones.shapes[[*group]])

@@ -46,7 +46,7 @@ def read_layer(path: Path, *kinds: Kind) -> Layer:
         raise refusal(source, problem, "Check the path") from None
     if not any(len(layer.parts(it)[0]) for it in kinds):
         wanted = " or ".join(_WORDS[it] for it in kinds)
-        raise layer.error(f"it has no {wanted}", f"Give a layer of {wanted}")
+        raise refusal(source, f"it has no {wanted}", f"Give a layer of {wanted}")
     xy = shapely.get_coordinates(layer.shapes)
     if kind == "GeoJSON" and not crs and is_on_earth(xy).all():
         crs = "EPSG:4326"

@@ -14,7 +14,14 @@ from tripfit.tables.instants import Timeline
 from tripfit.tables.options import RepeatedHour
 from tripfit.tables.source import UNDECODED, Source
 from tripfit.tables.times import TIME_OF_DAY, parse_clocks_ms, with_date
-from tripfit.tables.undated import MOST_SECONDS, USUAL_DATE, are_seconds, midnight_ms
+from tripfit.tables.undated import (
+    DAY_MINUTES,
+    MOST_SECONDS,
+    USUAL_DATE,
+    are_counts,
+    midnight_ms,
+    says_seconds,
+)
 from tripfit.tables.unread import Unread, report
 from tripfit.tables.unusable import Unusable
 from tripfit.tables.zones import Zone
@@ -200,7 +207,8 @@ class Table:
 
     def _dated(self, column: str, date_column: str | None, rows: Bools) -> "Texts":
         times, date = self._column(column), self._source.options.date
-        if are_seconds(times, rows, self.heading(column), dated=date is not None):
+        is_named = says_seconds(self.heading(column))
+        if (is_named or date) and are_counts(times.take(rows), or_clocks=not is_named):
             return self._from_seconds(column, date_column, rows)
         if not (date_column or date):
             return times
@@ -219,9 +227,9 @@ class Table:
         """Write seconds since midnight as the date and time that a clock then shows."""
         seconds = self._amounts.parse(column, rows, 0, small=False)
         self._faults.reject((seconds < 0) | (seconds >= MOST_SECONDS), column, _NOT_SECONDS)
-        if 0 < np.nanmax(seconds, initial=0) < 1:
-            problem, remedy = "and no time is a second after midnight", "Give seconds, not days"
-            self._faults.refuse(rows, column, problem, remedy)
+        if np.nanmax(seconds, initial=0) <= DAY_MINUTES and not says_seconds(self.heading(column)):
+            problem = "and the column could count minutes, hours or days"
+            self._faults.refuse(rows, column, problem, "Give seconds, under a name that ends in _s")
         day_ms = np.full(len(self), float(midnight_ms(self._source.options.date or USUAL_DATE)))
         if date_column and date_column in self:
             day_ms = self.days_ms(date_column, rows & self.usable)

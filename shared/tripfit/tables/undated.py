@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tripfit.arrays import Bools
 from tripfit.errors import InputError
 from tripfit.times import DAY_MS
 
@@ -14,6 +13,7 @@ if TYPE_CHECKING:
     from tripfit.tables.texts import Texts
 
 USUAL_DATE = "2026-03-02"  # A Monday on which no zone changes its clocks.
+DAY_MINUTES = 1440  # Up to this, a number may as well count days, hours or minutes.
 MOST_SECONDS = 10_000_000  # A Unix time, or a date such as 20240131, is more.
 
 _EPOCH, _END = date(1970, 1, 1), date(2199, 1, 1)
@@ -34,9 +34,12 @@ def midnight_ms(text: str) -> int:
     return (day - _EPOCH).days * DAY_MS
 
 
-def are_seconds(cells: "Texts", rows: Bools, heading: str, *, dated: bool) -> bool:
-    """Tell whether a column counts seconds: its name says so, or the user has given it a date."""
-    if not (dated or _SAYS_SECONDS.search(heading)):
-        return False
-    cells = cells.take(rows)
-    return bool(np.mean(cells.matches(_NUMBER)) > 1 / 2 and not cells.matches(_DOTTED_CLOCK).all())
+def says_seconds(heading: str) -> bool:
+    """Tell whether a column's name gives that unit."""
+    return bool(_SAYS_SECONDS.search(heading))
+
+
+def are_counts(cells: "Texts", *, or_clocks: bool) -> bool:
+    """Tell whether most cells are small numbers. With `or_clocks`, 8.30 is half past eight."""
+    are_clocks = or_clocks and cells.matches(_DOTTED_CLOCK).all()
+    return bool(np.mean(cells.matches(_NUMBER)) > 1 / 2 and not are_clocks)

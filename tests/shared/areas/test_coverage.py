@@ -135,7 +135,7 @@ def test_it_can_be_stored_and_sent_after_use(read):
         (polygon([[8, 49], [9, 49], [8, 49]]), "2 different corners"),
         (polygon(box(35, 139, 36, 140)), "Put the longitude first"),
         (polygon(box(460_000, 5_480_000, 470_000, 5_490_000)), "not in degrees"),
-        (SQUARE | {"crs": {"properties": {"name": "EPSG:3857"}}}, "in 'EPSG:3857'"),
+        (SQUARE | {"crs": {"properties": {"name": "EPSG:0"}}}, "'EPSG:0' is unknown"),
         (polygon([[8, 49], [9, 50], [9, 49], [8, 50]]), r"Self-intersection at \[8.5, 49.5\]"),
         (polygon(box(8, 49, 9, 50), box(10, 49, 11, 50)), "Hole lies outside"),
         (polygon(box(179, -17, -179, -16)), "Cut the polygon at 180"),

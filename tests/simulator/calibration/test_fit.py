@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from benchmarks.calibration import MAY_MS, calibrated, manhattan_2016, only, plausible
+from benchmarks.calibration import MAY_MS, calibrated, manhattan_2016, plausible
 from tests.simulator.calibration.driven import MONDAY_MS, RUSH, TOWN, TRUTH, driven, records_of
 from tests.support.networks import random_network
 from tripfit.roads.traffic import arrival_ms
@@ -117,7 +117,7 @@ def test_new_yorks_early_summer_is_predicted_from_its_winter(data_dir):
     later = drives.take(is_plausible & ~is_early)
     few = np.flatnonzero(is_early & is_plausible)[:1000]
     from_all, from_few = (
-        accuracy_of(calibrated(network, only(records, rows)), later) for rows in (is_early, few)
+        accuracy_of(calibrated(network, records.take(rows)), later) for rows in (is_early, few)
     )
     assert from_all.error_pct <= 20
     assert abs(from_all.bias_pct) <= 5

@@ -75,7 +75,7 @@ def test_new_york_layouts_need_no_options(read, header):
 
 
 def test_new_york_files_with_zone_ids_are_explained(read):
-    with pytest.raises(InputError, match=r"zone ids.*June 2016"):
+    with pytest.raises(InputError, match=r"'PULocationID' may hold zone ids.*--zones FILE"):
         read("tpep_pickup_datetime,PULocationID,DOLocationID", f"{TIME},1,2")
 
 

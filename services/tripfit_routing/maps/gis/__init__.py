@@ -33,12 +33,11 @@ def read_lines(path: Path) -> Reading:
         ]
         roads.add_way(tags[number], points)
     reading = roads.finish()
+    taken_as = "junctions" if joined.at_crossings else "bridges"
     assumed = {
         **reading.assumed,
         "ends joined to a line within a metre": joined.ends,
-        f"crossings with no shared point, taken as {'junctions' if joined.at_crossings else 'bridges'}": len(
-            joined.crossings
-        ),
+        f"crossings with no shared point, taken as {taken_as}": len(joined.crossings),
     }
     remarks = (*fields.remarks(), _on_crossings(joined, tells_levels=not is_level.all()))
     return replace(

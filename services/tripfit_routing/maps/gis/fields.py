@@ -14,7 +14,7 @@ _CLASSES = {*DEFAULT_KMH, "footway", "path", "cycleway", "track", "pedestrian", 
 _SPEED_UNITS = dict.fromkeys(("speed_kmh", "speed_kph", "kmh", "kph"), "km/h") | dict.fromkeys(
     ("speed_mph", "mph"), "mph"
 )
-_SHAPEFILE_NAME_CHARS = 10
+_CUT = {"motor_vehicle": "motor_vehi"}  # A shapefile's names have ten letters.
 _OTHER_TAGS = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')  # As GDAL packs them.
 _MIGHT_MATTER = re.compile(r"speed|spd|oneway|^dir|direction|time|minutes|class|kmh|kph|mph")
 
@@ -36,13 +36,7 @@ class RoadFields:
         self._layer = layer
         self._used: set[str] = set()
         self._columns = {
-            key: it
-            for key in WAY_KEYS
-            if (
-                it := self._column(
-                    key, key[:_SHAPEFILE_NAME_CHARS] if key == "motor_vehicle" else key
-                )
-            )
+            key: it for key in WAY_KEYS if (it := self._column(key, _CUT.get(key, key)))
         }
         self._packed = self._column("other_tags")
         classes = [it.lower() for it in self._column("highway", "fclass")]
@@ -53,6 +47,10 @@ class RoadFields:
         self._columns["highway"] = ["road" if it == "unknown" else it for it in classes]
         for key in {"bridge", "tunnel"} & {*self._columns}:
             self._columns[key] = ["no" if it.lower() in _NO else it for it in self._columns[key]]
+        if levels := self._columns.get(
+            "layer"
+        ):  # A GIS also names the layer that a line came from.
+            self._columns["layer"] = [it if re.fullmatch(r"[-+]?\d", it) else "" for it in levels]
         if one_way := self._one_way():
             self._columns["oneway"] = one_way
         self._speeds = self._own_speeds()
