@@ -87,14 +87,17 @@ def test_flows_between_points():
 
 
 def test_every_row_is_accounted_for(capsys):
-    Path("flows.csv").write_text(f"{FLOWS}W,X,30,,\nQ,W,20,,\nW,Q,5,,\nE,E,-1,,\nTotal,,8455,,\n")
+    Path("flows.csv").write_text(
+        f"{FLOWS}W,X,30,,\nQ,W,20,,\nW,Q,5,,\nE,E,-1,,\nTotal,,8455,,\nE,E,NA,,\n"
+    )
     draw(f"{TABLE} --map town --share 1%")
     out = capsys.readouterr().out
-    assert "8,400 trips in 3 of 8 rows, by code" in out
-    assert "30 trips in 1 of 8 rows: zone with no road (line 5: destination is 'X'" in out
-    assert "25 trips in 2 of 8 rows: unknown zone (line 6: origin is 'Q'" in out
-    assert "0 trips in 1 of 8 rows: negative flow" in out
-    assert "8,455 trips in 1 of 8 rows: blank cell" in out
+    assert "8,400 trips in 3 of 9 rows, by code" in out
+    assert "30 trips in 1 of 9 rows: zone with no road (line 5: destination is 'X'" in out
+    assert "25 trips in 2 of 9 rows: unknown zone (line 6: origin is 'Q'" in out
+    assert "0 trips in 1 of 9 rows: flow not given (line 10: trips is 'NA')" in out
+    assert "0 trips in 1 of 9 rows: negative flow" in out
+    assert "8,455 trips in 1 of 9 rows: blank cell" in out
 
 
 def test_draws_differ_repeat_by_seed_and_replace_earlier_ones():
@@ -160,7 +163,7 @@ def test_a_population_travels_by_pull_and_distance(capsys):
         (f"{TABLE} --date 1.2.2025", "like 2024-01-31"),
         (f"{TABLE} --out flows.csv", "which is an input"),
         (f"{TABLE} --out town", "Give a file, or --draws"),
-        ("--flows matrix.csv --zones zones.geojson", "A matrix must be turned into one row"),
+        ("--flows matrix.csv --zones zones.geojson", "a matrix, turn it into one row"),
     ],
 )
 def test_a_mistake_gets_a_line_with_its_remedy(capsys, options, words):

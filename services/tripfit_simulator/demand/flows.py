@@ -58,6 +58,8 @@ def read_flows(
     for column in counts:
         flows += np.nan_to_num(values := table.numbers(column.name, 0)).clip(min=0)
         table.reject(values < 0, column.name, reason="negative flow", problem="which is negative")
+    blank = ~np.any([table.filled(it.name) for it in counts], axis=0)
+    table.reject(blank, counts[0].name, reason="flow not given", problem="")
     table.reject(table.overlap(), counts[0].name, reason="copy of an earlier row", problem="again")
     if options.zones:
         named = read_zone_ends(table, _ENDS, Path(options.zones), options.zone_id)
@@ -108,7 +110,9 @@ def _open(path: Path, counts: Sequence[Column], options: FlowOptions) -> Table:
         elif not any(found) and not options.zones and heading_of(_ZONES[0], error.names):
             msg = f"{path}: the flows have no coordinates. Give their zones with --zones FILE."
         elif not all(found):
-            msg = f"{error} A matrix must be turned into one row for each origin and destination."
+            msg = (
+                f"{error} If it is a matrix, turn it into one row for each origin and destination."
+            )
         else:
             raise
     raise InputError(msg)

@@ -1,7 +1,9 @@
 """Finds the files that a path stands for, and tells their formats by content."""
 
 import hashlib
+import math
 import shutil
+import struct
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,7 +21,7 @@ GIVE_ONE = "Give GeoJSON, a shapefile or a GeoPackage"
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _WHOLE = (".geojson", ".json", ".gpkg")
 _SHAPEFILE, _SQLITE = b"\0\0\x27\x0a", b"SQLite format 3\0"
-_APPLICATION_AT = 68
+_START_BYTES, _APPLICATION_AT = 1024, 68
 _BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # Byte-order marks, and the zeros of UTF-16.
 
 
@@ -35,8 +37,7 @@ def format_of(file: Path) -> Format | None:
     """Tell a file's format. Any part of a shapefile stands for the whole."""
     if not file.is_file():
         return None
-    with file.open("rb") as opened:
-        start = opened.read(1024)
+    start = _start_of(file)
     if start.startswith(ZIP):
         return "zip"
     if start.startswith(_SQLITE) and start.startswith(b"GP", _APPLICATION_AT):
@@ -80,22 +81,25 @@ def whole_shapefile(shapefile: Path, source: str) -> dict[str, Path]:
     if missing := [f"{shapefile.stem}{it}" for it in _PARTS[:3] if it not in parts]:
         problem = f"the shapefile lacks {' and '.join(missing)}"
         raise refusal(source, problem, "Keep its .shp, .shx, .dbf and .prj files together")
-    for ending in _PARTS[:3]:
-        if parts[ending].stat().st_size < _promised_bytes(parts[ending]):
+    heads = {ending: _start_of(parts[ending]) for ending in _PARTS[:3]}
+    rows, start, each = struct.unpack_from("<IHH", heads[".dbf"], 4)
+    promised_bytes = {
+        ending: 2 * int.from_bytes(head[24:28]) if head.startswith(_SHAPEFILE) else math.inf
+        for ending, head in heads.items()
+    } | {".dbf": max(start + rows * each, 1)}
+    for ending, size in promised_bytes.items():
+        if parts[ending].stat().st_size < size:
             problem = f"{parts[ending].name} is cut short or damaged"
             raise refusal(source, problem, "Copy or export the shapefile again")
+    if rows != (shapes := (promised_bytes[".shx"] - 100) // 8):
+        problem = f"the shapefile has {shapes:,} shapes, but {rows:,} rows in {parts['.dbf'].name}"
+        raise refusal(source, problem, "Export it again, and edit it only in a GIS")
     return parts
 
 
-def _promised_bytes(part: Path) -> float:
-    with part.open("rb") as opened:
-        header = opened.read(32)
-    if part.suffix.lower() == ".dbf":
-        rows, start, each = (
-            int.from_bytes(header[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12))
-        )
-        return max(start + rows * each, 32)
-    return 2 * int.from_bytes(header[24:28]) if header.startswith(_SHAPEFILE) else float("inf")
+def _start_of(file: Path) -> bytes:
+    with file.open("rb") as opened:
+        return opened.read(_START_BYTES).ljust(_START_BYTES, b"\0")
 
 
 @contextmanager

@@ -32,7 +32,8 @@ def read_geojson(file: Path, source: str) -> tuple[Layer, str | None]:
     for number, feature in enumerate(features):
         try:
             geometry = feature["geometry"]
-            shapes[number] = None if geometry is None else shape(geometry)
+            with np.errstate(invalid="ignore"):  # A NaN is refused later, in plain words.
+                shapes[number] = None if geometry is None else shape(geometry)
         except (*_NO_SHAPE, OverflowError, RecursionError):
             place = f"{source}, feature {number + 1}"
             raise refusal(place, "its geometry cannot be read", "Draw it again") from None

@@ -226,6 +226,7 @@ class Table:
     def _from_seconds(self, column: str, date_column: str | None, rows: Bools) -> "Texts":
         """Write seconds since midnight as the date and time that a clock then shows."""
         seconds = self._amounts.parse(column, rows, 0, small=False)
+        self._amounts.check_points(column, rows)
         self._faults.reject((seconds < 0) | (seconds >= MOST_SECONDS), column, _NOT_SECONDS)
         if np.nanmax(seconds, initial=0) <= DAY_MINUTES and not says_seconds(self.heading(column)):
             problem = "and the column could count minutes, hours or days"

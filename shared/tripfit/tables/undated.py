@@ -17,7 +17,9 @@ DAY_MINUTES = 1440  # Up to this, a number may as well count days, hours or minu
 MOST_SECONDS = 10_000_000  # A Unix time, or a date such as 20240131, is more.
 
 _EPOCH, _END = date(1970, 1, 1), date(2199, 1, 1)
-_SAYS_SECONDS = re.compile(r"(?i)^rq_time$|[_ (]s(ec|ecs|econds)?\)?$|^seconds")  # FleetPy's first.
+_SAYS_SECONDS = re.compile(
+    r"(?i)^rq.?time$|[_ (]s(ec|ecs|econds)?\)?$|^seconds"
+)  # FleetPy's first.
 _NUMBER = r"^-?(\d{1,7}|\d{1,3}[ ,.'\x{a0}\x{202f}]\d{3})([.,]\d+)?([eE]\+?0?[0-6])?$"
 _DOTTED_CLOCK = r"^[0-2]?\d\.[0-5]\d$"
 

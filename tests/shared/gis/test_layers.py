@@ -48,6 +48,14 @@ def test_a_part_that_is_missing_or_cut_short_is_named(tmp_path, part):
         read(tmp_path)
 
 
+def test_the_fields_of_another_shapefile_are_refused(tmp_path):
+    path = write_layer(tmp_path / "zones.shp", strips(2), name=["a", "b"])
+    other = write_layer(tmp_path / "other.shp", strips(1), name=["c"])
+    other.with_suffix(".dbf").replace(path.with_suffix(".dbf"))
+    with pytest.raises(InputError, match="2 shapes, but 1 rows"):
+        read(path)
+
+
 @pytest.mark.parametrize("ending", [".shp", ".zip", ".gpkg"])
 def test_a_missing_coordinate_system_is_never_guessed(tmp_path, ending):
     with pytest.raises(
