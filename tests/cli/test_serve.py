@@ -1,8 +1,10 @@
 import json
 
 import pytest
+import shapely
 
 from tests.support.deployed import DEMO, demo_morning
+from tests.support.gis import UTM, strips, write_layer
 from tests.support.kills import PER_KILL, acknowledged, assert_no_harm, kills_wanted, run_with_kills
 from tests.support.live import KEY, Api, ride
 from tripfit_cli.main import run
@@ -22,6 +24,25 @@ def test_killing_it_loses_doubles_and_delays_nobody(service, tmp_path):
         "replay", str(trips), "--url", serve.url, "--out", str(tmp_path / "out"), **settings
     ).run()
     assert_no_harm(tmp_path / "out", api, answers)
+    assert serve.stop() == 0
+
+
+def test_trips_by_zone_are_replayed_on_roads_from_a_shapefile(service, tmp_path):
+    road = shapely.LineString([(0, 0), (500, 0), (500, 500)])
+    roads = write_layer(tmp_path / "roads.zip", [road], UTM, name=["Low Road"])
+    zones = write_layer(tmp_path / "zones.gpkg", strips(3), UTM, code=["W", "E", "X"])
+    (trips := tmp_path / "trips.csv").write_text("pickup_s,from,to\n60,W,E\n900,E,W\n999,W,X\n")
+    town = {
+        "TRIPFIT_DATA_DIR": str(tmp_path),
+        "TRIPFIT_OPERATOR_KEY": KEY,
+        "TRIPFIT_MAP": str(roads),
+    }
+    serve = service("serve", "--clock", "replay", **DEMO | town)
+    serve.start().wait_ready(900)
+    inputs = str(trips), "--zones", str(zones), "--out", str(tmp_path / "out")
+    service("replay", *inputs, "--url", serve.url, **town).run()
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    assert (summary["served"], summary["unusable_by_reason"]) == (2, {"zone with no road": 1})
     assert serve.stop() == 0
 
 

@@ -116,7 +116,7 @@ def _content(path: Path) -> Any:  # noqa: ANN401 - any JSON
         _check_parts(text)
         return msgspec.json.decode(text)
     except OSError as error:
-        msg = f"{error.strerror}. Give the path of a GeoJSON file."
+        msg = f"{error.strerror}. Check the path."
         raise InputError(msg) from error
     except (msgspec.DecodeError, RecursionError) as error:
         msg = f"It is not JSON ({error}). Give GeoJSON, a shapefile or a GeoPackage."

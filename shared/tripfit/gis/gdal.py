@@ -53,10 +53,12 @@ def _opening(file: Path, source: str) -> Iterator[str]:
     parts = whole_shapefile(file, source) if format_of(file) == "shapefile" else {".shp": file}
     if sum(it.stat().st_size for it in parts.values()) > MOST_MB * 1_000_000:
         raise too_large(source, f"{MOST_MB:,} MB")
+    if "!" in (main := str(parts[".shp"].absolute())):  # pyogrio takes it for an archive's.
+        raise refusal(source, "its path has a !, which cannot be opened", "Rename or move it")
     errors = pyogrio.errors
     try:
         with warnings.catch_warnings(action="ignore"):  # Of heights, windings and endings.
-            yield str(parts[".shp"].absolute())
+            yield main
     except (
         errors.DataSourceError,
         errors.DataLayerError,
