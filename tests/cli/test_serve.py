@@ -39,7 +39,7 @@ def test_trips_by_zone_are_replayed_on_roads_from_a_shapefile(service, tmp_path)
     }
     serve = service("serve", "--clock", "replay", **DEMO | town)
     serve.start().wait_ready(900)
-    inputs = str(trips), "--zones", str(zones), "--out", str(tmp_path / "out")
+    inputs = str(trips), "--zones", str(zones), "--in-flight", "1", "--out", str(tmp_path / "out")
     service("replay", *inputs, "--url", serve.url, **town).run()
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert (summary["served"], summary["unusable_by_reason"]) == (2, {"zone with no road": 1})
