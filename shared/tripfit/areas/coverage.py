@@ -135,7 +135,7 @@ def _features(path: Path, properties: Properties) -> tuple[list[dict[str, Any]],
     if needs_gdal(path):
         return _in_degrees(path), {}
     match content := _content(path):
-        case dict({"crs": crs}) if crs and not _DEGREES.search(str(crs)):
+        case {"crs": {"properties": {"name": str(crs)}} | str(crs)} if not _DEGREES.search(crs):
             return _in_degrees(path), properties.of(content)
         case dict({"type": "FeatureCollection", "features": [*features]}):
             return [it if isinstance(it, dict) else {} for it in features], properties.of(content)

@@ -14,7 +14,6 @@ from tripfit.geo import MAX_LAT, MAX_LON
 Ring = tuple[tuple[float, float], ...]  # Longitude first, and closed.
 Rings = tuple[Ring, ...]  # A polygon: its outside anticlockwise, then its holes clockwise.
 
-
 _CORNERS = 3
 _AXES = 2
 

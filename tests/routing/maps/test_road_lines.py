@@ -83,6 +83,7 @@ def test_fields_give_directions_and_speeds(load, fields, expected):
     [
         ({"oneway": ["T", "F"]}, "feature 1: oneway is 'T', which could mean several things"),
         ({"oneway": ["yes", "north"]}, "feature 2: oneway is 'north'"),
+        ({"oneway": ["ja", "nein"], "highway": ["primary"] * 2}, "feature 1: oneway is 'ja'"),
         ({"speed_kmh": [50, -1]}, "feature 2: speed_kmh is '-1'"),
     ],
 )
@@ -94,6 +95,11 @@ def test_doubtful_values_are_refused(load, fields, words):
 def test_a_speed_with_no_unit_is_named_and_not_used(load):
     with pytest.warns(InputWarning, match="not used: 'SPEED'.*every road has 30 km/h"):
         load(BLOCK, SPEED=[25, 25], OBJECTID=[1, 2])
+
+
+def test_a_limit_that_is_not_openstreetmaps_is_read_with_a_warning(load):
+    with pytest.warns(InputWarning, match="maxspeed is taken as km/h"):
+        assert south_side(load(BLOCK, MAX_SPEED=[25, 25]).network) == {"east": 25, "west": 25}
 
 
 def test_every_feature_that_is_left_out_is_counted(load):

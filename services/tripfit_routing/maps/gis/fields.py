@@ -16,7 +16,9 @@ _SPEED_UNITS = dict.fromkeys(("speed_kmh", "speed_kph", "kmh", "kph"), "km/h") |
 )
 _CUT = {"motor_vehicle": "motor_vehi"}  # A shapefile's names have ten letters.
 _OTHER_TAGS = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')  # As GDAL packs them.
-_MIGHT_MATTER = re.compile(r"speed|spd|oneway|^dir|direction|time|minutes|class|kmh|kph|mph")
+_MIGHT_MATTER = re.compile(
+    r"speed|spd|oneway|^dir|direction|time|minutes|class|^highway$|kmh|kph|mph"
+)
 
 _NO = ("no", "n", "false", "f", "0")
 _ONE_WAY = {
@@ -26,6 +28,7 @@ _ONE_WAY = {
     "reversible": "reversible",
 }
 _FROM_AND_TO = {"f": "yes", "t": "-1"}  # Geofabrik's and HERE's letters, with B for both.
+_ODD_IN_OSM = 0.01  # It has a few other values, which the car rules pass over.
 _CLOSED = "closed"  # What N means among Esri's FT and TF.
 
 
@@ -47,9 +50,8 @@ class RoadFields:
         self._columns["highway"] = ["road" if it == "unknown" else it for it in classes]
         for key in {"bridge", "tunnel"} & {*self._columns}:
             self._columns[key] = ["no" if it.lower() in _NO else it for it in self._columns[key]]
-        if levels := self._columns.get(
-            "layer"
-        ):  # A GIS also names the layer that a line came from.
+        # A GIS also uses this name for the layer that a line came from.
+        if levels := self._columns.get("layer"):
             self._columns["layer"] = [it if re.fullmatch(r"[-+]?\d", it) else "" for it in levels]
         if one_way := self._one_way():
             self._columns["oneway"] = one_way
@@ -69,15 +71,15 @@ class RoadFields:
     def remarks(self) -> Iterator[str]:
         """Tell of what may have been meant to change a drive, and does not."""
         unused = [it for it in self._layer.fields if it not in self._used]
-        if suspects := [
-            it for it in unused if _MIGHT_MATTER.search(name_key(it)) or name_key(it) == "highway"
-        ]:
+        if suspects := [it for it in unused if _MIGHT_MATTER.search(name_key(it))]:
             yield (
                 f"These fields are not used: {listed(suspects)}. Speeds come from speed_kmh, "
                 "speed_mph, maxspeed or highway, and directions from oneway."
             )
         if not (self.has_classes or self._speeds or "maxspeed" in self._columns):
             yield f"No field gives speeds, so every road has {DEFAULT_KMH['road']:g} km/h."
+        if not self.has_classes and any(map(str.isdigit, self._columns.get("maxspeed", ()))):
+            yield "Its maxspeed is taken as km/h. If it is not, name the field speed_mph."
         if blanks := self._columns["highway"].count(""):
             yield f"Lines with no class of road ({blanks:,}) are left out."
 
@@ -96,12 +98,11 @@ class RoadFields:
             meanings |= _FROM_AND_TO
         if seen & {"ft", "tf"}:
             meanings["n"] = _CLOSED
-        for feature, value in enumerate(values):
-            # OpenStreetMap has odd values, which its own rules pass over.
-            if value.lower() not in meanings and (not self.has_classes or len(value) == 1):
-                problem = f"oneway is {shown(value)}, which could mean several things"
-                remedy = "Write yes for the way that the line is drawn, -1 for the other, or no"
-                raise self._layer.error(problem, remedy, feature)
+        odd = [feature for feature, it in enumerate(values) if it.lower() not in meanings]
+        if len(odd) > _ODD_IN_OSM * len(values) * self.has_classes:
+            problem = f"oneway is {shown(values[odd[0]])}, which could mean several things"
+            remedy = "Write yes for the way that the line is drawn, -1 for the other, or no"
+            raise self._layer.error(problem, remedy, odd[0])
         return [meanings.get(it.lower(), it) for it in values]
 
     def _own_speeds(self) -> list[str]:
