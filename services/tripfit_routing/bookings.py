@@ -5,12 +5,12 @@ from msgspec.structs import replace
 
 from tripfit.errors import InputError
 from tripfit.messages import Point, Reason, RoutedRequest, TripRequest, Walk
-from tripfit.schedules.stops import Trip
 from tripfit.messages.bookings import changed, way_back
 from tripfit.messages.commands import ChangeRequest, Refusal, RoutedCommand
 from tripfit.messages.notices import Ride
 from tripfit.messages.weekly_trips import WeeklyTrip
 from tripfit.messages.wire import checked_request
+from tripfit.schedules.stops import Trip
 from tripfit.times import to_ms
 from tripfit_routing.areas import RoutedArea, area_at
 from tripfit_routing.router import Router

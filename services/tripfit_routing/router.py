@@ -18,16 +18,17 @@ from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS, to_ms
+from tripfit.walks.choices import Walks
 from tripfit.windows import Windows
 from tripfit_routing.indexing import snapshot_of
 from tripfit_routing.locating import Locator
-from tripfit_routing.network import RoadNetwork
-from tripfit_routing.route_cache import RouteCache
-from tripfit_routing.snapping import NO_NODE, Snapper, boarding_nodes
-from tripfit_routing.walks.finder import WalkFinder
 from tripfit_routing.maps.footways import along_roads
+from tripfit_routing.network import RoadNetwork
 from tripfit_routing.places.loading import served_stops
 from tripfit_routing.places.names import Spot
+from tripfit_routing.route_cache import RouteCache
+from tripfit_routing.snapping import NO_NODE, Snapper
+from tripfit_routing.walks.finder import WalkFinder
 
 if TYPE_CHECKING:
     from tripfit.areas.coverage import Coverage
@@ -71,15 +72,15 @@ class Router:
         return {self.snap(it.lat, it.lon): it for it in reversed(self.stops)}
 
     def _walk_finder(self) -> WalkFinder:
-        network, served = self.network, boarding_nodes(self.network)
+        network, served = self.network, self.network.stops()
         if self._coverage:
-            served &= self._coverage.contains_each(network.lat, network.lon)
+            served = served[self._coverage.contains_each(network.lat[served], network.lon[served])]
         return WalkFinder(
             network.footways or along_roads(network),
             self.snapshot.roads,
             self._settings,
             served=served,
-            stops=self.stop_at,
+            stops=[*self.stop_at],
             drive_ms=self.routes.drive_ms,
         )
 
@@ -146,12 +147,8 @@ class Router:
         elif request.arrive_by and isinstance(trip, Trip) and not self._settings.live:
             known_ms = trip.wished_ms
         leeway = walks = None
-        if self.walk_finder and isinstance(trip, Trip):
-            walks = self.walk_finder.walks(request, trip)
-        elif request.stops_only and isinstance(trip, Trip):
-            walks = Reason.NO_STOP_WITHIN_WALK
-        if walks and isinstance(walks, Reason):
-            trip, walks = walks, None
+        if (self.walk_finder or request.stops_only) and isinstance(trip, Trip):
+            trip, walks = self._with_walks(request, trip)
         if self._settings.on_time_pct and isinstance(trip, Trip):
             leeway = self.windows.leeway(request, trip, asked_ms)
         pickup_name, dropoff_name = request.pickup_name, request.dropoff_name
@@ -185,6 +182,11 @@ class Router:
                     )
                     refusal = Refusal("invalid", detail)
         return RoutedCommand(command_id, command, self.snapshot.name, nodes, refusal, spots=spots)
+
+    def _with_walks(self, request: TripRequest, trip: Trip) -> tuple[Trip | Reason, Walks | None]:
+        finder = self.walk_finder
+        found = finder.walks(request, trip) if finder else Reason.NO_STOP_WITHIN_WALK
+        return (found, None) if isinstance(found, Reason) else (trip, found)
 
     def _zoned(self, message: M) -> M:
         """Read a time with no zone, which a replay may send, by the clock that speeds go by."""

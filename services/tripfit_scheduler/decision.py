@@ -25,10 +25,12 @@ class Decision(Message, frozen=True):
     def of(cls, it: Assignment) -> Self:
         """Undo `assignment`."""
         times = it.pickup_time, it.dropoff_time, it.pickup_by, it.dropoff_by
-        times_ms = (to_ms(time) if time else NEVER_MS for time in times)
+        on_ms, off_ms, on_by_ms, off_by_ms = (to_ms(time) if time else NEVER_MS for time in times)
         before, after = it.pickup_walk, it.dropoff_walk
         walks = (before, after) if before and after else None
-        return cls(it.request_id, it.reason, it.vehicle_id, *times_ms, walks=walks)
+        return cls(
+            it.request_id, it.reason, it.vehicle_id, on_ms, off_ms, on_by_ms, off_by_ms, walks=walks
+        )
 
     def with_walks(self, walks: tuple[Walk, Walk]) -> Self:
         """Turn the promise for the drop-off into one for the rider's own destination."""

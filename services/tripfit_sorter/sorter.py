@@ -14,13 +14,13 @@ from tripfit.schedules.pool import SchedulePool, Schedules
 from tripfit.schedules.reach import scan_for
 from tripfit.schedules.stops import Trip
 from tripfit.settings import Settings
+from tripfit.walks.choices import Walks
+from tripfit.walks.floors import tables_for
 from tripfit_sorter.direction import headings
 from tripfit_sorter.fitness import Fitness
 from tripfit_sorter.ranking import cheapest_first, fittest_first
 from tripfit_sorter.shortlist import Workspace, all_in_reach, shortlist
 from tripfit_sorter.walks import shortlist_with_walks
-from tripfit.walks.choices import Walks
-from tripfit.walks.floors import tables_for
 
 SHORTLIST = 12  # The nearest vehicles that might serve a trip; the best is nearly always there.
 _WHEN_SHORT = 32  # It grows to this while rejections are common, for each choice then counts.

@@ -9,7 +9,15 @@ from tripfit.schedules.pool import Schedules
 from tripfit.schedules.reach import FIRST_RING_M, RING_GROWTH, Ring, gather_ring, start_scan
 from tripfit.schedules.stops import Trip, setting_off, with_margin
 from tripfit.walks.choices import choices_of, count_of, node_at, within_reach
-from tripfit.walks.floors import Search, Tables, Span, floor_ms, from_first_pickup, note_rides, span_from
+from tripfit.walks.floors import (
+    Search,
+    Span,
+    Tables,
+    floor_ms,
+    from_first_pickup,
+    note_rides,
+    span_from,
+)
 from tripfit_sorter.shortlist import Workspace, sort_by_bound
 
 

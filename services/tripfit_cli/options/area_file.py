@@ -102,6 +102,8 @@ def _plan(
         speeds=_path(table, "speeds", folder),
         turns=_typed(given, "turns"),
     )
+    if stops := _path(table, "stops", folder):
+        given["stops"] = str(stops)
     plan = plan_area(
         map_choice=map_choice,
         settings=Settings(**{key: _typed(given, key) for key in _RULES}),

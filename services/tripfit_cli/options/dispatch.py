@@ -1,5 +1,6 @@
 """The options with which commands choose a fleet and the rules of dispatch."""
 
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
@@ -7,6 +8,7 @@ from typing import Any, get_args
 import click
 from click.core import ParameterSource
 
+from tripfit.errors import InputWarning
 from tripfit.settings import Booking, Settings, Strategy, UniformFleet
 from tripfit_cli.options import Decorator, gathered, together
 from tripfit_simulator.day.fleet_size import require_room
@@ -91,7 +93,15 @@ class LatLon(click.ParamType[tuple[float, float]]):
         return lat, lon
 
 
-settings_options = together(*_SETTINGS, gathered("settings", Settings))
+def _settings(**chosen: Any) -> Settings:  # noqa: ANN401
+    source = click.get_current_context().get_parameter_source("walk_s")
+    if chosen["stops"] and source is ParameterSource.DEFAULT:
+        text = "--stops is given without --walk, so riders must ask at a stop. Try --walk 300."
+        warnings.warn(text, InputWarning, stacklevel=2)
+    return Settings(**chosen)
+
+
+settings_options = together(*_SETTINGS, gathered("settings", Settings, _settings))
 
 
 def fleet_options(*, required: bool = True, or_file: bool = False) -> Decorator:
@@ -141,7 +151,9 @@ noise_options = together(
         metavar="SHARE",
         help="Random hold-ups, which lengthen driving by this share: 0.1 is a tenth.",
     ),
-    click.option("--seed", default=0, show_default=True, help="For --noise and --traffic."),
+    click.option(
+        "--seed", default=0, show_default=True, help="For --noise, --traffic and --zones."
+    ),
 )
 disruption_options = together(
     click.option("--events", type=Path, metavar="FILE", help="Delays and breakdowns."),

@@ -8,8 +8,8 @@ import msgspec
 
 from tripfit.errors import InputError, InputWarning
 from tripfit_routing.maps import MapSource
-from tripfit_routing.network import RoadNetwork
 from tripfit_routing.maps.derived import cached
+from tripfit_routing.network import RoadNetwork
 from tripfit_routing.places.names import IsServed, Spot
 from tripfit_routing.places.sources import fingerprint, read_names
 from tripfit_routing.places.sources.stops_file import read_stops

@@ -1,11 +1,11 @@
 """Works out where the rider of one request could board and alight."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
 
-from tripfit.arrays import Bools
+from tripfit.arrays import Int64s
 from tripfit.messages import Point, Reason, TripRequest
 from tripfit.roads.index import Roads
 from tripfit.roads.traffic import arrives_at_ms
@@ -29,12 +29,13 @@ class WalkFinder:
         roads: Roads,
         settings: Settings,
         *,
-        served: Bools,
-        stops: Collection[int],
+        served: Int64s,
+        stops: list[int],
         drive_ms: Callable[[int, int], int],
     ) -> None:
-        """`served` marks the map's nodes where riders may board. `stops` are the named ones."""
-        allowed = np.array([served, np.isin(np.arange(len(served)), list(stops))])
+        """Riders may board at the `served` nodes of the map. `stops` are those with a named one."""
+        allowed = np.zeros((2, roads.map_node[-1] + 1), np.bool_)
+        allowed[0, served] = allowed[1, stops] = True
         self._paths, self._roads = paths_of(footways, roads, allowed), roads
         self._settings, self._drive_ms = settings, drive_ms
         lines = np.flatnonzero(footways.is_open)
@@ -44,7 +45,13 @@ class WalkFinder:
     def load_kernels(self) -> None:
         """Compile or load all that a first request would."""
         nowhere = self._end(Point(0, 0), 0)
-        find_places(self._roads, self._paths, nowhere, nowhere, Terms(0, needs_stop=False, avoids_steps=False))
+        find_places(
+            self._roads,
+            self._paths,
+            nowhere,
+            nowhere,
+            Terms(0, needs_stop=False, avoids_steps=False),
+        )
         self._drive_ms(0, 0)
 
     def walks(self, request: TripRequest, trip: Trip) -> Walks | Reason | None:
@@ -71,7 +78,9 @@ class WalkFinder:
         pickups = int(is_kept[: walks.pickups].sum())
         is_kept[walks.pickups :] = True
         held = Walks(places[is_kept].ravel(), pickups, is_told=True)
-        return found if isinstance(found := self._led_by_a_pair_in_time(held, trip), Walks) else walks
+        return (
+            found if isinstance(found := self._led_by_a_pair_in_time(held, trip), Walks) else walks
+        )
 
     def _end(self, point: Point, door: int) -> End:
         lat, lon = float(point.lat), float(point.lon)

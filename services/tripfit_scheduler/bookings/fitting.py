@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from tripfit.arrays import Rows
 from tripfit.messages import Reason, RoutedRequest, Walk
-from tripfit.walks.choices import Walks
-from tripfit_scheduler.search import NO_VEHICLE
 from tripfit.schedules.stops import Trip
+from tripfit.walks.choices import Walks
 from tripfit_scheduler.decision import Decision
 from tripfit_scheduler.rosters.breaks import find_way
 from tripfit_scheduler.scheduler import Scheduler
+from tripfit_scheduler.search import NO_VEHICLE
 
 
 class Draft(NamedTuple):
@@ -40,7 +40,9 @@ def fit(
     trip, walks, found = _cheapest(scheduler, trip, routed.walks, draft)
     if found:
         vehicle, after = found
-        rows = draft.rows if draft and draft.vehicle == vehicle else planner.state.fleet.rows(vehicle)
+        rows = (
+            draft.rows if draft and draft.vehicle == vehicle else planner.state.fleet.rows(vehicle)
+        )
     elif way := find_way(planner, trip, None, draft):
         vehicle, rows, after = way
     else:

@@ -31,7 +31,7 @@ class Choice(NamedTuple):
     walks: tuple[Walk, Walk]
     vehicle: int  # With NO_VEHICLE it fits nowhere, and the places are the rider's first choice.
     after: tuple[int, int]  # The rows that its stops follow.
-    index: int  # The vehicle's, in the advice; or -1.
+    listed: int  # The vehicle's index in the advice, or -1.
 
 
 class Chooser:

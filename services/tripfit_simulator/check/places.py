@@ -1,5 +1,6 @@
 """Where on the map the files' coordinates are."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -11,6 +12,9 @@ from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.check.records import Point, Stop
 
 ROUNDING_M = 0.5  # Coordinates may have been cut to six decimals.
+# Where the map says which roads one may board on, a point goes to the nearest spot on one, and
+# from there to a node at most this far along it.
+ALONG_ROAD_M = 75.0
 _EARTH_RADIUS_M = 6_371_008.8
 
 
@@ -35,6 +39,19 @@ def locate(network: RoadNetwork, stops: Sequence[Stop]) -> dict[Stop, tuple[int,
         return (stop.node,) if len(nodes) > 1 and stop.node in nodes else nodes
 
     return {stop: nodes_of(stop) for stop in stops}
+
+
+def snapping_reach_m(
+    network: RoadNetwork, points_m: NDArray[np.float64], max_snap_m: float | None
+) -> NDArray[np.float64]:
+    """Return how far from each point the node that serves it can be."""
+    edges = network.boarding_edges
+    nodes = np.union1d(network.edge_from[edges], network.edge_to[edges]) if len(edges) else ...
+    boarding_points = np.column_stack([network.lat[nodes], network.lon[nodes]])
+    nearest_m, _ = KDTree(in_space_m(boarding_points)).query(points_m)
+    reach_m = math.inf if max_snap_m is None else max_snap_m
+    along_m = ALONG_ROAD_M if len(edges) else 0
+    return np.where(nearest_m == 0, 0, np.minimum(nearest_m, reach_m) + along_m) + ROUNDING_M
 
 
 def in_space_m(points: ArrayLike) -> NDArray[np.float64]:

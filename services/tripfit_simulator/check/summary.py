@@ -29,6 +29,9 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     traffic: Annotated[float, Meta(gt=0)] | None = None  # If given, drivers had times of their own.
     on_time_pct: float | None = None
     max_snap_m: _Amount | None = None
+    walk_s: _Amount = 0
+    stops: str | None = None
+    stops_on_request: bool = False
     # Unless the file denies these, a vehicle may have had a reason to move without a rider.
     rebalance: bool = True
     reoptimise: bool = True
@@ -45,6 +48,8 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     used_vehicles: Figure = UNSET
     wait_mean_s: Figure = UNSET
     delay_mean_s: Figure = UNSET
+    walk_mean_s: Figure = UNSET
+    door_to_door_mean_s: Figure = UNSET
 
     # These are checked only in traffic.
     promises_kept_pct: Figure = UNSET
@@ -55,6 +60,11 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     late_max_s: Figure = UNSET
     pickup_error_median_s: Figure = UNSET
     dropoff_error_median_s: Figure = UNSET
+
+    @property
+    def has_walks(self) -> bool:
+        """Whether any rider could be asked to walk."""
+        return bool(self.walk_s or self.stops)
 
 
 def read_summary(folder: Path) -> Summary:

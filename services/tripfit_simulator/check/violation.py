@@ -11,6 +11,8 @@ class Kind(StrEnum):
     LATE_PICKUP = auto()
     LATE_DROPOFF = auto()
     LONG_RIDE = auto()
+    LONG_WALK = auto()
+    UNREACHABLE_PICKUP = auto()
     WRONG_PROMISE = auto()
     OFF_SHIFT = auto()
     BROKEN_BREAK = auto()

@@ -38,6 +38,7 @@ def trip_columns(run: Results) -> Columns:
         "promise_kept": np.select([outcomes.kept, outcomes.owed], ["true", "false"], ""),
         **_first_estimates(run),
         **_rarer_columns(run),
+        **_walk_columns(run),
     }
 
 
@@ -62,6 +63,24 @@ def _rarer_columns(run: Results) -> Columns:
     return columns
 
 
+def _walk_columns(run: Results) -> Columns:
+    """Leave them blank for a ride from door to door."""
+    trips, router = run.trips, run.setup.router
+    columns: Columns = {}
+    if not run.setup.settings.has_walks:
+        return columns
+    told = [run.history.walks.get(name) for name in trips.request_id]
+    for side, end in enumerate(("pickup", "dropoff")):
+        walks = [it and it[side] for it in told]
+        columns[f"{end}_walk_s"] = [it and it.walk_s for it in walks]
+        if router.stops:
+            stops = (it and router.stop_at.get(router.snap(it.lat, it.lon)) for it in walks)
+            columns[f"{end}_stop_name"] = [it.name if it else "" for it in stops]
+        asked = zip(walks, getattr(trips, f"{end}_lat"), getattr(trips, f"{end}_lon"), strict=True)
+        columns[f"{end}_door_node"] = [it and router.snap(lat, lon) for it, lat, lon in asked]
+    return columns
+
+
 def _delayed_vehicle_ids(run: Results) -> list[str]:
     """Name the vehicles that made a rider late and then handed them on. No id has a slash."""
     is_late, held_up_by = (run.driven.served & ~run.outcomes.kept).tolist(), run.history.held_up_by
@@ -83,6 +102,13 @@ def stop_columns(run: Results) -> Columns:
         "lon": places.lon[driven.node],
         "node": places.roads.map_node[driven.node],
     }
+
+
+def named_stop_columns(run: Results) -> Columns | None:
+    """Return named_stops.csv, if there are any."""
+    if not (stops := run.setup.router.stops):
+        return None
+    return {key: [getattr(it, key) for it in stops] for key in ("name", "lat", "lon")}
 
 
 def event_columns(run: Results) -> Columns | None:

@@ -67,7 +67,7 @@ class Results:
     def __init__(self, setup: Setup, trips: Trips, history: History, effort: Effort) -> None:
         self.setup, self.history, self.effort = setup, history, effort
         self.trips, direct = with_direct_drives(
-            trips, setup.router, setup.settings, history.windows_open_ms
+            trips, setup.router, setup.settings, history.windows_open_ms, history.walks_ms(trips)
         )
         visits = history.as_it_was()
         self.driven: Driven = as_driven(trips, visits, setup.router, direct, history.legs)
@@ -85,6 +85,8 @@ class Results:
             **metrics.vehicles(self.trips, self.driven, seats),
             "route_cache_hit_pct": round(100 * self.setup.router.routes.hit_rate, 3),
         }
+        if self.setup.settings.has_walks:
+            figures |= metrics.walks(self.driven)
         if self.setup.traffic:
             figures |= punctuality.figures(self.driven, self.outcomes) | effort.learned
         if effort.lessons and self.setup.settings.strategy == "fitness":

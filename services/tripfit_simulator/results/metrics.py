@@ -66,8 +66,8 @@ def waits_s(trips: Trips, driven: Driven) -> Floats:
 
 
 def delays_s(driven: Driven) -> Floats:
-    """Return each served trip's ride less its direct drive."""
-    ride_ms = driven.time_ms[driven.dropoff_row] - driven.time_ms[driven.pickup_row]
+    """Return each served trip's ride, with any walk from it, less its direct drive."""
+    ride_ms: Int64s = np.diff(driven.done_ms).ravel()
     return (ride_ms - driven.direct_ms[driven.served]) / MS_PER_S
 
 
@@ -82,9 +82,16 @@ def riders(trips: Trips, driven: Driven) -> dict[str, Any]:
     return {
         "wait_mean_s": _mean(waits_s(trips, driven)),
         "delay_mean_s": _mean(delay_s),
+        "door_to_door_mean_s": _mean(waits_s(trips, driven) + direct_s + delay_s),
         "ride_ratio_mean": _mean(1 + delay_s[direct_s > 0] / direct_s[direct_s > 0]),
         "shared_pct": _mean(100 * shared),
     }
+
+
+def walks(driven: Driven) -> dict[str, Any]:
+    """Tell how many of those who rode also walked, and how long, at both ends together."""
+    walks_s = driven.walks_ms[driven.served].sum(axis=1) / MS_PER_S
+    return {"walked_pct": _mean(100 * (walks_s > 0)), "walk_mean_s": _mean(walks_s)}
 
 
 def vehicles(trips: Trips, driven: Driven, seats: dict[str, int]) -> dict[str, Any]:

@@ -60,6 +60,14 @@ class History:
         """Note how a ride ended early."""
         self.endings[it.request_id] = it.state
 
+    def walks_ms(self, trips: Trips) -> Int64s:
+        """Return each trip's two walks."""
+        walks_s = np.zeros((len(trips), 2), np.int64)
+        for row, name in enumerate(trips.request_id if self.walks else ()):
+            if told := self.walks.get(name):
+                walks_s[row] = told[0].walk_s, told[1].walk_s
+        return walks_s * MS_PER_S
+
     def as_it_was(self) -> list[Visit]:
         """Return the visits. The scheduler took each no-show to have boarded, until it was told."""
         absent = {name for name, state in self.endings.items() if state == "no_show"}
@@ -104,7 +112,7 @@ def outcomes_of(trips: Trips, driven: Driven, history: History, settings: Settin
     by_ms[accepted] = np.reshape(history.promises_ms, (-1, 2))
     done_ms = driven.time_ms[np.column_stack([driven.pickup_row, driven.dropoff_row])]
     kept = served.copy()
-    kept[served] = ~is_late(done_ms, by_ms[served]).any(axis=1)
+    kept[served] = ~is_late(driven.done_ms, by_ms[served]).any(axis=1)
     kept[[rows[it.request_id] for it in history.visits if it.overdue and it.request_id]] = False
     if history.legs is not None:
         estimates_ms[accepted] = np.reshape(history.estimates_ms, (-1, 2))

@@ -18,9 +18,9 @@ from tripfit.messages import (
     RiderRef,
     RoutedRequest,
     Seconds,
-    WalkSeconds,
     Topic,
     TripRequest,
+    WalkSeconds,
 )
 from tripfit.messages.rosters import Roster
 from tripfit.messages.weekly_trips import WeeklyTrip

@@ -5,7 +5,17 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from tripfit.messages import Assignment, Message, Point, Walk, Reason, RiderDetails, RiderRef, Topic, TripRequest
+from tripfit.messages import (
+    Assignment,
+    Message,
+    Point,
+    Reason,
+    RiderDetails,
+    RiderRef,
+    Topic,
+    TripRequest,
+    Walk,
+)
 from tripfit.messages.commands import Refusal, Tap
 
 State = Literal[

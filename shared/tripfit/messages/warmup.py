@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tripfit.walks.choices import Walks
 from tripfit.messages import Point, RoutedRequest, TripRequest
 from tripfit.schedules.stops import Trip
+from tripfit.walks.choices import Walks
 
 
 def warmup_request(*, walks: bool = False) -> RoutedRequest:

@@ -48,7 +48,7 @@ else:
         return types.int64(types.int64), _lowest
 
     @intrinsic
-    def lower_lanes(_context: object, values: Any, first: Any, table: Any, row: Any, more: Any) -> Any:  # noqa: ANN401, ARG001
+    def lower_lanes(_: object, values: Any, first: Any, table: Any, row: Any, more: Any) -> Any:  # noqa: ANN401, ARG001
         """Do the same."""
         return types.none(values, types.int64, table, types.int64, types.int32), _lower
 

@@ -67,7 +67,7 @@ def top_speed(traffic: Traffic, from_ms: int, to_ms: int) -> float:
 
 @inlined
 def evenness(traffic: Traffic, from_ms: int, to_ms: int) -> float:
-    """Return the least share of a delay that remains of it, from one moment to any up to another."""
+    """Return the least share of a delay that is left after any drive between two moments."""
     if not len(traffic.week_start):
         return 1.0
     if not 0 <= to_ms - from_ms <= _LONGEST_SEARCHED_MS:

@@ -72,7 +72,7 @@ def effort_ms(places: Int64s, k: int) -> int:
 def within_reach(roads: Roads, trip: Trip, choices: Choices, terms: Terms) -> tuple[Trip, float]:
     """Return a trip from the door that passes `sift` wherever any of the pick-ups might.
 
-    It has the time in hand that a better place can save a vehicle. Also return how far off they lie.
+    It has the time in hand that another place can save. Also return how far off the furthest is.
     """
     on_units = back_units = 0
     off_m = 0.0

@@ -79,7 +79,14 @@ def tables_for(rows: int) -> Tables:
     drives = np.zeros((rows, 4, MOST_PLACES), np.int32)
     direct_ms = np.zeros((MOST_PLACES, MOST_PLACES), np.int32)
     rides_ms, pickups_ms = np.zeros((2, MOST_PLACES), np.int64)
-    return Tables(drives, direct_ms, rides_ms, pickups_ms, np.zeros(rows, _DROPOFF), np.zeros((2, MOST_PLACES), np.int32))
+    return Tables(
+        drives,
+        direct_ms,
+        rides_ms,
+        pickups_ms,
+        np.zeros(rows, _DROPOFF),
+        np.zeros((2, MOST_PLACES), np.int32),
+    )
 
 
 @kernel
@@ -99,7 +106,10 @@ def note_rides(roads: Roads, search: Search) -> None:
     """Work out `rides_ms` from `direct_ms`, and rule out the rides that go nowhere."""
     trip, (pickups, dropoffs, _), terms, tables = search
     weight, speed = terms.rider_weight, top_speed(terms.traffic, trip.wished_ms, trip.dropoff_by_ms)
-    for_driving, (places, walks_ms) = terms.traffic.mean_stretch + weight / speed, (tables.scratch[0], tables.scratch[1])
+    for_driving, (places, walks_ms) = (
+        terms.traffic.mean_stretch + weight / speed,
+        (tables.scratch[0], tables.scratch[1]),
+    )
     must_move = roads.map_node[trip.pickup_node] != roads.map_node[trip.dropoff_node]
     for q in range(count_of(dropoffs)):
         places[q] = roads.map_node[node_at(dropoffs, q)] if must_move else -1
@@ -135,7 +145,10 @@ def _any_might_fit(rows: Rows, k: int, column: int, by_ms: int, search: Search) 
     trip, (pickups, dropoffs, _), terms, tables = search
     leave_ms, (after, due_ms) = leaves_ms(setting_off(rows, k), terms.now_ms), _next_due(rows, k)
     to_ms, on_ms = tables.drives[k, column], tables.drives[after, column + 1]
-    most_to_ms, most_ms = _drivable_ms(leave_ms, by_ms, terms), _drivable_ms(leave_ms, due_ms, terms)
+    most_to_ms, most_ms = (
+        _drivable_ms(leave_ms, by_ms, terms),
+        _drivable_ms(leave_ms, due_ms, terms),
+    )
     fits = False
     for place in range(count_of(pickups if column == TO_PICKUP else dropoffs)):
         fits |= (to_ms[place] <= most_to_ms) & (np.int32(to_ms[place] + on_ms[place]) <= most_ms)
@@ -153,7 +166,9 @@ def _drivable_ms(from_ms: int, to_ms: int, terms: Terms) -> np.int32:
 def time_pickups(rows: Rows, i: int, search: Search) -> bool:
     """Fill `pickups_ms` for row `i`. Tell whether any pick-up can follow it."""
     trip, (pickups, _, sets_off_ms), terms, tables = search
-    if is_between_shifts(rows, i) or not _any_might_fit(rows, i, TO_PICKUP, trip.pickup_by_ms, search):
+    if is_between_shifts(rows, i) or not _any_might_fit(
+        rows, i, TO_PICKUP, trip.pickup_by_ms, search
+    ):
         return False
     leave_ms, any_fits = leaves_ms(setting_off(rows, i), terms.now_ms), False
     after, due_ms = _next_due(rows, i)
@@ -288,7 +303,9 @@ def can_ride_past(stop: Row, at_ms: int, trip: Trip) -> bool:
 def next_time_ms(rows: Rows, j: int, at_ms: int, terms: Terms) -> int:
     """Return the time of the row after `j`, if there is one, when `j` is served at this time."""
     after = row_at(rows, j + (j + 1 < len(rows)))
-    return int(max(arrival_ms(terms.traffic, at_ms + rows[j].dwell_ms, after.leg_ms), after.time_ms))
+    return int(
+        max(arrival_ms(terms.traffic, at_ms + rows[j].dwell_ms, after.leg_ms), after.time_ms)
+    )
 
 
 @inlined

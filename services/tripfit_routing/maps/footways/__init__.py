@@ -8,6 +8,7 @@ import numpy as np
 from tripfit.geo import to_xyz_m
 from tripfit_routing.maps.derived import cached
 from tripfit_routing.maps.files import kind_of, unpacked_osm
+from tripfit_routing.maps.folder import is_lines
 from tripfit_routing.network import Footways, RoadNetwork
 
 _FASTEST_M_PER_MS = 80 / 3600  # A quicker road is taken for a motorway.
@@ -16,7 +17,7 @@ _ROUNDING_MS = 100  # Of a folder's times, which would make short edges look fas
 
 def read_footways(path: Path | None, network: RoadNetwork) -> Footways:
     """Return those of an OpenStreetMap file, or else the roads of any other map."""
-    if path is None or path.is_dir() or (kind := kind_of(path)) == "graphml":
+    if path is None or is_lines(path) or path.is_dir() or (kind := kind_of(path)) == "graphml":
         return along_roads(network)
 
     def make() -> Footways:
@@ -34,9 +35,11 @@ def read_footways(path: Path | None, network: RoadNetwork) -> Footways:
 
 def along_roads(network: RoadNetwork) -> Footways:
     """Take each road that riders board on, both ways; or if the map does not say, each slow one."""
-    edges = network.boarding_edges
+    edges = network.boarding_edges.astype(np.int64)
     if not len(edges):
-        edges = np.flatnonzero(network.edge_m < _FASTEST_M_PER_MS * (network.edge_ms + _ROUNDING_MS))
+        edges = np.flatnonzero(
+            network.edge_m < _FASTEST_M_PER_MS * (network.edge_ms + _ROUNDING_MS)
+        )
     edges = edges[np.argsort(network.edge_m[edges], kind="stable")]
     ends = np.sort(np.column_stack([network.edge_from[edges], network.edge_to[edges]]), axis=1)
     ends, shortest = np.unique(ends, axis=0, return_index=True)

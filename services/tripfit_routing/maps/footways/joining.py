@@ -5,7 +5,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from tripfit.arrays import Floats, Int64s
+from tripfit.arrays import Floats, Int32s, Int64s
 from tripfit.geo import EARTH_RADIUS_M, MAX_LON, to_xyz_m
 from tripfit_routing.network import Footways, RoadNetwork
 
@@ -17,9 +17,8 @@ def joined(drawn: Footways, network: RoadNetwork) -> Footways:
     """Return footways that begin with the map's nodes. Those that lead to none are left out."""
     count = len(network.lat)
     lat, lon = np.append(network.lat, drawn.lat), np.append(network.lon, drawn.lon)
-    edges, ends = network.boarding_edges, drawn.ends + count
-    stops = np.union1d(network.edge_from[edges], network.edge_to[edges])
-    stops, line, along_m = _beside(_flat_m(lat, lon), ends, drawn, stops)
+    ends = drawn.ends + count
+    stops, line, along_m = _beside(_flat_m(lat, lon), ends, drawn, network.stops())
 
     # Each line becomes a chain from its one end, by way of its stops, to the other.
     lines = np.arange(len(ends))
@@ -42,12 +41,16 @@ def joined(drawn: Footways, network: RoadNetwork) -> Footways:
 
 
 def _beside(
-    plane_m: Floats, ends: Int64s, drawn: Footways, stops: Int64s
+    plane_m: Floats, ends: Int32s, drawn: Footways, stops: Int64s
 ) -> tuple[Int64s, Int64s, Floats]:
     """Return the stops that have a footway, its line for each, and how far along that they lie."""
-    lines, points = shapely.linestrings(plane_m[ends]), shapely.points(plane_m[stops])
+    lines = np.asarray(shapely.linestrings(plane_m[ends]))
+    points = np.asarray(shapely.points(plane_m[stops]))
     line = np.full(len(stops), -1)
-    for among, within_m in ((np.arange(len(ends)), _ON_IT_M), (np.flatnonzero(drawn.is_open), _BESIDE_M)):
+    for among, within_m in (
+        (np.arange(len(ends)), _ON_IT_M),
+        (np.flatnonzero(drawn.is_open), _BESIDE_M),
+    ):
         left = np.flatnonzero(line < 0)
         tree = shapely.STRtree(lines[among])
         found, nearest = tree.query_nearest(points[left], max_distance=within_m, all_matches=False)

@@ -49,21 +49,26 @@ def _figures(run: Run) -> Iterator[tuple[str, _Bounds]]:
 
 
 def _means(run: Run, served: int) -> Iterator[tuple[str, _Bounds]]:
-    waits_ms, least_delays_ms, most_delays_ms = [], [], []
+    waits_ms, least_delays_ms, most_delays_ms, walks_ms, journeys_ms = [], [], [], [], []
     for ride, pickup, dropoff in run.whole_rides():
-        least_ms, most_ms = run.drives.bounds_ms(pickup, dropoff)
+        least_ms, most_ms = run.direct_ms(ride, pickup, dropoff)
         leave_ms = ride.requested_ms + ride.boarding_ms
         shortest_ms = run.traffic.soonest_arrival_ms(leave_ms, least_ms) - leave_ms
         longest_ms = run.traffic.latest_arrival_ms(leave_ms, most_ms) - leave_ms
         waits_ms.append(pickup.time_ms - ride.requested_ms)
-        least_delays_ms.append(dropoff.time_ms - pickup.time_ms - longest_ms)
-        most_delays_ms.append(dropoff.time_ms - pickup.time_ms - shortest_ms)
+        arrived_ms = dropoff.time_ms + ride.walks_ms[1]
+        least_delays_ms.append(arrived_ms - pickup.time_ms - longest_ms)
+        most_delays_ms.append(arrived_ms - pickup.time_ms - shortest_ms)
+        walks_ms.append(sum(ride.walks_ms))
+        journeys_ms.append(arrived_ms - ride.requested_ms)
     if not served:
-        yield "wait_mean_s", None
-        yield "delay_mean_s", None
+        for name in ("wait_mean_s", "delay_mean_s", "walk_mean_s", "door_to_door_mean_s"):
+            yield name, None
     elif len(waits_ms) == served:  # Otherwise stops are missing, which other rules report.
         yield "wait_mean_s", _exactly(fmean(waits_ms) / 1000)
         yield "delay_mean_s", (fmean(least_delays_ms) / 1000, fmean(most_delays_ms) / 1000)
+        yield "walk_mean_s", _exactly(fmean(walks_ms) / 1000)
+        yield "door_to_door_mean_s", _exactly(fmean(journeys_ms) / 1000)
 
 
 def _exactly(value: float) -> _Bounds:
