@@ -2,13 +2,12 @@
 
 import logging
 
-from tripfit.arrays import Rows
 from tripfit.messages import Message
 from tripfit.schedules.insertion import Terms
 from tripfit.schedules.stops import Trip
 from tripfit.times import LONG_AGO_MS, MINUTE_MS, s_to_ms
 from tripfit_scheduler.planner import Planner
-from tripfit_scheduler.planning_ahead.ahead_planner import AheadPlanner, Proposal
+from tripfit_scheduler.planning_ahead.ahead_planner import AheadPlanner, Opening, Proposal
 from tripfit_scheduler.rebalancing.demand import Demand
 from tripfit_scheduler.rebalancing.rebalancer import Rebalancer
 from tripfit_scheduler.reoptimising.reoptimiser import Reoptimiser
@@ -88,25 +87,18 @@ class Improver:
         except Exception as error:  # noqa: BLE001
             self._on_failure("Planning ahead", error, now_ms)
             return None
-        return self._adopt(proposal) if proposal else []
+        return self.adopt(proposal) if proposal else []
 
-    def make_room(
-        self, trip: Trip, now_ms: int, messages: list[Message] | None
-    ) -> tuple[int, Rows, tuple[int, int]] | None:
-        """Move far-off riders for a trip, adding to `messages`. With None, only see if they could.
-
-        Return the trip's vehicle, the schedule that the caller is to put it in, and where.
-        """
+    def find_opening(self, trip: Trip, now_ms: int) -> Opening | None:
+        """Look for room that planning ahead could make for a trip. Change nothing."""
         try:
-            opening = self._ahead.find_opening(trip) if self._ahead else None
+            return self._ahead.find_opening(trip) if self._ahead else None
         except Exception as error:  # noqa: BLE001
             self._on_failure("Planning ahead", error, now_ms)
             return None
-        if opening and messages is not None:
-            messages += self._adopt(opening.proposal)
-        return opening[1:] if opening else None
 
-    def _adopt(self, proposal: Proposal) -> list[Message]:
+    def adopt(self, proposal: Proposal) -> list[Message]:
+        """Put the schedules that planning ahead has drafted."""
         return [proposal.news, *self._put(proposal.drafts)]
 
     def _put(self, drafts: Drafts) -> list[Message]:

@@ -30,6 +30,7 @@ from tripfit_scheduler.editing import Placing
 from tripfit_scheduler.improver import Improver
 from tripfit_scheduler.learning.learner import Learner
 from tripfit_scheduler.planner import Planner, RefusedError
+from tripfit_scheduler.planning_ahead.ahead_planner import Opening
 from tripfit_scheduler.planning_ahead.held_back import HeldBackState
 from tripfit_scheduler.reoptimising.making_room import find_room, vacate
 from tripfit_scheduler.rescuing.abandoned import give_up
@@ -38,6 +39,7 @@ from tripfit_scheduler.rosters.breaks import find_way
 from tripfit_scheduler.rosters.rolling import Roller, drop_idle_shifts
 from tripfit_scheduler.search import NO_VEHICLE, Workbench
 from tripfit_scheduler.state import FleetState, Vehicle
+from tripfit_scheduler.walks.chooser import Chooser, Describe
 
 _NONE = np.zeros(0, dtype=np.int64)
 
@@ -53,8 +55,12 @@ class Scheduler:
         *,
         knows_speeds: bool = False,
         timezone: str | None = None,
+        describe: Describe = lambda _: (0.0, 0.0, None),
     ) -> None:
-        """`knows_speeds` says that the times are a speeds file's, which need less caution."""
+        """`knows_speeds` says that the times are a speeds file's, which need less caution.
+
+        `describe` gives what a rider who walks to a node is told of it.
+        """
         is_held_back = settings.plan_ahead and not settings.live
         self.state = (HeldBackState if is_held_back else FleetState)(roads, live=settings.live)
         self._settings, self._clock, self._learner = settings, clock, None
@@ -64,6 +70,7 @@ class Scheduler:
             self.state.plan_under(self._learner.learned.conditions)
         self._bench = Workbench(roads)
         self.planner = Planner(self.state, self._bench, settings, clock)
+        self.chooser = Chooser(self.planner, describe)
         self.rescuer = Rescuer(self.planner)
         self._reports = ReportHandler(self.planner, self.rescuer, self._learner)
         self._roller = Roller(self.planner)
@@ -230,10 +237,16 @@ class Scheduler:
             self._batch,
             changed,
         )
-        work = self._bench.fitting(fleet)
-        vehicle, index, draft = draft_cheapest(
-            state.roads, fleet.schedules, trip, terms, advice, state.next_booking, work
-        )
+        work, booking, walks = self._bench.fitting(fleet), state.next_booking, None
+        if (choices := candidates.routed.walks) is None:
+            vehicle, index, draft = draft_cheapest(
+                state.roads, fleet.schedules, trip, terms, advice, booking, work
+            )
+        else:
+            trip, walks, vehicle, after, index = self.chooser.choose(trip, choices, terms, advice)
+            if vehicle != NO_VEHICLE:
+                placing = Placing(booking, *after, terms.now_ms)
+                draft = draft_in(state.roads, fleet.rows(vehicle), trip, placing, work)
         if vehicle == NO_VEHICLE:
             if not (way := self._make_way(request, trip, messages)):
                 cut_off = candidates.cut_off
@@ -241,12 +254,14 @@ class Scheduler:
                 messages += _rejection(request, reason, searched=True)
                 return None
             vehicle, old, (i, j) = way
-            placing = Placing(state.next_booking, i, j, terms.now_ms)
+            placing = Placing(booking, i, j, terms.now_ms)
             draft = draft_in(state.roads, old, trip, placing, self._bench.fitting(fleet))
         count, pickup_ms, dropoff_ms, pickup_by_ms, by_ms = draft
         name, carrier = request.request_id, state.vehicles[vehicle].vehicle_id
         listed = index if index >= 0 else None
         decision = Decision(name, None, carrier, pickup_ms, dropoff_ms, pickup_by_ms, by_ms, listed)
+        if walks:
+            decision = decision.with_walks(walks)
         if request.quote:
             messages += Quote.of(decision.assignment()), Feedback(name)
         else:
@@ -264,11 +279,24 @@ class Scheduler:
             if not request.quote:
                 messages += vacate(self.planner, room)
             return room.vehicle, room.rest, room.after
-        if not self._settings.plan_ahead:
-            return None
-        return self._improver.make_room(
-            trip, self._clock.now_ms, None if request.quote else messages
-        )
+        if self._settings.plan_ahead and (opening := self._opening_for(trip)):
+            if not request.quote:
+                messages += self._improver.adopt(opening.proposal)
+            return opening.vehicle, opening.rows, opening.after
+        return None
+
+    def make_room(self, trips: list[Trip]) -> list[Message]:
+        """Move far-off riders so that these trips fit, unless there is no room for one of them."""
+        messages: list[Message] = []
+        for trip in trips if all(map(self._opening_for, trips[1:])) else ():
+            if not (opening := self._opening_for(trip)):
+                break
+            messages += self._improver.adopt(opening.proposal)
+            messages += self.state.replace(opening.vehicle, opening.rows)
+        return messages
+
+    def _opening_for(self, trip: Trip) -> Opening | None:
+        return self._improver.find_opening(trip, self._clock.now_ms)
 
     def _look_round(self) -> list[Message]:
         """Act on what has been learned, and on the riders at risk whose turn has come."""

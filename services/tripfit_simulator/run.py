@@ -15,6 +15,7 @@ _TABLES = {
     "stops.csv": columns.stop_columns,
     "vehicles.csv": fleet_columns,
     "trouble.csv": columns.event_columns,
+    "named_stops.csv": columns.named_stop_columns,
 }
 
 

@@ -1,6 +1,7 @@
 """Feeds recorded trips to the dispatcher, and records what happens."""
 
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,7 @@ from tqdm import tqdm
 
 from tripfit.areas.coverage import Coverage, read_coverage
 from tripfit.arrays import Int64s
-from tripfit.errors import InputError
+from tripfit.errors import InputError, InputWarning
 from tripfit.jit.ahead import compiling_ahead
 from tripfit.messages import RideEnded, RoutedRequest, Visit
 from tripfit.messages.commands import AddVehicle
@@ -38,7 +39,7 @@ from tripfit_simulator.run import Run
 from tripfit_simulator.street.playing import Street
 from tripfit_simulator.street.terms import in_traffic
 from tripfit_simulator.street.world import World
-from tripfit_simulator.trips import Trips, ensure_on_map, read_trips
+from tripfit_simulator.trips import Trips, ensure_on_map, placed, read_trips
 from tripfit_simulator.trips.requests import as_requests
 from tripfit_sorter.warmup import load_kernels as load_sorter_kernels
 
@@ -69,6 +70,7 @@ def simulate(  # noqa: PLR0913
     trips = requests if isinstance(requests, Trips) else read_trips(requests)
     if not settings.live:
         _refuse_what_needs_live(trips, events=bool(events), noise=bool(noise))
+    _warn_of_unused_walks(trips, settings)
     if isinstance(service_area, str | Path):
         service_area = read_coverage(Path(service_area))
     with noting_unread() as unread:
@@ -77,9 +79,16 @@ def simulate(  # noqa: PLR0913
             fleet = Listed(fleet, read_fleet(fleet, zoning))
         listed = fleet.vehicles if isinstance(fleet, Listed) else ()
         require_room(fleet.vehicles if isinstance(fleet, UniformFleet) else len(listed))
-        network = load_map(map_source, speed_factor=speed_factor, speeds=speeds, turns=turns)
+        network = load_map(
+            map_source,
+            speed_factor=speed_factor,
+            speeds=speeds,
+            turns=turns,
+            footways=settings.has_walks,
+        )
     if isinstance(map_source, RoadNetwork):  # It may have been loaded without them.
         turns = len(network.turns.ms) > 0
+    trips = placed(trips, network, seed)
     ensure_on_map(trips, network.lat, network.lon)
     # A user's own measure may not be one that another process can import.
     with compiling_ahead(partial(compile_kernels, replace(settings, measures=None))):
@@ -141,6 +150,12 @@ def _refuse_what_needs_live(trips: Trips, *, events: bool, noise: bool) -> None:
     if what := next((name for name, yes in used.items() if yes), None):
         msg = f"{what} needs live booking, but booking is prebooked. Leave out one of the two."
         raise InputError(msg)
+
+
+def _warn_of_unused_walks(trips: Trips, settings: Settings) -> None:
+    if not settings.has_walks and (trips.limits.get("walk_s", np.zeros(0)) > 0).any():
+        text = f"{trips.source}: walk_s is not used, as nobody walks without --walk or --stops."
+        warnings.warn(text, InputWarning, stacklevel=3)
 
 
 def _start_listed(

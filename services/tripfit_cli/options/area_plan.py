@@ -1,5 +1,6 @@
 """Assembles an area from what the options, or one table of an areas file, say of it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from tripfit.areas.coverage import Coverage
@@ -35,6 +36,9 @@ def plan_area(  # noqa: PLR0913
         zoning = _by_the_clock_of(map_choice.speeds)
     if places:
         read_stops(places)  # A fault shows now, and not once the map is loaded.
+    if settings.stops:
+        read_stops(stops := Path(settings.stops))
+        settings = replace(settings, stops=str(stops.absolute()))  # A replay reads it too.
     published = read_gofs_settings(gofs, coverage) if gofs else None
     timezone = _local_zone(timezone, coverage) or (published.timezone if published else None)
     return AreaPlan(

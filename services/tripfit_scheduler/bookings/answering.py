@@ -14,13 +14,28 @@ def answer(scheduler: Scheduler, offers: Offers, candidates: Candidates) -> list
     """Decide a request or quote for it. One message tells of both legs."""
     routed = candidates.routed
     if routed.back:
-        return scheduler.hear_request(routed) + _both_ways(scheduler, offers, routed, routed.back)
+        messages = scheduler.hear_request(routed)
+        if scheduler.planner.settings.plan_ahead and not routed.request.quote:
+            messages += scheduler.make_room(_crowded_out(scheduler, routed, routed.back))
+        return messages + _both_ways(scheduler, offers, routed, routed.back)
     return [
         replace(it, **offers.around(routed, it.reason))
         if isinstance(it, Assignment | Quote) and it.reason
         else it
         for it in scheduler.on_candidates(candidates)
     ]
+
+
+def _crowded_out(scheduler: Scheduler, outward: RoutedRequest, back: RoutedRequest) -> list[Trip]:
+    """Return the legs that lack a vehicle, unless something else would still refuse the trip."""
+    trips, state = [], scheduler.state
+    for leg in () if _overlap(outward, back) else (outward, back):
+        found, trip = fit(scheduler, leg, state.next_booking), leg.trip_in(state.roads.traffic)
+        if found is Reason.NO_VEHICLE_IN_TIME and isinstance(trip, Trip):
+            trips.append(scheduler.chooser.anywhere(trip, leg.walks).trip if leg.walks else trip)
+        elif isinstance(found, Reason):
+            return []
+    return trips
 
 
 def _both_ways(

@@ -3,7 +3,7 @@
 from pathlib import Path
 from sys import intern
 
-from tripfit_simulator.check.records import Rejection, Ride, Stop
+from tripfit_simulator.check.records import Point, Rejection, Ride, Stop
 from tripfit_simulator.check.rows import Row, TimeReader, read_rows, whole_number
 from tripfit_simulator.check.summary import Summary, run_file
 
@@ -61,6 +61,8 @@ def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
     if wheelchairs and summary.wheelchair_boarding_s is not None:
         boarding_s = max(boarding_s, summary.wheelchair_boarding_s)
     window_ms = row.duration_ms("window_s", round(summary.window_s * 1000))
+    walk_limit_ms, needs_stop = _walk_terms(row, summary, wheelchairs)
+    doors = row.count("pickup_door_node", -1), row.count("dropoff_door_node", -1)
     return Ride(
         status=intern(row.text("status")),
         line=row.line,
@@ -86,7 +88,28 @@ def _ride(row: Row, times: TimeReader, summary: Summary) -> Ride:
         dropoff_estimate_ms=times.optional(row, "dropoff_estimate"),
         broken_vehicle_id=row.text("broken_vehicle_id"),
         delayed_vehicle_ids=tuple(filter(None, row.text("delayed_vehicle_ids").split("/"))),
+        walk_limit_ms=walk_limit_ms,
+        needs_stop=needs_stop,
+        walks_ms=(row.duration_ms("pickup_walk_s", 0), row.duration_ms("dropoff_walk_s", 0)),
+        door_nodes=doors if summary.has_walks and min(doors) >= 0 else None,
     )
+
+
+def _walk_terms(row: Row, summary: Summary, wheelchairs: int) -> tuple[int, bool]:
+    asks_for_stops = row.text("stops_only") in {"1", "1.0"}
+    if wheelchairs and not (asks_for_stops or row.duration_ms("walk_s", 0)):
+        return 0, False
+    all_go_by_stops = summary.stops is not None and not summary.stops_on_request
+    return row.duration_ms(
+        "walk_s", round(summary.walk_s * 1000)
+    ), asks_for_stops or all_go_by_stops
+
+
+def read_named_stops(folder: Path, summary: Summary) -> list[Point]:
+    """Return the places in named_stops.csv, if the run had any."""
+    if summary.stops is None:
+        return []
+    return [row.point() for row in read_rows(run_file(folder, "named_stops.csv"), ("lat", "lon"))]
 
 
 def _rejection(row: Row, times: TimeReader, summary: Summary) -> Rejection:

@@ -14,7 +14,7 @@ def load_network(
     source: MapSource, folder: Path, summary: Summary, speeds: str | Path | None
 ) -> RoadNetwork:
     """Return the network to check a run against. Given `speeds` take the place of the run's."""
-    roads = load_map(source, turns=summary.turns)
+    roads = load_map(source, turns=summary.turns, footways=summary.has_walks)
     had_speeds = summary.speeds is not None or summary.speeds_hash is not None
     if had_speeds and speeds is None and roads.week is None:
         return _with_the_runs_speeds(roads, folder, summary)

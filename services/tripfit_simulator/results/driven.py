@@ -43,10 +43,17 @@ class Driven:
     served: Bools
     on_map: Bools  # Both ends are near enough to a road.
     direct_ms: Int64s  # 0 for a trip that is off the map.
+    walks_ms: Int64s  # To the pick-up, and from the drop-off.
 
     # By served trip. After a breakdown, the two are rows of different vehicles.
     pickup_row: Int64s
     dropoff_row: Int64s
+
+    @property
+    def done_ms(self) -> Int64s:
+        """For each served trip, its pick-up and its arrival at the place that was asked for."""
+        arrived_ms = self.time_ms[self.dropoff_row] + self.walks_ms[self.served, 1]
+        return np.column_stack([self.time_ms[self.pickup_row], arrived_ms])
 
     def vehicle_ids(self, rows: Int64s) -> list[str]:
         """Return the vehicle of each of these rows."""
@@ -115,6 +122,7 @@ def as_driven(
         served=served,
         on_map=direct.on_map,
         direct_ms=direct.time_ms,
+        walks_ms=direct.walks_ms,
         pickup_row=pickup_row,
         dropoff_row=dropoff_row,
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tripfit.arrays import Bools, Int64s
-from tripfit.messages import Assignment, RideEnded, Visit
+from tripfit.messages import Assignment, RideEnded, Visit, Walk
 from tripfit.schedules.promises import ending_breaks_promise, is_late
 from tripfit.settings import Settings
 from tripfit.times import MS_PER_S, NEVER_MS
@@ -35,6 +35,7 @@ class History:
     events: list[Event] = field(default_factory=list)
     displaced: dict[str, str] = field(default_factory=dict)  # As in a `Script`.
     held_up_by: dict[str, list[str]] = field(default_factory=dict)  # The same.
+    walks: dict[str, tuple[Walk, Walk]] = field(default_factory=dict)
 
     def on_decision(self, it: Assignment) -> None:
         """Note a decision as it was announced."""
@@ -50,12 +51,22 @@ class History:
             self.promises_ms.append(it.dropoff_by_ms)
             if it.index is not None:
                 self.indices.append(it.index)
+            if it.walks:
+                self.walks[it.request_id] = it.walks
             if self.legs is not None:
                 self.estimates_ms.extend((it.pickup_ms, it.dropoff_ms))
 
     def on_ending(self, it: RideEnded) -> None:
         """Note how a ride ended early."""
         self.endings[it.request_id] = it.state
+
+    def walks_ms(self, trips: Trips) -> Int64s:
+        """Return each trip's two walks."""
+        walks_s = np.zeros((len(trips), 2), np.int64)
+        for row, name in enumerate(trips.request_id if self.walks else ()):
+            if told := self.walks.get(name):
+                walks_s[row] = told[0].walk_s, told[1].walk_s
+        return walks_s * MS_PER_S
 
     def as_it_was(self) -> list[Visit]:
         """Return the visits. The scheduler took each no-show to have boarded, until it was told."""
@@ -101,7 +112,7 @@ def outcomes_of(trips: Trips, driven: Driven, history: History, settings: Settin
     by_ms[accepted] = np.reshape(history.promises_ms, (-1, 2))
     done_ms = driven.time_ms[np.column_stack([driven.pickup_row, driven.dropoff_row])]
     kept = served.copy()
-    kept[served] = ~is_late(done_ms, by_ms[served]).any(axis=1)
+    kept[served] = ~is_late(driven.done_ms, by_ms[served]).any(axis=1)
     kept[[rows[it.request_id] for it in history.visits if it.overdue and it.request_id]] = False
     if history.legs is not None:
         estimates_ms[accepted] = np.reshape(history.estimates_ms, (-1, 2))

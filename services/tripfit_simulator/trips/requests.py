@@ -30,6 +30,7 @@ def as_requests(trips: Trips, rows: Int64s) -> Iterator[TripRequest]:
         "passengers": part.passengers.tolist(),
         "wheelchairs": part.wheelchairs.tolist(),
         **{name: _numbers(values) for name, values in part.limits.items()},
+        "stops_only": (part.limits.get("stops_only", np.zeros(len(part))) > 0).tolist(),
     }
     # Lining the columns up once is quicker than keywords for each request.
     return map(TripRequest, *(given.get(name, repeat(it)) for name, it in _DEFAULTS.items()))

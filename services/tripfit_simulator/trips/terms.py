@@ -3,7 +3,7 @@
 import numpy as np
 
 from tripfit.arrays import Bools, Floats, Int64s
-from tripfit.settings import MAX_DURATION_S
+from tripfit.settings import MAX_DURATION_S, MAX_WALK_S
 from tripfit.tables import Table
 from tripfit.times import NEVER_MS
 
@@ -35,16 +35,26 @@ def wished_ms(table: Table) -> tuple[Int64s, Int64s]:
     return table.times("pickup_time", arrive_ms, date_column="pickup_date"), arrive_ms
 
 
-def duration_s(table: Table, column: str) -> Floats:
+def duration_s(table: Table, column: str, most_s: int = MAX_DURATION_S) -> Floats:
     """Return a window or a ride limit."""
     seconds = table.numbers(column, np.nan)
     table.reject(
-        (seconds < 0) | (seconds > MAX_DURATION_S),
+        (seconds < 0) | (seconds > most_s),
         column,
         reason="duration out of range",
-        problem=f"which is not between 0 and {MAX_DURATION_S:,} seconds",
+        problem=f"which is not between 0 and {most_s:,} seconds",
     )
     return seconds
+
+
+def walk_s(table: Table, column: str) -> Floats:
+    """Return the longest walk."""
+    return duration_s(table, column, MAX_WALK_S)
+
+
+def ones(table: Table, column: str) -> Floats:
+    """Return 1 for each yes, and NaN for a no or a blank."""
+    return np.where(is_yes(table, column), 1.0, np.nan)
 
 
 def cancelled_ms(table: Table, booked_ms: Int64s) -> Int64s:
@@ -59,14 +69,14 @@ def cancelled_ms(table: Table, booked_ms: Int64s) -> Int64s:
     return times_ms
 
 
-def no_shows(table: Table) -> Bools:
-    """Tell which riders do not come."""
-    if not (filled := table.filled("no_show")).any():
+def is_yes(table: Table, column: str) -> Bools:
+    """Read a column of true and false, in which a blank is false."""
+    if not (filled := table.filled(column)).any():
         return filled
-    words = [text.lower() for text in table.texts("no_show", "")]
+    words = [text.lower() for text in table.texts(column, "")]
     table.reject(
         filled & np.array([word not in _YES + _NO for word in words]),
-        "no_show",
+        column,
         reason="neither true nor false",
         problem="which is neither true nor false",
     )

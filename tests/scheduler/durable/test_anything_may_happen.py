@@ -147,9 +147,14 @@ class ServiceDay(RuleBasedStateMachine):
             assert (new.state, new.history) == (old.state, old.history)
             assert new.at_risk <= old.at_risk
 
-    @rule(origin=NODES, destination=NODES, stay_s=st.sampled_from([100, 700, 1500]))
-    def book_both_ways(self, origin, destination, stay_s):
-        name, at_s = f"r{len(self.asked)}", self.day.now_s + 100
+    @rule(
+        origin=NODES,
+        destination=NODES,
+        stay_s=st.sampled_from([100, 700, 1500]),
+        ahead_s=st.sampled_from([100, 400]),
+    )
+    def book_both_ways(self, origin, destination, stay_s, ahead_s):
+        name, at_s = f"r{len(self.asked)}", self.day.now_s + ahead_s
         back = ReturnTrip(when(at_s + stay_s))
         self.asked[name] = self.day.request(name, origin, destination, at_s, return_trip=back)
         self.send(self.asked[name])

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.day import seconds
-from tripfit.messages import Reason
+from tests.support.day import seconds, when
+from tripfit.messages import Reason, ReturnTrip
 from tripfit.messages.commands import Breakdown, CancelRequest, MoveRider
 from tripfit.messages.notices import Quote, Ride, StopList
 from tripfit_scheduler.planning_ahead import rounds
@@ -212,6 +212,17 @@ def test_a_quote_counts_on_room_and_a_rejection_makes_none(crowded):
     before = day.vehicles()
     assert day.book("pair", 2, 6, LATER_S, passengers=2) == Reason.NO_VEHICLE_IN_TIME
     assert day.vehicles() == before
+
+
+@pytest.mark.parametrize(("has_third", "status"), [(False, "accepted"), (True, "rejected")])
+def test_a_return_trip_makes_room_for_both_legs_or_neither(crowded, has_third, status):
+    day, back_s = crowded(), LATER_S + HOUR_S
+    assert day.book("y", 5, 1, back_s)[0] == "large"
+    if has_third:
+        day.book("z", 15, 19, back_s)
+    day.book("pair", 2, 6, LATER_S, passengers=2, return_trip=ReturnTrip(when(back_s)))
+    assert day.ride("pair").status == status
+    assert vehicles_of(day, "x", "y") == ("large" if has_third else "small") * 2
 
 
 def test_a_failure_changes_nothing_and_is_counted(open_two, monkeypatch):

@@ -4,16 +4,11 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from tripfit_simulator.check.places import ROUNDING_M, in_space_m
+from tripfit_simulator.check.places import in_space_m, snapping_reach_m
 from tripfit_simulator.check.records import Ride, Stop
 from tripfit_simulator.check.run import Run
 from tripfit_simulator.check.violation import Kind, Violation, seconds
-
-# Where the map says which roads one may board on, a point goes to the nearest spot on one, and
-# from there to a node at most this far along it.
-ALONG_ROAD_M = 75.0
 
 
 def pickups_are_on_time(run: Run) -> Iterator[Violation]:
@@ -37,16 +32,21 @@ def pickups_are_on_time(run: Run) -> Iterator[Violation]:
 
 
 def dropoffs_are_on_time(run: Run) -> Iterator[Violation]:
-    """Require each drop-off by t + D + W + b."""
+    """Require each drop-off, and any walk from it, to be over by t + D + W + b."""
     for ride, pickup, dropoff in run.whole_rides():
-        _, map_ms = run.drives.bounds_ms(pickup, dropoff)
+        _, map_ms = run.direct_ms(ride, pickup, dropoff)
         limit_ms = _dropoff_limit_ms(run, ride, map_ms)
-        for row, time_ms in _told([dropoff], ride, ride.dropoff_ms):
+        for row, alighted_ms in _told([dropoff], ride, ride.dropoff_ms):
+            time_ms = alighted_ms + ride.walks_ms[1]
             if _too_late(run, ride, time_ms, limit_ms):
                 yield row.violation(Kind.LATE_DROPOFF, _past_the_window(run, ride, time_ms, map_ms))
             elif (by_ms := ride.arrive_by_ms) is not None and _too_late(run, ride, time_ms, by_ms):
-                message = f"dropped off {seconds(time_ms - by_ms)} after arrive_by"
+                message = f"{_arrived(ride)} {seconds(time_ms - by_ms)} after arrive_by"
                 yield row.violation(Kind.LATE_DROPOFF, message)
+
+
+def _arrived(ride: Ride) -> str:
+    return "arrived on foot" if ride.walks_ms[1] else "dropped off"
 
 
 def _direct_leave_ms(ride: Ride) -> int:
@@ -71,7 +71,7 @@ def _past_the_window(run: Run, ride: Ride, time_ms: int, map_ms: float) -> str:
     direct_ms = run.traffic.drive_ms(_direct_leave_ms(ride), map_ms)
     allowed_ms = direct_ms + ride.dropoff_window_ms + ride.boarding_ms
     return (
-        f"dropped off {seconds(time_ms - ride.requested_ms)} after the requested time; "
+        f"{_arrived(ride)} {seconds(time_ms - ride.requested_ms)} after the requested time; "
         f"the limit is {seconds(allowed_ms)} (direct {seconds(direct_ms)}, "
         f"window {seconds(ride.dropoff_window_ms)}, boarding {seconds(ride.boarding_ms)})"
     )
@@ -91,11 +91,11 @@ def promises_are_told_truly(run: Run) -> Iterator[Violation]:
     for ride, pickup, dropoff in run.whole_rides():
         if ride.pickup_by_ms is None or ride.dropoff_by_ms is None:
             continue
-        direct_ms = run.drives.bounds_ms(pickup, dropoff)
+        direct_ms = run.direct_ms(ride, pickup, dropoff)
         pickup_by_ms, dropoff_by_ms = _loosest_promise_ms(run, ride, *direct_ms)
         kept = (
             pickup.time_ms <= ride.pickup_by_ms
-            and dropoff.time_ms <= ride.dropoff_by_ms
+            and dropoff.time_ms + ride.walks_ms[1] <= ride.dropoff_by_ms
             and dropoff.time_ms <= pickup.time_ms + ride.boarding_ms + ride.max_ride_ms
         )
         if ride.pickup_by_ms > pickup_by_ms or ride.dropoff_by_ms > dropoff_by_ms:
@@ -152,22 +152,15 @@ def stops_are_where_asked(run: Run) -> Iterator[Violation]:
         if fetch.point != left.point:
             message = f"the party was stranded elsewhere, on line {left.line}"
             yield fetch.violation(Kind.WRONG_PLACE, message)
-    visits = [(ride, stop) for ride in run.rides for stop in run.own_stops(ride)]
-    asked_m = in_space_m([r.origin if s.kind == "pickup" else r.destination for r, s in visits])
+    visits = [(ride, it) for ride in run.rides for it in run.doors.get(ride) or run.own_stops(ride)]
+    asked_m = in_space_m([ride.asked_for(stop) for ride, stop in visits])
     away_m = np.linalg.norm(in_space_m([stop.point for _, stop in visits]) - asked_m, axis=1)
-
-    network, edges = run.network, run.network.boarding_edges
-    nodes = np.union1d(network.edge_from[edges], network.edge_to[edges]) if len(edges) else ...
-    boarding_points = np.column_stack([network.lat[nodes], network.lon[nodes]])
-    nearest_m, _ = KDTree(in_space_m(boarding_points)).query(asked_m)
-    reach_m = math.inf if run.summary.max_snap_m is None else run.summary.max_snap_m
-    along_m = ALONG_ROAD_M if len(edges) else 0
-    allowed_m = np.where(nearest_m == 0, 0, np.minimum(nearest_m, reach_m) + along_m) + ROUNDING_M
-
+    allowed_m = snapping_reach_m(run.network, asked_m, run.summary.max_snap_m)
     for i in np.flatnonzero(away_m > allowed_m):
-        _, stop = visits[i]
-        yield stop.violation(
+        ride, stop = visits[i]
+        row, what = (ride, "_door_node") if ride in run.doors else (stop, "")
+        yield row.violation(
             Kind.WRONG_PLACE,
-            f"the {stop.kind} is {away_m[i]:.1f} m from the point asked for; "
+            f"the {stop.kind}{what} is {away_m[i]:.1f} m from the point asked for; "
             f"the limit there is {allowed_m[i]:.1f} m",
         )
