@@ -89,13 +89,26 @@ class Improver:
             return None
         return self.adopt(proposal) if proposal else []
 
-    def find_opening(self, trip: Trip, now_ms: int) -> Opening | None:
+    def find_opening(self, trip: Trip, now_ms: int, from_ms: int = LONG_AGO_MS) -> Opening | None:
         """Look for room that planning ahead could make for a trip. Change nothing."""
         try:
-            return self._ahead.find_opening(trip) if self._ahead else None
+            return self._ahead.find_opening(trip, from_ms) if self._ahead else None
         except Exception as error:  # noqa: BLE001
             self._on_failure("Planning ahead", error, now_ms)
             return None
+
+    def make_room(self, legs: list[Trip], now_ms: int) -> list[Message]:
+        """Move far-off riders so that some trips fit, unless one of them has no opening."""
+        # The search for a later one keeps off the room that was made before it.
+        sought = list(zip(legs, (LONG_AGO_MS, *(it.dropoff_by_ms for it in legs)), strict=False))
+        if not all(self.find_opening(trip, now_ms, from_ms) for trip, from_ms in sought[1:]):
+            return []
+        messages: list[Message] = []
+        for trip, from_ms in sought:
+            if not (opening := self.find_opening(trip, now_ms, from_ms)):
+                break
+            messages += self.adopt(opening.proposal) + self._put([(opening.vehicle, opening.rows)])
+        return messages
 
     def adopt(self, proposal: Proposal) -> list[Message]:
         """Put the schedules that planning ahead has drafted."""

@@ -30,7 +30,6 @@ from tripfit_scheduler.editing import Placing
 from tripfit_scheduler.improver import Improver
 from tripfit_scheduler.learning.learner import Learner
 from tripfit_scheduler.planner import Planner, RefusedError
-from tripfit_scheduler.planning_ahead.ahead_planner import Opening
 from tripfit_scheduler.planning_ahead.held_back import HeldBackState
 from tripfit_scheduler.reoptimising.making_room import find_room, vacate
 from tripfit_scheduler.rescuing.abandoned import give_up
@@ -184,6 +183,10 @@ class Scheduler:
         """Do all the planning that is owed, as a replay must after each request and command."""
         return [it for messages in iter(self.plan_a_slice, None) for it in messages]
 
+    def make_room(self, legs: list[Trip]) -> list[Message]:
+        """Move far-off riders out of the way of a return trip's legs, if that can be done."""
+        return self._improver.make_room(legs, self._clock.now_ms)
+
     def finish(self) -> list[Message]:
         """Let every vehicle drive to the end of its schedule, and decide nothing more."""
         return (
@@ -254,7 +257,7 @@ class Scheduler:
                 messages += _rejection(request, reason, searched=True)
                 return None
             vehicle, old, (i, j) = way
-            placing = Placing(booking, i, j, terms.now_ms)
+            placing = Placing(state.next_booking, i, j, terms.now_ms)  # Moves use up numbers.
             draft = draft_in(state.roads, old, trip, placing, self._bench.fitting(fleet))
         count, pickup_ms, dropoff_ms, pickup_by_ms, by_ms = draft
         name, carrier = request.request_id, state.vehicles[vehicle].vehicle_id
@@ -279,24 +282,11 @@ class Scheduler:
             if not request.quote:
                 messages += vacate(self.planner, room)
             return room.vehicle, room.rest, room.after
-        if self._settings.plan_ahead and (opening := self._opening_for(trip)):
+        if opening := self._improver.find_opening(trip, self._clock.now_ms):
             if not request.quote:
                 messages += self._improver.adopt(opening.proposal)
             return opening.vehicle, opening.rows, opening.after
         return None
-
-    def make_room(self, trips: list[Trip]) -> list[Message]:
-        """Move far-off riders so that these trips fit, unless there is no room for one of them."""
-        messages: list[Message] = []
-        for trip in trips if all(map(self._opening_for, trips[1:])) else ():
-            if not (opening := self._opening_for(trip)):
-                break
-            messages += self._improver.adopt(opening.proposal)
-            messages += self.state.replace(opening.vehicle, opening.rows)
-        return messages
-
-    def _opening_for(self, trip: Trip) -> Opening | None:
-        return self._improver.find_opening(trip, self._clock.now_ms)
 
     def _look_round(self) -> list[Message]:
         """Act on what has been learned, and on the riders at risk whose turn has come."""

@@ -80,8 +80,8 @@ class AheadPlanner:
             return _if_better(job.round)
         return None
 
-    def find_opening(self, trip: Trip) -> Opening | None:
-        """Look for a plan in which a far-off trip fits too. Change nothing."""
+    def find_opening(self, trip: Trip, from_ms: int) -> Opening | None:
+        """Look for room for a far-off trip among the riders from some time on. Change nothing."""
         planner, fleet = self._planner, self._planner.state.fleet
         if trip.wished_ms < self._from_ms:
             return None
@@ -89,7 +89,7 @@ class AheadPlanner:
         newcomer = [replace(it, latest_ms=it.due_ms, max_ride_ms=NEVER_MS) for it in ends]
         midway_ms = (trip.wished_ms + trip.dropoff_by_ms) // 2
         spot = Spot(midway_ms, NO_BOOKING, trip.pickup_node, trip.wheelchairs)
-        search = Round(planner, self._hubs, spot, self._from_ms, newcomer)
+        search = Round(planner, self._hubs, spot, max(from_ms, self._from_ms), newcomer)
         search.make(_ROOM_MOVES)
         if not (drafts := search.drafts()):
             return None

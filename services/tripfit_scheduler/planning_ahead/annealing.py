@@ -57,7 +57,9 @@ def begin_search(patch: Patch, terms: Terms, dice: Dice, left_over: int) -> Sear
     stops = len(patch.stops)
     search = Search(
         patch,
-        *(no_tours(patch) for _ in range(3)),
+        trial=no_tours(patch),
+        kept=no_tours(patch),
+        best=no_tours(patch),
         dice=dice,
         left_over=np.full(1, left_over),
         penalties_ms=np.zeros(stops, np.int64),
@@ -126,7 +128,8 @@ def _ruin(search: Search, terms: Terms) -> int:
             break
         length = 1 + below(dice, _LONGEST_STRING)
         first = max(row - below(dice, length), 1)
-        for stop in search.trial.rows[tour, : search.trial.lengths[tour]][first : first + length]:
+        end = min(first + length, search.trial.lengths[tour])
+        for stop in search.trial.rows[tour, first:end]:
             own, other = stop.booking, patch.partner[stop.booking]
             if other != FIXED and not search.is_out[own]:
                 search.is_out[own] = search.is_out[other] = True
@@ -155,10 +158,8 @@ def _nearest_untouched(search: Search, centre: int, time_ms: int) -> tuple[int, 
     patch, least_ms, nearest = search.patch, float(INFEASIBLE), (NOBODY, 0)
     for tour in range(len(search.touched)):
         if not search.touched[tour]:
-            rows, blur = (
-                search.trial.rows[tour, : search.trial.lengths[tour]],
-                1 + uniform(search.dice),
-            )
+            rows = search.trial.rows[tour, : search.trial.lengths[tour]]
+            blur = 1 + uniform(search.dice)
             for k in range(1, len(rows)):
                 stop = rows[k]
                 drive_ms = patch.drives_ms[centre, stop.node]
@@ -170,7 +171,7 @@ def _nearest_untouched(search: Search, centre: int, time_ms: int) -> tuple[int, 
 
 @kernel
 def _sort(search: Search, count: int) -> None:
-    """Put the riders who are out in one of several orders."""
+    """Put the riders who are out in order: longest first, earliest, latest, or by chance."""
     patch, riders, ranks, order = search.patch, search.riders, search.ranks, below(search.dice, 6)
     for k in range(count):
         rider = riders[k]
@@ -217,9 +218,8 @@ def _put_back(search: Search, rider: int, limit_ms: int, terms: Terms) -> bool:
     patch, trial, best, after = search.patch, search.trial, NOBODY, (0, 0)
     trip = trip_of(patch, rider)
     for tour in range(len(search.touched)):
-        cost_ms, i, j = price(
-            patch, trial.rows[tour, : trial.lengths[tour]], trip, terms, limit_ms, search.drives
-        )
+        rows = trial.rows[tour, : trial.lengths[tour]]
+        cost_ms, i, j = price(patch, rows, trip, terms, limit_ms, search.drives)
         if cost_ms < limit_ms and uniform(search.dice) > _OVERLOOKED:
             limit_ms, best, after = cost_ms, tour, (i, j)
     if best != NOBODY:

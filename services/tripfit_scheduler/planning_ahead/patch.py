@@ -58,8 +58,11 @@ def cut_out(
             stops.append(tour.tobytes())
     ends, count = as_rows(newcomer).tobytes(), starts[-1] + len(newcomer)
     patch = Patch(
-        *(np.array(it, np.int64) for it in (vehicles, starts, tailed)),
-        *(rows_on(*it, ends) for it in (cut, stops)),
+        vehicles=np.array(vehicles, np.int64),
+        starts=np.array(starts, np.int64),
+        tailed=np.array(tailed, np.int64),
+        cut=rows_on(*cut, ends),
+        stops=rows_on(*stops, ends),
         partner=np.full(count, FIXED),
         drives_ms=np.empty((count, count), np.int32),
     )

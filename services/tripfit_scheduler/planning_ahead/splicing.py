@@ -103,7 +103,7 @@ def _splice(
     for k in range(first):
         rows[k] = old[k]
     count = first
-    for stop in tours.rows[tour, : tours.lengths[tour]][1:]:
+    for stop in tours.rows[tour, 1 : tours.lengths[tour]]:
         if stop.booking < patch.starts[-1]:
             rows[count] = patch.cut[stop.booking]
             rows[count].node = patch.cut[stop.node].node
