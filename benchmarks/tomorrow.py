@@ -8,14 +8,14 @@ import tempfile
 import time
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import click
 import numpy as np
 
 from benchmarks.cases import Case
-from benchmarks.features import verdict
+from benchmarks.features import timed, verdict
 from benchmarks.inputs import DEPOT, manhattan, manhattan_trips
 from benchmarks.versions import Version, against_option, both
 from benchmarks.vroom_rival import Plan, drives_ms, solve
@@ -32,7 +32,8 @@ OPTIONS = (  # The same for the command line, but for planning ahead and the rid
 )
 
 _HOURS = range(8, 16)
-_VANS, _SCALE = (16, 8), 10
+_VANS, _WEIGHTS, _SCALE = (16, 8), (0, 0.2, 1), 10
+_PARTS = ("vroom", "weights", "scale")
 _ENDS = ("pickup_lat", "pickup_lon", "dropoff_lat", "dropoff_lon")
 
 
@@ -107,6 +108,20 @@ def _compare(earlier: Version, vans: int, seeds: tuple[int, ...]) -> None:
     _print_row(vans, "mean", np.mean(found, axis=0))
 
 
+def _weigh(seeds: tuple[int, ...]) -> None:
+    print("\n| Vans | Rider weight | With | Served | Driving h | Wait s | Delay s | CPU ms |")
+    print("|--:|--:|---|--:|--:|--:|--:|--:|")
+    for vans, weight, plan_ahead in product(_VANS, _WEIGHTS, (False, True)):
+        settings, found = replace(SETTINGS, rider_weight=weight, plan_ahead=plan_ahead), []
+        for seed in seeds:
+            run, took_ms = timed(sample(seed, vans), settings)
+            served, *times_s = (run.summary[it] for it in ("served", "wait_mean_s", "delay_mean_s"))
+            found.append([served, run.driven.leg_ms.sum() / HOUR_MS, *times_s, took_ms])
+        cells = map(format, np.mean(found, axis=0), (".1f", ".1f", ".0f", ".0f", ".1f"))
+        name = "planning ahead" if plan_ahead else "re-optimisation"
+        print(f"| {vans} | {weight} | {name} | {' | '.join(cells)} |", flush=True)
+
+
 def _scale(seed: int) -> None:
     small, large = (
         _simulated(sample(seed, times * _VANS[0], times * BOOKINGS), SETTINGS)
@@ -120,17 +135,19 @@ def _scale(seed: int) -> None:
 
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.option("--sample", "seeds", multiple=True, default=[0, 1, 2, 3, 4])
-@click.option("--vans", "fleets", multiple=True, default=_VANS)
-@click.option("--scale/--no-scale", default=True, help="Also time ten times the first sample.")
+@click.option("--part", "parts", type=click.Choice(_PARTS), multiple=True, default=_PARTS)
 @against_option
-def main(seeds: tuple[int, ...], fleets: tuple[int, ...], against: str, *, scale: bool) -> None:
-    """Print a Markdown table of those served, the driving and the CPU time. Each run is checked."""
+def main(seeds: tuple[int, ...], parts: tuple[str, ...], against: str) -> None:
+    """Print Markdown tables. The runs that stand beside VROOM's are checked."""
     simulate(*sample(0, 1, bookings=1), SETTINGS)  # Loads the kernels.
-    print(f"| Vans | Sample | {against} | Without | With planning ahead | VROOM |")
-    print("|--:|---|---|---|---|---|")
-    for vans in fleets:
-        _compare(both(against)[0], vans, seeds)
-    if scale:
+    if "vroom" in parts:
+        print(f"| Vans | Sample | {against} | Without | With planning ahead | VROOM |")
+        print("|--:|---|---|---|---|---|")
+        for vans in _VANS:
+            _compare(both(against)[0], vans, seeds)
+    if "weights" in parts:
+        _weigh(seeds)
+    if "scale" in parts:
         _scale(seeds[0])
 
 

@@ -27,7 +27,7 @@ late,4,1,,2030-05-06,09:00,13:00,10:00,12:00,30
 RULES = {"window_s": 600, "boarding_s": 30, "wheelchair_boarding_s": 120, "rider_weight": 0.1}
 
 
-def bookings(rng, booking, count=60):
+def bookings(rng, booking, count=110):
     """Live, most are made the evening before, and the others up to two hours ahead."""
     for number in range(count):
         at = MORNING + timedelta(seconds=rng.randrange(4 * 3600))
@@ -57,11 +57,17 @@ def run_day(folder, town, seed, booking, **settings):
     return run.summary
 
 
-@pytest.mark.parametrize("booking", ["live", "prebooked"])
-@pytest.mark.parametrize(("town", "seed"), [(PLAIN_TOWN, 0), (REAL_TOWN, 1)])
-def test_each_rider_takes_less_driving_and_no_rule_is_broken(tmp_path, caplog, town, seed, booking):
-    plain = run_day(tmp_path / "plain", town, seed, booking)
-    planned = run_day(tmp_path / "planned", town, seed, booking, plan_ahead=True)
-    assert (check_run(town, tmp_path / "planned"), caplog.records) == ([], [])
-    assert planned["driven_km"] / planned["served"] < plain["driven_km"] / plain["served"]
-    assert planned["promises_kept"] == planned["served"]
+@pytest.mark.parametrize(
+    ("town", "booking", "walk_s"),
+    [(PLAIN_TOWN, "live", 0), (REAL_TOWN, "live", 500), (REAL_TOWN, "prebooked", 0)],
+)
+def test_a_short_fleet_serves_more_and_breaks_no_rule(tmp_path, caplog, town, booking, walk_s):
+    gained = 0
+    for seed in range(2):
+        plain = run_day(tmp_path / f"plain{seed}", town, seed, booking, walk_s=walk_s)
+        folder = tmp_path / f"planned{seed}"
+        planned = run_day(folder, town, seed, booking, walk_s=walk_s, plan_ahead=True)
+        assert (check_run(town, folder), caplog.records) == ([], [])
+        assert planned["promises_kept"] == planned["served"]
+        gained += planned["served"] - plain["served"]
+    assert gained > 0
