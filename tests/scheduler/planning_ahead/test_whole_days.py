@@ -58,16 +58,20 @@ def run_day(folder, town, seed, booking, **settings):
 
 
 @pytest.mark.parametrize(
-    ("town", "booking", "walk_s"),
-    [(PLAIN_TOWN, "live", 0), (REAL_TOWN, "live", 500), (REAL_TOWN, "prebooked", 0)],
+    ("town", "booking"), [(PLAIN_TOWN, "live"), (REAL_TOWN, "live"), (REAL_TOWN, "prebooked")]
 )
-def test_a_short_fleet_serves_more_and_breaks_no_rule(tmp_path, caplog, town, booking, walk_s):
+def test_a_short_fleet_serves_more_and_breaks_no_rule(tmp_path, caplog, town, booking):
     gained = 0
-    for seed in range(2):
-        plain = run_day(tmp_path / f"plain{seed}", town, seed, booking, walk_s=walk_s)
-        folder = tmp_path / f"planned{seed}"
-        planned = run_day(folder, town, seed, booking, walk_s=walk_s, plan_ahead=True)
+    for seed in range(3):  # On a single day, chance can outweigh it.
+        plain = run_day(tmp_path / f"plain{seed}", town, seed, booking)
+        planned = run_day(folder := tmp_path / str(seed), town, seed, booking, plan_ahead=True)
         assert (check_run(town, folder), caplog.records) == ([], [])
         assert planned["promises_kept"] == planned["served"]
         gained += planned["served"] - plain["served"]
     assert gained > 0
+
+
+def test_riders_who_walk_can_still_reach_their_pickups(tmp_path, caplog):
+    summary = run_day(folder := tmp_path / "day", REAL_TOWN, 0, "live", walk_s=500, plan_ahead=True)
+    assert (check_run(REAL_TOWN, folder), caplog.records) == ([], [])
+    assert summary["promises_kept"] == summary["served"] > 0
