@@ -75,7 +75,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         places.street_names(router.snapshot, router.stop_at).to_bytes() if places else b""
     )
     source, outlined = plan.map_source, plan.gofs and not plan.coverage
-    week = router.network.week
+    week, lists_stops = router.network.week, plan.gofs and not plan.settings.stops_on_request
     area = Area(
         name=plan.name,
         map_source=str(source.absolute()) if isinstance(source, Path) else None,
@@ -91,6 +91,7 @@ def load_area(plan: AreaPlan) -> RoutedArea:
         rules=asdict(plan.settings),
         coverage=plan.coverage,
         outline=outline(router.network, plan.settings.max_snap_m) if outlined else (),
+        stop_places=tuple((it.lat, it.lon) for it in router.stops if lists_stops),
         gofs=plan.gofs,
     )
     for vehicle in plan.listed:  # Later, its refusal would reach nobody.

@@ -4,7 +4,7 @@ from msgspec import UNSET
 from msgspec.structs import replace
 
 from tripfit.errors import InputError
-from tripfit.messages import Point, Reason, RoutedRequest, TripRequest, Walk
+from tripfit.messages import Point, Reason, RoutedRequest, TripRequest
 from tripfit.messages.bookings import changed, way_back
 from tripfit.messages.commands import ChangeRequest, Refusal, RoutedCommand
 from tripfit.messages.notices import Ride
@@ -43,11 +43,11 @@ def with_change(
         now_ms = to_ms(ride.wished_time)  # Who asked for "now" keeps their promise.
     new = route_request(router, request, now_ms)
     if request.pickup == ride.request.pickup:
-        new = _from_the_place_told(router, new, ride.pickup_walk or request.pickup)
+        new = _from_the_place_told(router, new, ride.stopping_places(request)[0])
     return replace(routed, was=ride.request, changed=new)
 
 
-def _from_the_place_told(router: Router, new: RoutedRequest, told: Walk | Point) -> RoutedRequest:
+def _from_the_place_told(router: Router, new: RoutedRequest, told: Point) -> RoutedRequest:
     if not (router.walk_finder and new.walks and isinstance(new.trip, Trip)):
         return new
     node = router.snap(told.lat, told.lon)

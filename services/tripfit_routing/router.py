@@ -16,9 +16,9 @@ from tripfit.messages import Message, Point, Reason, RoutedRequest, TripRequest
 from tripfit.messages.commands import Command, Refusal, Report, RoutedCommand
 from tripfit.roads.traffic import arrives_at_ms, sets_off_at_ms
 from tripfit.schedules.stops import Trip
+from tripfit.schedules.walks import Walks
 from tripfit.settings import Settings
 from tripfit.times import LONG_AGO_MS, to_ms
-from tripfit.walks.choices import Walks
 from tripfit.windows import Windows
 from tripfit_routing.indexing import snapshot_of
 from tripfit_routing.locating import Locator

@@ -13,17 +13,18 @@ from tripfit.schedules.motion import VISIT_COLUMNS, advance
 from tripfit.schedules.pool import SchedulePool, Schedules
 from tripfit.schedules.reach import scan_for
 from tripfit.schedules.stops import Trip
+from tripfit.schedules.walks import Walks
 from tripfit.settings import Settings
-from tripfit.walks.choices import Walks
-from tripfit.walks.floors import tables_for
 from tripfit_sorter.direction import headings
 from tripfit_sorter.fitness import Fitness
 from tripfit_sorter.ranking import cheapest_first, fittest_first
 from tripfit_sorter.shortlist import Workspace, all_in_reach, shortlist
-from tripfit_sorter.walks import shortlist_with_walks
+from tripfit_sorter.walks.lanes import empty_lanes
+from tripfit_sorter.walks.shortlist import shortlist_with_walks
 
 SHORTLIST = 12  # The nearest vehicles that might serve a trip; the best is nearly always there.
 _WHEN_SHORT = 32  # It grows to this while rejections are common, for each choice then counts.
+_FOR_WALKS = 1.5  # A rider who walks can make a vehicle from further off the best.
 _NARROWING = 0.998  # With each success.
 
 _NOBODY = np.zeros(0, dtype=np.int64)
@@ -53,7 +54,7 @@ class Sorter:
         self._conditions: Conditions | None = None
         self._hubs = hub_arrays(roads, 1)[0]
         self._work, self._fits = _workspace(0, 0), (0, 0)
-        self._tables = tables_for(0)
+        self._lanes = empty_lanes(), empty_lanes()
         self._shortlist_size = float(SHORTLIST)
         self._rank = {
             "fitness": self._by_fitness,
@@ -146,7 +147,9 @@ class Sorter:
             count, shortened = (
                 shortlist(self._roads, schedules, trip, terms, wanted, twins, work)
                 if routed.walks is None
-                else self._with_walks(routed.walks, trip, schedules, terms, wanted)
+                else self._with_walks(
+                    routed.walks, trip, schedules, terms, int(_FOR_WALKS * wanted)
+                )
             )
             if not count:
                 return Candidates(routed, self.version, _NOBODY)
@@ -188,10 +191,8 @@ class Sorter:
     def _with_walks(
         self, walks: Walks, trip: Trip, schedules: Schedules, terms: Terms, wanted: int
     ) -> tuple[int, bool]:
-        if len(self._tables.drives) < len(self._work.drives):
-            self._tables = tables_for(len(self._work.drives))
         choices = walks.places, walks.pickups, walks.sets_off_ms(trip, terms.now_ms)
-        sizes, spaces = (wanted, len(self.in_flight)), (self._work, self._tables)
+        sizes, spaces = (wanted, len(self.in_flight)), (self._work, *self._lanes)
         return shortlist_with_walks(self._roads, schedules, trip, choices, terms, sizes, spaces)
 
 

@@ -15,6 +15,7 @@ MAX_VEHICLES = 1_000_000
 MAX_PARTY = 10_000  # Also a vehicle's capacity: loads are held in 16 bits.
 MAX_DURATION_S = 86_400
 MAX_WALK_S = 1800
+WALK_M_PER_S = 1.25
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

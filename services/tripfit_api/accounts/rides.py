@@ -15,7 +15,7 @@ _COLUMNS = (
     *("pickup", "dropoff", "vehicle_id", "wished_time", "arrive_by", "pickup_time", "dropoff_time"),
     *("pickup_by", "dropoff_by", "utc_offset_h", "promise_broken", "times_assumed"),
     *("outward_id", "weekly_trip_id", "app"),
-    *("pickup_lat", "pickup_lon", "dropoff_lat", "dropoff_lon"),
+    *("pickup_lat", "pickup_lon", "dropoff_lat", "dropoff_lon", "pickup_walk_s", "dropoff_walk_s"),
 )
 
 
@@ -65,6 +65,8 @@ def _row(day: date, ride: Ride, details: str, zone: tzinfo) -> dict[str, str]:
     # A spreadsheet reads no time that has a zone.
     row |= {name: f"{it.astimezone(zone):%Y-%m-%d %H:%M:%S}" for name, it in times.items() if it}
     row |= {name: Verbatim(it) for name, it in texts.items() if it}
+    walks = {"pickup_walk_s": ride.pickup_walk, "dropoff_walk_s": ride.dropoff_walk}
+    row |= {name: str(it.walk_s) for name, it in walks.items() if it}
     if request:
         row |= {"passengers": str(request.passengers), "wheelchairs": str(request.wheelchairs)}
         for end, point in (("pickup", request.pickup), ("dropoff", request.dropoff)):

@@ -50,7 +50,7 @@ export class Screen {
     this.#following.abort();
     this.#following = new AbortController();
     setZone(area?.timezone);
-    this.area = area ? new Area(area.name, area.timezone) : null;
+    this.area = area ? new Area(area) : null;
     [this.#status, this.#problem, this.#panels] = ["connecting", null, [new LatestPanel()]];
     if (area) follow(this.area, this.#following.signal, (error) => this.report(error));
     this.turnPage();

@@ -6,16 +6,22 @@ import time
 from dataclasses import dataclass
 from http import HTTPStatus
 
+import numpy as np
 from fastapi import HTTPException
 from sqlalchemy import Connection
 
 from tripfit.areas.coverage import Coverage
+from tripfit.arrays import Floats
+from tripfit.geo import to_xyz_m
+from tripfit.messages import Point
+from tripfit.settings import WALK_M_PER_S
 from tripfit.store import areas, vehicles
 from tripfit.store.database import Database
 from tripfit.times import wall_ms
 from tripfit_api.gofs.files import feed_files
 
 _FRESH_S = 10.0
+_AT_A_STOP_M = 75.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -25,8 +31,17 @@ class Feed:
     area: str
     coverage: Coverage
     window_s: float
+    walk_s: float
+    stops_m: Floats  # In space. With none, riders board anywhere.
     quotes_per_s: float
     files: dict[str, bytes]
+
+    def serves(self, place: Point) -> bool:
+        """Tell whether a place is in the area, and as the crow flies within a walk of any stops."""
+        reach_m = max(self.walk_s * WALK_M_PER_S, _AT_A_STOP_M)
+        away_m = np.linalg.norm(self.stops_m - to_xyz_m(place.lat, place.lon), axis=1)
+        is_near = not len(away_m) or away_m.min() <= reach_m
+        return bool(is_near and self.coverage.contains(place.lat, place.lon))
 
 
 class Feeds:
@@ -64,6 +79,8 @@ def _published(connection: Connection) -> dict[str, Feed]:
                 area=area.name,
                 coverage=coverage,
                 window_s=area.settings.window_s,
+                walk_s=area.settings.walk_s,
+                stops_m=to_xyz_m(*np.reshape(area.stop_places, (-1, 2)).T),
                 quotes_per_s=told.quotes_per_s,
                 files=feed_files(area.name, told, coverage, places, wall_ms()),
             )

@@ -4,6 +4,8 @@ import math
 from datetime import timedelta
 from functools import cache
 
+from msgspec.structs import replace
+
 from tripfit.messages import Point, TripRequest
 from tripfit.times import wall_ms
 from tripfit_api.gateway import Gateway
@@ -23,14 +25,14 @@ class WaitTimes:
 
     async def seconds(self, feed: Feed, places: list[Point]) -> int | None:
         """Return the wait at the first of a trip's places, or None if it would not be served."""
-        inside = all(feed.coverage.contains(place.lat, place.lon) for place in places)
-        if not (inside and feed.coverage.is_open(wall_ms())):
+        if not (all(map(feed.serves, places)) and feed.coverage.is_open(wall_ms())):
             return None
         if not feed.quotes_per_s:
             return math.ceil(feed.window_s)
         self._limit(feed.quotes_per_s).charge(feed.area)
         # A trip to nowhere: with real drop-offs, a caller could probe where riders are going.
-        request = TripRequest("gofs", places[0], places[0], window_s=feed.window_s)
+        windows = {"window_s": feed.window_s, "dropoff_window_s": feed.window_s + feed.walk_s}
+        request = replace(TripRequest("gofs", places[0], places[0]), **windows)
         offer = await quote(self._gateway, request)
         if offer.pickup_time is None or offer.pickup_by is None:
             return None

@@ -55,7 +55,7 @@ def _events(ride: Ride, vehicle_id: str) -> Iterator[tuple[Entry, Point]]:
         is_told = entry.vehicle_id == vehicle_id and entry.kind in (*_AT_A_STOP, *_CALLED_OFF)
         if is_told and ride.request:
             is_at_end = entry.kind == "alighted" or (entry.kind == "arrived" and is_inside)
-            yield entry, ride.request.dropoff if is_at_end else ride.request.pickup
+            yield entry, ride.stopping_places(ride.request)[is_at_end]
         is_inside |= entry.kind == "boarded"
 
 

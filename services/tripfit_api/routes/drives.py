@@ -49,7 +49,7 @@ def _line(ride: Ride, since: datetime | None) -> str:
     # The drive begins when boarding ends.
     taps = (it.time for it in ride.history if it.kind == "boarded" and not it.assumed)
     left = min((it for it in taps if began <= it <= ended), default=began)
-    places = request.pickup.lat, request.pickup.lon, request.dropoff.lat, request.dropoff.lon
+    places = (degrees for it in ride.stopping_places(request) for degrees in (it.lat, it.lon))
     return csv_line(
         [left.isoformat(), ended.isoformat(), *map(repr, places), ride.vehicle_id or ""]
     )

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import HTTPException, Query, Response
 from msgspec import Struct
 
-from tripfit.messages import Point, TripRequest
+from tripfit.messages import Point, TripRequest, Walk
 from tripfit.messages.commands import CancelRequest
 from tripfit.messages.notices import ACTIVE, Outcome, Ride, State
 from tripfit.messages.wire import decode
@@ -43,7 +43,7 @@ class RiderView(Struct):
     """All that a link tells. It may be passed on, so it has nothing of who rides."""
 
     state: State
-    pickup: Point
+    pickup: Point  # Where the van stops.
     pickup_name: str | None
     dropoff_name: str | None
     wished_time: datetime | None
@@ -57,6 +57,9 @@ class RiderView(Struct):
     approach: Approach | None
     clock: AreaTime
     expires_at: datetime
+    pickup_walk: Walk | None
+    dropoff_walk: Walk | None
+    walks_from: Point | None  # The place that was asked for, if the pick-up is a walk away.
 
 
 @routes.on("POST /v1/requests/{request_id:path}/link", "dispatcher", "app", replies={200: Link})
@@ -78,7 +81,7 @@ async def get_own_ride(gateway: TheGateway, link: ByLink) -> Response:
     last = ride.history[-1] if ride.history and ride.state in ("scheduled", "stranded") else None
     view = RiderView(
         state=ride.state,
-        pickup=_request(ride).pickup,
+        pickup=_pickup(ride),
         pickup_name=ride.pickup_name,
         dropoff_name=ride.dropoff_name,
         wished_time=ride.wished_time,
@@ -92,6 +95,9 @@ async def get_own_ride(gateway: TheGateway, link: ByLink) -> Response:
         approach=await _approach(gateway, link),
         clock=link.clock,
         expires_at=link.expires_at,
+        pickup_walk=(walk := ride.pickup_walk),
+        dropoff_walk=ride.dropoff_walk,
+        walks_from=_request(ride).pickup if walk and walk.walk_s else None,
     )
     return reply(view)
 
@@ -113,7 +119,7 @@ async def get_roads_near_pickup(
     gateway: TheGateway, link: ByLink, reach_m: Annotated[int, Query(ge=100, le=8000)] = 1000
 ) -> Response:
     """Give the roads around the pick-up: up to 1,200, and one way of each."""
-    area, pickup = str(link.ride.area), _request(link.ride).pickup
+    area, pickup = str(link.ride.area), _pickup(link.ride)
     query = {"lat": pickup.lat, "lon": pickup.lon, "reach_m": reach_m}
     async with routing_for(gateway.service, area) as client:
         answer = await client.get(f"/areas/{area}/roads", params=query)
@@ -123,6 +129,10 @@ async def get_roads_near_pickup(
 def _request(ride: Ride) -> TripRequest:
     assert ride.request  # noqa: S101 - it was accepted
     return ride.request
+
+
+def _pickup(ride: Ride) -> Point:
+    return ride.stopping_places(_request(ride))[0]
 
 
 async def _approach(gateway: Gateway, link: Opened) -> Approach | None:

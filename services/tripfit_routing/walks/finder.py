@@ -10,9 +10,9 @@ from tripfit.messages import Point, Reason, TripRequest
 from tripfit.roads.index import Roads
 from tripfit.roads.traffic import arrives_at_ms
 from tripfit.schedules.stops import Trip
+from tripfit.schedules.walks import Walks
 from tripfit.settings import Settings
 from tripfit.times import MS_PER_S
-from tripfit.walks.choices import Walks
 from tripfit_routing.network import Footways
 from tripfit_routing.snapping import Nearest
 from tripfit_routing.walks.reach import End, Terms, find_places, paths_of

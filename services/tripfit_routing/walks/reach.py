@@ -10,14 +10,14 @@ from tripfit.geo import EARTH_RADIUS_M, to_xyz_m
 from tripfit.jit import entry, inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.index import Roads
+from tripfit.schedules.walks import MOST_PLACES
+from tripfit.settings import WALK_M_PER_S
 from tripfit.times import MS_PER_S
-from tripfit.walks.choices import MOST_PLACES
 from tripfit_routing.indexing import frontier
 from tripfit_routing.indexing.frontier import Frontier, frontier_for
 from tripfit_routing.indexing.graph import Graph, Links, graph_of
 from tripfit_routing.network import Footways
 
-WALK_M_PER_S = 1.25
 _MS_PER_M = MS_PER_S / WALK_M_PER_S
 _LONGEST_MS = 10**8  # Longer than any walk, and short enough to add up in 32 bits.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tripfit.arrays import Rows
 from tripfit.messages import Reason, RoutedRequest, Walk
 from tripfit.schedules.stops import Trip
-from tripfit.walks.choices import Walks
+from tripfit.schedules.walks import Walks
 from tripfit_scheduler.decision import Decision
 from tripfit_scheduler.rosters.breaks import find_way
 from tripfit_scheduler.scheduler import Scheduler

@@ -7,7 +7,7 @@ from tripfit.jit import inlined, kernel
 from tripfit.prepared import Prepared
 from tripfit.roads.index import FAR_MS, IN, OUT, Roads, label_span, prefetch_label
 from tripfit.roads.simd import LANES, lower_lanes
-from tripfit.walks.choices import MOST_PLACES, count_of, node_at
+from tripfit.schedules.walks import MOST_PLACES, count_of, node_at
 
 _COLUMNS = 4  # Those that `tripfit.schedules.insertion` names.
 _GROUPS = MOST_PLACES // LANES

@@ -10,12 +10,12 @@ from tripfit.arrays import Rows
 from tripfit.messages import Walk
 from tripfit.schedules.insertion import Terms
 from tripfit.schedules.stops import Trip, blank_rows
+from tripfit.schedules.walks import Walks
 from tripfit.times import MS_PER_S, NEVER_MS
-from tripfit.walks.choices import Walks
-from tripfit.walks.floors import tables_for
 from tripfit_scheduler.planner import Planner
 from tripfit_scheduler.search import NO_VEHICLE, Advice
 from tripfit_scheduler.walks.buckets import Buckets, buckets_for
+from tripfit_scheduler.walks.floors import tables_for
 from tripfit_scheduler.walks.search import best_with_walks
 
 Describe: TypeAlias = Callable[[int], tuple[float, float, str | None]]  # A node's place and name.

@@ -18,10 +18,10 @@ from tripfit.schedules.insertion import (
     rejoining_ms,
 )
 from tripfit.schedules.stops import StopKind
+from tripfit.schedules.walks import count_of, effort_ms
 from tripfit.times import NEVER_MS
-from tripfit.walks import floors
-from tripfit.walks.choices import count_of, effort_ms
-from tripfit.walks.floors import NO_RIDE_MS, Search, Span
+from tripfit_scheduler.walks import floors
+from tripfit_scheduler.walks.floors import NO_RIDE_MS, Search, Span
 
 # The cost; the rows that pick-up and drop-off would follow; and their numbers among the choices.
 Found: TypeAlias = tuple[int, int, int, int, int]

@@ -9,11 +9,11 @@ from tripfit.schedules.bounds import first_fit
 from tripfit.schedules.insertion import INFEASIBLE, TO_DROPOFF, TO_PICKUP, Terms
 from tripfit.schedules.pool import Schedules
 from tripfit.schedules.stops import Trip, setting_off, with_margin
+from tripfit.schedules.walks import choices_of, count_of, node_at, within_reach
 from tripfit.times import NEVER_MS
-from tripfit.walks.choices import choices_of, count_of, node_at, within_reach
-from tripfit.walks.floors import Search, Tables, from_first_pickup, note_rides, span_from
 from tripfit_scheduler.search import NO_VEHICLE, Advice
 from tripfit_scheduler.walks.buckets import Buckets, file_places, measure
+from tripfit_scheduler.walks.floors import Search, Tables, from_first_pickup, note_rides, span_from
 from tripfit_scheduler.walks.insertion import NOTHING, Found, cheapest_with_walks
 
 # The schedules, and a vehicle or NO_VEHICLE with the rows that stand in for its own.

@@ -32,6 +32,7 @@ class Area(Struct, frozen=True, kw_only=True):
     rules: dict[str, Any]
     coverage: Coverage | None = None
     outline: tuple[Rings, ...] = ()  # Of the map, if it is published with no coverage.
+    stop_places: tuple[tuple[float, float], ...] = ()  # If it is published, and all go by stops.
     gofs: GofsSettings | None = field(default=None, name="publication")  # As it is stored.
 
     @property

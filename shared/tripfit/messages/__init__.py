@@ -11,8 +11,8 @@ from tripfit.roads.conditions import Conditions
 from tripfit.roads.traffic import Traffic
 from tripfit.schedules.promises import Leeway, promised_in
 from tripfit.schedules.stops import Trip
+from tripfit.schedules.walks import Walks
 from tripfit.settings import MAX_DURATION_S, MAX_PARTY, MAX_WALK_S
-from tripfit.walks.choices import Walks
 
 # No control characters: Postgres cannot hold a NUL, and the rest garble logs.
 PRINTABLE = r"^[^\x00-\x1f\x7f]*$"

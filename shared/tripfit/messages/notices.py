@@ -90,9 +90,10 @@ class Ride(Message, frozen=True, tag="ride"):
             return self.dropoff_by - timedelta(seconds=self.dropoff_walk.walk_s)
         return self.dropoff_by
 
-    def stopping_places(self, request: TripRequest) -> tuple[Walk | Point, Walk | Point]:
+    def stopping_places(self, request: TripRequest) -> tuple[Point, Point]:
         """Return where the vehicle comes for its request, and where it sets the rider down."""
-        return self.pickup_walk or request.pickup, self.dropoff_walk or request.dropoff
+        on, off = self.pickup_walk or request.pickup, self.dropoff_walk or request.dropoff
+        return Point(on.lat, on.lon), Point(off.lat, off.lon)
 
     def has_had(self, vehicle_id: str) -> bool:
         """Tell whether the ride is with a vehicle, or ever was."""

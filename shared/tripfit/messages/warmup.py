@@ -4,7 +4,7 @@ import numpy as np
 
 from tripfit.messages import Point, RoutedRequest, TripRequest
 from tripfit.schedules.stops import Trip
-from tripfit.walks.choices import Walks
+from tripfit.schedules.walks import Walks
 
 
 def warmup_request(*, walks: bool = False) -> RoutedRequest:

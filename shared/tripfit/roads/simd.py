@@ -1,5 +1,6 @@
 """The processor's operations that numba does not find well by itself."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,9 +13,16 @@ from numpy.typing import NDArray
 LANES = 32
 
 if TYPE_CHECKING:
+    _Int16s = NDArray[np.int16]
 
     def extreme_changes(table: NDArray[np.int16], a: int, b: int) -> tuple[int, int]:
         """Return the maximum and minimum of `table[b] - table[a]`. Rows have LANES columns."""
+
+    def greatest_rises(table: _Int16s, a: int, others: _Int16s, out: _Int16s) -> None:
+        """Write the maximum of `others[:, lane] - table[a]` for each of LANES lanes."""
+
+    def greatest_falls(table: _Int16s, a: int, others: _Int16s, out: _Int16s) -> None:
+        """Do the same for `table[a] - others[:, lane]`."""
 
     def lanes_between(values: NDArray[Any], first: int, above: object, up_to: object) -> int:
         """Return a bit for each of the LANES values from `first` on that is in the range."""
@@ -36,6 +44,16 @@ else:
     def extreme_changes(_context: object, table: Any, a: Any, b: Any) -> Any:  # noqa: ANN401, ARG001
         """Give numba the signature and code of the function declared above."""
         return types.UniTuple(types.int16, 2)(table, types.int64, types.int64), _extremes
+
+    @intrinsic
+    def greatest_rises(_context: object, table: Any, a: Any, others: Any, out: Any) -> Any:  # noqa: ANN401, ARG001
+        """Do the same."""
+        return types.none(table, types.int64, others, out), partial(_greatest, rises=True)
+
+    @intrinsic
+    def greatest_falls(_context: object, table: Any, a: Any, others: Any, out: Any) -> Any:  # noqa: ANN401, ARG001
+        """Do the same."""
+        return types.none(table, types.int64, others, out), partial(_greatest, rises=False)
 
     @intrinsic
     def lanes_between(_context: object, values: Any, first: Any, above: Any, up_to: Any) -> Any:  # noqa: ANN401, ARG001
@@ -72,6 +90,23 @@ def _extremes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
         )
         extremes.append(builder.call(reduce, [change]))
     return context.make_tuple(builder, signature.return_type, extremes)
+
+
+def _greatest(context: Any, builder: Any, signature: Any, arguments: Any, *, rises: bool) -> Any:  # noqa: ANN401
+    table, others, out = (
+        context.make_array(signature.args[k])(context, builder, arguments[k]) for k in (0, 2, 3)
+    )
+    word, pointer = arguments[1].type, ir.VectorType(ir.IntType(16), LANES).as_pointer()
+    own, most = builder.gep(table.data, [builder.mul(arguments[1], word(LANES))]), None
+    for column in map(word, range(LANES)):
+        here = _in_every_lane(builder, builder.load(builder.gep(own, [column])))
+        there = builder.load(builder.gep(builder.bitcast(others.data, pointer), [column]), align=2)
+        change = builder.sub(there, here) if rises else builder.sub(here, there)
+        most = (
+            builder.select(builder.icmp_signed(">", change, most), change, most) if most else change
+        )
+    builder.store(most, builder.bitcast(out.data, pointer), align=2)
+    return context.get_dummy_value()
 
 
 def _between(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:  # noqa: ANN401

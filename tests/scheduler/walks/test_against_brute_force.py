@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from tests.support.brute_force import BruteForce, ms
 from tests.support.driver import BOOKINGS, place
 from tests.support.scenarios import rngs, scenario
-from tripfit.walks.choices import EFFORT_PCT
+from tripfit.schedules.walks import EFFORT_PCT
 
 pytestmark = pytest.mark.parametrize("booking", BOOKINGS)
 

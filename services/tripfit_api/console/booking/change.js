@@ -23,7 +23,7 @@ export class ChangeForm extends TripForm {
     const { state, return_id: back, outward_id: there } = this.ride;
     const fields = [
       this.riderView(),
-      slot(state === "scheduled" && [this.placesView(), this.timeView(area, "Day", { mayBeNow: true })]),
+      slot(state === "scheduled" && [this.placesView(area), this.timeView(area, "Day", { mayBeNow: true })]),
       this.notesView(),
       (back || there) && el("p.quiet.wide", `The way ${back ? "back" : "there"} is a ride of its own, and stays as it is.`),
     ];

@@ -11,6 +11,7 @@ export const blankFields = (day) => ({
   ...{ pickup: NO_PLACE, dropoff: NO_PLACE, day, by: "pickup_time", hour: "", isSecond: false },
   ...{ hasReturn: false, backHour: "", backDay: "", isBackSecond: false },
   ...{ isWeekly: false, weekdays: [], lastDay: "", reference: "" },
+  ...{ walkMinutes: "", stopsOnly: false },
   terms: {}, // Those of a booking that this one is made from. The form does not show them.
 });
 
@@ -23,12 +24,14 @@ export function riderFields({ rider, passengers = 1, wheelchairs = 0 }) {
 }
 
 function tripFields(trip, named) {
-  const { window_s, dropoff_window_s, max_ride_s } = trip;
+  const { window_s, dropoff_window_s, max_ride_s, walk_s, stops_only = false } = trip;
   return {
     ...riderFields(trip),
     pickup: placeAt(trip.pickup, named.pickup_name),
     dropoff: placeAt(trip.dropoff, named.dropoff_name),
     by: trip.arrive_by ? "arrive_by" : "pickup_time",
+    walkMinutes: walk_s === undefined ? "" : String(+(walk_s / 60).toFixed(3)),
+    stopsOnly: stops_only,
     terms: { window_s, dropoff_window_s, max_ride_s },
   };
 }
@@ -54,7 +57,7 @@ export function riderOf({ name, phone, notes }) {
 
 /** The places and the party. Each of these functions may throw a FieldError. */
 function journeyOf(form) {
-  const { pickup, dropoff, passengers, wheelchairs, terms } = form.fields;
+  const { pickup, dropoff, passengers, wheelchairs, walkMinutes, stopsOnly, terms } = form.fields;
   const journey = {
     pickup: readPoint(form, "pickup", "where the rider gets on"),
     dropoff: readPoint(form, "dropoff", "where the rider gets off"),
@@ -62,6 +65,8 @@ function journeyOf(form) {
     dropoff_name: dropoff.name,
     passengers: Number(passengers),
     wheelchairs: Number(wheelchairs),
+    walk_s: walkMinutes === "" ? null : Math.round(60 * walkMinutes),
+    stops_only: stopsOnly,
     ...terms,
   };
   if (journey.passengers + journey.wheelchairs < 1) throw new FieldError("passengers", "Book at least one seat or wheelchair.");

@@ -24,7 +24,7 @@ export class BookingForm extends TripForm {
     const { isWeekly } = this.fields;
     const fields = [
       this.riderView(),
-      this.placesView(),
+      this.placesView(area),
       this.timeView(area, isWeekly ? "First day" : "Day", { mayBeNow: true }),
       this.returnView(area),
       slot(!this.onBooked && this.check("label.wide", "Repeat every week", "isWeekly", { disabled: !area.timezone })),

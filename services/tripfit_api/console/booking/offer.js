@@ -2,7 +2,8 @@
 
 import { el } from "../dom.js";
 import { dayAt } from "../time.js";
-import { button, note } from "../views/parts.js";
+import { button, note, walkNote } from "../views/parts.js";
+import { arrivalMs } from "../views/walks.js";
 import { minuteTime, words } from "../views/words.js";
 
 const REASONS = {
@@ -17,6 +18,8 @@ const REASONS = {
   pickup_too_far_from_road: "The pick-up is too far from any road that we drive.",
   dropoff_too_far_from_road: "The drop-off is too far from any road that we drive.",
   ride_limit_too_short: "The drive takes longer than this rider may ride.",
+  no_stop_within_walk: "There is no stop within this rider's walk, or just one for both ends.",
+  window_too_short_to_walk: "The walks to and from the stops take longer than the window allows.",
   return_too_soon: "The return would start before the rider has arrived.",
   other_leg_rejected: "This way would fit, but the other does not.",
 };
@@ -43,9 +46,9 @@ export function offerView(offer, verb, dayMs) {
     const prefix = leg === "back" ? "Return: " : "";
     if (it.reason === "other_leg_rejected") return null;
     if (!it.reason) {
-      const [latest, arrival] = [it.pickup_by, it.dropoff_time].map((at) => minuteTime(at, it.pickup_time));
+      const [latest, arrival] = [it.pickup_by, arrivalMs(it)].map((at) => minuteTime(at, it.pickup_time));
       const first = el("p", leg === "back" ? "Return at about " : "Pick-up at about ", el("b", time(it.pickup_time)));
-      return el("div", first, note(`${latest} at the latest, arriving at about ${arrival}`));
+      return el("div", first, note(`${latest} at the latest, arriving at about ${arrival}`), ["pickup", "dropoff"].map((end) => walkNote(it, end)));
     }
     const other = (at) => at && button("button", "takeTime", `${leg} ${at}`, `${verb} ${time(at)}`);
     return [el("p.problem", prefix, reasonText(it.reason)), el("div.buttons", other(it.earlier_time), other(it.later_time))];

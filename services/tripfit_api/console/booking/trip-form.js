@@ -118,7 +118,7 @@ export class TripForm extends Form {
     ];
   }
 
-  placesView() {
+  placesView({ settings }) {
     const end = (label, name, where) => [
       this.suggest(PlaceSuggest, label, name, { placeholder: "Address or place" }),
       // Not in the way of Tab: with the field empty, the map takes a point anyway.
@@ -127,6 +127,15 @@ export class TripForm extends Form {
     return [
       el("div.end.wide", end("From", "pickup", "the pick-up")),
       el("div.end.wide", end("To", "dropoff", "the drop-off")),
+      slot((settings.walk_s > 0 || settings.stops) && this.#walkView(settings)),
+    ];
+  }
+
+  #walkView({ walk_s: usualS, stops_on_request: isChoice }) {
+    const usual = Number(this.fields.wheelchairs) > 0 && !this.fields.stopsOnly ? "Door to door" : `Usually ${+(usualS / 60).toFixed(1)}`;
+    return [
+      this.input("label.half", "Longest walk, min", "walkMinutes", { type: "number", min: 0, max: 30, step: "any", placeholder: usual }),
+      isChoice && this.check("label.wide", "Named stops only", "stopsOnly"),
     ];
   }
 

@@ -30,9 +30,10 @@ export class Area {
   fleetVersion = 0;
 
   /** It may have no `timezone`. */
-  constructor(name, timezone) {
+  constructor({ name, timezone, settings }) {
     this.name = name;
     this.timezone = timezone;
+    this.settings = settings;
   }
 
   /** A replay that has not begun has no day of its own. */
@@ -105,8 +106,8 @@ export class Area {
   }
 
   /** After a breakdown, only the plan of the vehicle that comes to fetch a rider says where. */
-  #standsAt({ state, request, request_id: id, vehicle_id: vehicleId }) {
-    if (state !== "stranded") return state === "scheduled" && request.pickup;
+  #standsAt({ state, request, pickup_walk: walk, request_id: id, vehicle_id: vehicleId }) {
+    if (state !== "stranded") return state === "scheduled" && (walk ?? request.pickup);
     const stops = this.vehicles.get(vehicleId)?.plan.stops;
     return stops?.find((stop) => stop.request_id === id && stop.kind === "pickup");
   }

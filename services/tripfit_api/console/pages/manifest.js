@@ -5,6 +5,7 @@ import { shiftHours } from "../fleet/shift.js";
 import { MINUTE_MS } from "../time.js";
 import { button, note, own, table } from "../views/parts.js";
 import { isUnplaced, nameOf, placeName, timeOf } from "../views/rides.js";
+import { stopByMs, stopName, walkAt, walkLength } from "../views/walks.js";
 import { count, duration, longDay, minuteTime, party, words } from "../views/words.js";
 import { DatedPage, heading, waiting } from "./page.js";
 import { byName, isDriven } from "./timeline.js";
@@ -69,12 +70,12 @@ function sheet(day, name, shifts, rides, nowMs) {
 
 function rideStop(ride, end, time) {
   const { rider } = ride.request;
-  const isPickup = end === "pickup";
+  const [isPickup, walk] = [end === "pickup", walkAt(ride, end)];
   const at = ride[`${end}_time`] ?? timeOf(ride);
   const row = el(
     `tr.${end}`,
-    el("td", el("b", time(at)), el("small", `by ${time(ride[`${end}_by`])}`)),
-    el("td", el("small", words(end)), own(placeName(ride, end))),
+    el("td", el("b", time(at)), el("small", `by ${time(stopByMs(ride, end))}`)),
+    el("td", el("small", words(end)), own(walk ? stopName(walk) : placeName(ride, end)), walk && el("small", `${walkLength(walk)} ${isPickup ? "from" : "to"} `, own(placeName(ride, end)))),
     el("td", el("b", own(nameOf(ride))), el("small", party({ passengers: 1, ...ride.request })), isPickup && rider?.phone && el("small", own(rider.phone))),
     el("td", isPickup && rider?.notes && own(rider.notes)),
     el("td", el("i.box")),

@@ -1,6 +1,7 @@
 // Pieces that several panels and pages use. See controls.js for what a `data-action` names.
 
 import { el } from "../dom.js";
+import { stopName, walkAt, walkLength } from "./walks.js";
 import { words } from "./words.js";
 
 export const section = (heading, ...children) => el("section", el("h2", heading), children);
@@ -68,4 +69,10 @@ export function choices(rows) {
 export function table(selector, label, columns, rows) {
   const heading = (it) => el("th", { scope: "col", class: Array.isArray(it) && it[1] }, [it].flat()[0]);
   return el(selector, { "aria-label": label }, el("thead", el("tr", columns.map(heading))), el("tbody", rows));
+}
+
+/** Where a rider gets on or off, if that is a walk away. */
+export function walkNote(ride, end) {
+  const walk = walkAt(ride, end);
+  return walk && el("span.quiet.walk", end === "pickup" ? "Gets on at " : "Gets off at ", own(stopName(walk)), `, a ${walkLength(walk)}`);
 }

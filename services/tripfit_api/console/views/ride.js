@@ -11,8 +11,9 @@ import { endPins } from "../map/pins.js";
 import { dayAt } from "../time.js";
 import { announce, chosen } from "./dialogs.js";
 import { erase } from "./erasing.js";
-import { addressWarning, button, copyable, facts, field, note, own, phoneLink, pill, rideLink, slot, title, vehicleLink } from "./parts.js";
+import { addressWarning, button, copyable, facts, field, note, own, phoneLink, pill, rideLink, slot, title, vehicleLink, walkNote } from "./parts.js";
 import { nameOf, placeName, standingOf, startOfRide } from "./rides.js";
+import { stopByMs, walkAt } from "./walks.js";
 import { clockTime, minuteTime, party, words } from "./words.js";
 
 export class RidePanel {
@@ -78,7 +79,8 @@ export class RidePanel {
     if (!ride?.request) return null; // One that was cancelled before it came has no places.
     const vehicle = ACTIVE.includes(ride.state) ? area.vehicles.get(ride.vehicle_id) : null;
     const isNear = vehicle?.plan.stops.some((it) => it.request_id === this.id);
-    return { vehicle: isNear ? vehicle : null, untilMs: Date.parse(ride.dropoff_time), pins: endPins(area, ride.request) };
+    const pins = endPins(area, { pickup: walkAt(ride, "pickup") ?? ride.request.pickup, dropoff: walkAt(ride, "dropoff") ?? ride.request.dropoff });
+    return { vehicle: isNear ? vehicle : null, untilMs: Date.parse(ride.dropoff_time), pins };
   }
 
   #changes(area, ride) {
@@ -177,8 +179,8 @@ function endView(ride, end, nowMs) {
   return el(
     "li",
     el(`b.badge.${end}`, end === "pickup" ? "A" : "B"),
-    el("span", own(placeName(ride, end))),
-    el(Date.parse(time) > Date.parse(promised) ? "b.time.late" : "b.time", minuteTime(time, nowMs)),
+    el("span", own(placeName(ride, end)), walkNote(ride, end)),
+    el(Date.parse(time) > stopByMs(ride, end) ? "b.time.late" : "b.time", minuteTime(time, nowMs)),
     el("span.quiet", remarks.filter(Boolean).join(" · ")),
     el("span.quiet.time", time && tense),
   );

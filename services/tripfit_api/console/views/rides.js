@@ -1,6 +1,7 @@
 // How a ride is named and listed.
 
 import { choices, own, pill } from "./parts.js";
+import { stopByMs } from "./walks.js";
 
 /** The rider's name, if the ride has one. */
 export const nameOf = (ride) => ride.request?.rider?.name || ride.request_id;
@@ -17,7 +18,7 @@ export function timeOf({ status, request, wished_time: wished }) {
 export const startOfRide = (ride) => ride.pickup_time ?? timeOf(ride);
 
 export function lateMs(ride) {
-  const late = (stop) => Date.parse(ride[`${stop}_time`]) - Date.parse(ride[`${stop}_by`]) || 0;
+  const late = (stop) => Date.parse(ride[`${stop}_time`]) - stopByMs(ride, stop) || 0;
   return Math.max(late("pickup"), late("dropoff"));
 }
 

@@ -16,7 +16,7 @@ export class WeeklyForm extends TripForm {
   view(area) {
     const fields = [
       this.riderView(),
-      this.placesView(),
+      this.placesView(area),
       this.timeView(area, "First day"),
       this.weeklyView(),
       this.returnView(area),

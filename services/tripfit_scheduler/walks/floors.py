@@ -1,8 +1,6 @@
-"""Lower bounds on what it costs to add a trip to one schedule, by any pair of places.
+"""Floors under the cost of a trip's insertion, each for one end whatever the other is.
 
-A floor holds for one end of the trip whatever the other is, so the work grows with the number of
-places and not of pairs. The sorter ranks vehicles by floors from lower bounds on the drives. The
-scheduler has true drives, and prices the few pairs that its floors do not rule out.
+Their work grows with the number of places, and they leave few pairs to be priced.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -22,7 +20,6 @@ from tripfit.schedules.insertion import (
     TO_DROPOFF,
     TO_PICKUP,
     Terms,
-    fees_ms,
     rejoining_ms,
     riders_from_dropoff_ms,
     usable_end,
@@ -39,8 +36,8 @@ from tripfit.schedules.stops import (
     row_at,
     setting_off,
 )
+from tripfit.schedules.walks import MOST_PLACES, Choices, count_of, effort_ms, node_at, walk_ms
 from tripfit.times import NEVER_MS
-from tripfit.walks.choices import MOST_PLACES, Choices, count_of, effort_ms, node_at, walk_ms
 
 NO_RIDE_MS = 2**30  # Stands for the drive from a place to itself.
 _ROUNDING_MS = 4
@@ -87,18 +84,6 @@ def tables_for(rows: int) -> Tables:
         np.zeros(rows, _DROPOFF),
         np.zeros((2, MOST_PLACES), np.int32),
     )
-
-
-@kernel
-def floor_ms(rows: Rows, span: Span, search: Search) -> int:
-    """Return a cost that no insertion can undercut, or INFEASIBLE."""
-    (first, pickups_end, end), least_ms = span, INFEASIBLE
-    for i in range(first, min(pickups_end, note_dropoffs(rows, first, end, search))):
-        if time_pickups(rows, i, search):
-            _, own_ms, _, soonest_ms = cheapest_pickup(rows, i, search)
-            carried_ms = carried_floor_ms(rows, (i, end), (own_ms, soonest_ms), search)
-            least_ms = min(least_ms, carried_ms, likeliest_straight(i, search)[1])
-    return min(least_ms + fees_ms(rows, search.trip, search.terms), INFEASIBLE)
 
 
 @kernel
