@@ -24,6 +24,17 @@ _TRAFFIC_LINES = {  # Each is printed if the summary has its figure.
         "{learned_pace:.2f} times the map's time, and a margin of {margin_s:.0f} s in ten minutes",
     ),
 }
+_COST_LINES = {  # Likewise.
+    "riders_per_vehicle_hour": (
+        "Hours",
+        "{vehicle_hours:,.1f} vehicle hours, with {riders_per_vehicle_hour:.1f} riders in each",
+    ),
+    "distance_ratio": (
+        "Distance",
+        "{passenger_km:,.0f} passenger-km; {distance_ratio:.2f} times the km of all driving alone",
+    ),
+    "cost_per_trip": ("Cost", "{cost_per_trip:,.2f} per trip, and {cost:,.0f} in all"),
+}
 
 
 def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
@@ -36,10 +47,11 @@ def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
         for reason, count in summary[key].items():
             _line(title, f"{count:,} {reason}")
     _print_disruptions(summary)
-    _print_traffic(summary)
+    _print_present(summary, _TRAFFIC_LINES)
     if summary["served"]:
         for title, template in _LINES.items():
             _line(title, template.format(**summary))
+    _print_present(summary, _COST_LINES)
     _line(
         "Dispatch", "{ms_per_request:.3f} ms per request ({strategy}, {booking})".format(**summary)
     )
@@ -61,8 +73,8 @@ def _print_disruptions(summary: dict[str, Any]) -> None:
         _line("Promises", kept.format(**summary))
 
 
-def _print_traffic(summary: dict[str, Any]) -> None:
-    for key, (title, template) in _TRAFFIC_LINES.items():
+def _print_present(summary: dict[str, Any], lines: dict[str, tuple[str, str]]) -> None:
+    for key, (title, template) in lines.items():
         if summary.get(key) is not None:
             _line(title, template.format(**summary))
 

@@ -104,6 +104,14 @@ def map_edges(network: RoadNetwork, roads: Roads, origin: int, route: Route) -> 
     return edges
 
 
+def map_edge_of_each(network: RoadNetwork, roads: Roads) -> Int64s:
+    """Return the map's edge for each of the index's. The map's are sorted by their ends."""
+    size, place = len(network.lat), roads.map_node.astype(np.int64)
+    ends = network.edge_from.astype(np.int64) * size + network.edge_to
+    tails = np.repeat(place, np.diff(roads.edge_start))
+    return np.searchsorted(ends, tails * size + place[roads.edges["to"]])
+
+
 def geometry(
     network: RoadNetwork, roads: Roads, origin: int, route: Route
 ) -> list[tuple[float, float]]:

@@ -8,6 +8,7 @@ from tripfit.tables import write_csv
 from tripfit_simulator.results import columns
 from tripfit_simulator.results.data import Results
 from tripfit_simulator.results.fleet import fleet_columns
+from tripfit_simulator.routes.files import write_routes
 
 # Not fleet.csv or events.csv: a user's own files of those names may lie in the same folder.
 _TABLES = {
@@ -19,7 +20,7 @@ _TABLES = {
 
 
 class Run(Results):
-    """A run as its caller gets it. `summary` and `write` are public."""
+    """A run as its caller gets it. `summary`, `write` and `write_routes` are public."""
 
     def write(self, folder: str | Path) -> None:
         """Write trips.csv, stops.csv, summary.json, report.html and what else the run calls for."""
@@ -37,6 +38,10 @@ class Run(Results):
         if len(self.trips.unusable):
             self.trips.unusable.write_csv(folder / "unusable.csv")
         write_report(self, folder / "report.html")
+
+    def write_routes(self, path: str | Path) -> None:
+        """Write each drive as a line with its times, in GeoJSON or GeoPackage by the suffix."""
+        write_routes(self, Path(path))
 
 
 def prepare_folder(folder: Path, *inputs: object) -> None:

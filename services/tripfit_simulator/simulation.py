@@ -32,6 +32,7 @@ from tripfit_simulator.day.fleet_size import require_room
 from tripfit_simulator.day.playing import Player
 from tripfit_simulator.day.script import Script
 from tripfit_simulator.dispatcher import Dispatcher
+from tripfit_simulator.prices import Prices
 from tripfit_simulator.results.data import Effort, Lesson, Setup
 from tripfit_simulator.results.outcomes import History
 from tripfit_simulator.run import Run
@@ -61,11 +62,14 @@ def simulate(  # noqa: PLR0913
     noise: float = 0.0,
     traffic: float | None = None,
     seed: int = 0,
+    cost_per_hour: float | None = None,
+    cost_per_km: float | None = None,
     progress: bool = False,
 ) -> Run:
     """Dispatch `requests`, a file or what `read_trips` made of one, on a map."""
     settings, chance = settings or Settings(), Noise(noise, seed)
     settings, traffic = in_traffic(settings, traffic, noise)
+    prices = Prices.given(cost_per_hour, cost_per_km)
     trips = requests if isinstance(requests, Trips) else read_trips(requests)
     if not settings.live:
         _refuse_what_needs_live(trips, events=bool(events), noise=bool(noise))
@@ -111,7 +115,9 @@ def simulate(  # noqa: PLR0913
         player = Street(world, dispatcher, settings, trips, disruptions, history)
     effort = _replay(dispatcher, trips, dispatch_order(trips, settings), player, progress=progress)
     effort.indices = history.indices
-    setup = Setup(router, vehicles, depot, settings, speed_factor, chance, unread, turns, traffic)
+    setup = Setup(
+        router, vehicles, depot, settings, speed_factor, chance, unread, turns, traffic, prices
+    )
     return Run(setup, trips, history, effort)
 
 

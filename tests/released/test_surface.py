@@ -36,7 +36,7 @@ HANDED = {
     "Demand": [],
     "InputError": [],
     "Pockets": ["vehicles", "case", "new_m", "old_m", "gap_s", "least_cost_ms"],
-    "Run": ["summary", "write"],
+    "Run": ["summary", "write", "write_routes"],
     "Violation": ["kind", "message", "file", "line", "vehicle_id", "request_id"],
 }
 

@@ -29,9 +29,17 @@ class Drives:
 
         They differ only if a stop's node is in doubt, and a rule then takes the kinder one.
         """
-        least_ms = self._least_ms
-        times = [least_ms[pair] for pair in self._pairs(origin, target) if pair in least_ms]
+        times = self.by_node_ms(origin, target)
         return (min(times), max(times)) if times else (0, math.inf)
+
+    def by_node_ms(self, origin: Stop, target: Stop) -> list[int]:
+        """Return the quickest time for each pair of nodes that two stops can be at."""
+        least_ms = self._least_ms
+        return [least_ms[pair] for pair in self._pairs(origin, target) if pair in least_ms]
+
+    def by_every_way_ms(self, origin: Stop, target: Stop) -> list[int]:
+        """Return the same for each pair of ways in."""
+        return self.by_node_ms(origin, target)
 
     def _pairs(self, origin: Stop, target: Stop) -> list[int]:
         return [a * self._size + b for a in self._nodes[origin] for b in self._nodes[target]]
@@ -43,6 +51,11 @@ class Drives:
 
 class LegalDrives(Drives):
     """Quickest times that keep the turn rules."""
+
+    def by_every_way_ms(self, origin: Stop, target: Stop) -> list[int]:
+        """Return the quickest time for each pair of ways in that has a route."""
+        blocks = (self._times_ms[slice(*self._rows[it])] for it in self._pairs(origin, target))
+        return [int(ms) for block in blocks for ms in block.tolist() if ms < math.inf]
 
     def by_way_in_ms(
         self, origin: Stop, target: Stop, came_by: Collection[int] | None

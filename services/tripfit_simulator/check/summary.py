@@ -29,6 +29,8 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     traffic: Annotated[float, Meta(gt=0)] | None = None  # If given, drivers had times of their own.
     on_time_pct: float | None = None
     max_snap_m: _Amount | None = None
+    cost_per_hour: _Amount = 0
+    cost_per_km: _Amount = 0
     # Unless the file denies these, a vehicle may have had a reason to move without a rider.
     rebalance: bool = True
     reoptimise: bool = True
@@ -45,6 +47,15 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     used_vehicles: Figure = UNSET
     wait_mean_s: Figure = UNSET
     delay_mean_s: Figure = UNSET
+    driven_km: Figure = UNSET
+    vehicle_hours: Figure = UNSET
+    riders: Figure = UNSET
+    riders_per_vehicle_hour: Figure = UNSET
+    passenger_km: Figure = UNSET
+    drive_alone_km: Figure = UNSET
+    distance_ratio: Figure = UNSET
+    cost: Figure = UNSET
+    cost_per_trip: Figure = UNSET
 
     # These are checked only in traffic.
     promises_kept_pct: Figure = UNSET

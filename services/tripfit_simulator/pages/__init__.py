@@ -18,13 +18,24 @@ def write_page(path: Path, template: str, **content: object) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "pct": _pct, "minutes": _minutes, "uri": _uri}
+    environment.filters |= {
+        "number": _number,
+        "price": _price,
+        "pct": _pct,
+        "minutes": _minutes,
+        "uri": _uri,
+    }
     page = environment.get_template(template).render(version=version("tripfit"), **content)
     path.write_text(page, encoding="utf-8", errors="replace")  # A file's name may not be text.
 
 
 def _number(value: float | None, decimals: int = 0) -> str:
     return _NOTHING if value is None else f"{value:,.{decimals}f}"
+
+
+def _price(value: float) -> str:
+    """Write a rate that was given, with all its decimals."""
+    return f"{value:,.2f}" if round(value, 2) == value else f"{value:,g}"
 
 
 def _pct(value: float | None, decimals: int = 1) -> str:

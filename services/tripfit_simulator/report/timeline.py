@@ -75,7 +75,7 @@ def vehicles_by_load(trips: Trips, driven: Driven, timeline: Timeline, most: int
     load = np.minimum(driven.on_board(trips.passengers + trips.wheelchairs)[rows - 1], most)
     ends_ms = driven.time_ms[rows]
     # The files do not tell when an empty vehicle set off, so it is taken to arrive just in time.
-    starts_ms = np.where(load == 0, ends_ms - driven.leg_ms[rows], driven.time_ms[rows - 1])
+    starts_ms = np.where(load == 0, ends_ms - driven.legs.drive_ms[rows], driven.time_ms[rows - 1])
     return np.array(
         [
             timeline.mean_open(starts_ms[load == riders], ends_ms[load == riders])

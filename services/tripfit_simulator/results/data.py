@@ -11,9 +11,11 @@ from tripfit.tables.unread import Unread, merged
 from tripfit_routing.router import Router
 from tripfit_scheduler.state import Vehicle
 from tripfit_simulator.day.events import Noise
+from tripfit_simulator.prices import Prices
 from tripfit_simulator.results import metrics, punctuality
 from tripfit_simulator.results.direct import with_direct_drives
 from tripfit_simulator.results.driven import Driven, as_driven
+from tripfit_simulator.results.hours import vehicle_hours
 from tripfit_simulator.results.outcomes import History, outcomes_of
 from tripfit_simulator.trips import Trips
 from tripfit_sorter.measures import named_measures
@@ -31,6 +33,7 @@ class Setup(NamedTuple):
     unread: Sequence[Unread] = ()  # Of the other files than the trips.
     turns: bool = True
     traffic: float | None = None
+    prices: Prices | None = None
 
     @property
     def fleet(self) -> UniformFleet:
@@ -77,14 +80,18 @@ class Results:
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
         effort, seats = self.effort, {it.vehicle_id: it.seats for it in self.setup.vehicles}
+        hours = vehicle_hours(self.trips, self.driven, self.setup.vehicles)
         figures = {
             **metrics.demand(self.trips, self.driven, self.outcomes, self.history.reasons),
             **metrics.promises(self.outcomes, self.history),
             **metrics.effort(len(self.trips), effort.loop_s, effort.request_s, effort.indices),
             **metrics.riders(self.trips, self.driven),
             **metrics.vehicles(self.trips, self.driven, seats),
+            **metrics.usage(self.trips, self.driven, hours),
             "route_cache_hit_pct": round(100 * self.setup.router.routes.hit_rate, 3),
         }
+        if self.setup.prices:
+            figures |= metrics.costs(figures, self.setup.prices)
         if self.setup.traffic:
             figures |= punctuality.figures(self.driven, self.outcomes) | effort.learned
         if effort.lessons and self.setup.settings.strategy == "fitness":
@@ -94,7 +101,7 @@ class Results:
         return self._settings() | figures
 
     def _settings(self) -> dict[str, Any]:
-        router, _, depot, settings, speed_factor, noise, unread, turns, traffic = self.setup
+        router, _, depot, settings, speed_factor, noise, unread, turns, traffic, _ = self.setup
         week = router.network.week
         fitness = settings.strategy == "fitness"
         names = list(named_measures(settings.measures)) if fitness else None

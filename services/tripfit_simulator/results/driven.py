@@ -2,26 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
-from tripfit.arrays import Bools, Floats, Int32s, Int64s
-from tripfit.jit import kernel
+from tripfit.arrays import Bools, Floats, Int64s
 from tripfit.messages import Visit
-from tripfit.roads.approaches import ANYWHERE, on_the_way
-from tripfit.roads.index import Roads, hub_arrays, unpack_route
-from tripfit.roads.traffic import departure_ms
 from tripfit.schedules.stops import KIND_NAMES, StopKind
 from tripfit_routing.router import Router
 from tripfit_simulator.results.direct import Direct
+from tripfit_simulator.results.legs import Leg, Legs, quickest_legs, recorded_legs
 from tripfit_simulator.trips import Trips
 
 NO_TRIP = -1
 _KINDS = (*KIND_NAMES, "breakdown", "stranded", "no_show")
 _STRANDED = _KINDS.index("stranded")
-
-_Stops: TypeAlias = tuple[Int64s, Int64s, Int64s]  # The node, kind and time of each row.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -36,13 +30,13 @@ class Driven:
     trip: Int64s  # A row of the trips, or NO_TRIP.
     node: Int64s  # Of the index.
     time_ms: Int64s
-    leg_m: Floats  # Driven to get here.
-    leg_ms: Int64s  # The same in time, without any standing.
+    legs: Legs  # Driven to get there.
 
     # By trip.
     served: Bools
     on_map: Bools  # Both ends are near enough to a road.
     direct_ms: Int64s  # 0 for a trip that is off the map.
+    direct_m: Floats
 
     # By served trip. After a breakdown, the two are rows of different vehicles.
     pickup_row: Int64s
@@ -51,6 +45,11 @@ class Driven:
     def vehicle_ids(self, rows: Int64s) -> list[str]:
         """Return the vehicle of each of these rows."""
         return [self.names[vehicle] for vehicle in self.vehicle[rows].tolist()]
+
+    def rows_by_vehicle(self) -> dict[str, slice]:
+        """Return the rows of each vehicle that has any."""
+        edges = np.searchsorted(self.vehicle, np.arange(len(self.names) + 1)).tolist()
+        return dict(zip(self.names, map(slice, edges, edges[1:]), strict=True))
 
     def kind_names(self) -> list[str]:
         """Return the kind of each row, in words."""
@@ -75,7 +74,7 @@ def as_driven(
     visits: list[Visit],
     router: Router,
     direct: Direct,
-    legs: list[tuple[float, int]] | None = None,
+    legs: list[Leg] | None = None,
 ) -> Driven:
     """Arrange the visits of a finished run. Without `legs`, each was by the quickest route."""
 
@@ -95,14 +94,7 @@ def as_driven(
     pickups = np.flatnonzero((kind == StopKind.PICKUP) & np.isin(trip, trip[dropoff_row]))
     pickups = pickups[np.argsort(order[pickups])]  # As they happened: a fetch comes second.
     pickup_row = pickups[np.unique(trip[pickups], return_index=True)[1]]
-    roads = router.snapshot.roads
-    leg_m, leg_ms = np.zeros(len(node)), np.zeros(len(node), dtype=np.int64)
-    edges = np.empty(len(roads.xyz_m), dtype=np.int32)
     time_ms = column(visit.time_ms for visit in visits)[order]
-    if legs is None:
-        _measure_legs(roads, (node, kind, time_ms), hub_arrays(roads, 1)[0], edges, leg_ms, leg_m)
-    else:
-        leg_m[:], leg_ms[:] = np.reshape(legs, (-1, 2))[order].T
     return Driven(
         names=list(numbers),
         vehicle=vehicle[order],
@@ -110,11 +102,13 @@ def as_driven(
         trip=trip,
         node=node,
         time_ms=time_ms,
-        leg_m=leg_m,
-        leg_ms=leg_ms,
+        legs=quickest_legs(router.snapshot.roads, node, kind, time_ms)
+        if legs is None
+        else recorded_legs([legs[row] for row in order.tolist()]),
         served=served,
         on_map=direct.on_map,
         direct_ms=direct.time_ms,
+        direct_m=direct.length_m,
         pickup_row=pickup_row,
         dropoff_row=dropoff_row,
     )
@@ -123,17 +117,3 @@ def as_driven(
 def _rows_by_trip(trip: Int64s, wanted: Bools) -> Int64s:
     rows = np.flatnonzero(wanted)
     return rows[np.argsort(trip[rows], kind="stable")]
-
-
-@kernel
-def _measure_legs(
-    roads: Roads, stops: _Stops, hubs: Int32s, edges: Int32s, leg_ms: Int64s, leg_m: Floats
-) -> None:
-    node, kind, time_ms = stops
-    for k in range(len(node)):
-        if kind[k] != StopKind.START:
-            origin = node[k - 1]
-            if kind[k - 1] == StopKind.START:  # It sets off in any direction.
-                origin = on_the_way(roads, ANYWHERE, origin, node[k], hubs)
-            index_ms, leg_m[k], _ = unpack_route(roads, origin, node[k], hubs, edges)
-            leg_ms[k] = time_ms[k] - departure_ms(roads.traffic, time_ms[k], index_ms)

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tripfit.rosters.shifts import Break
-from tripfit.schedules.stops import StopKind
 from tripfit.times import LONG_AGO_MS, MS_PER_S, NEVER_MS
 from tripfit_scheduler.state import Vehicle
 from tripfit_simulator.results.columns import Columns, times_if_set
 from tripfit_simulator.results.data import Results
+from tripfit_simulator.results.hours import shifts_in_run
 
 _NO_BREAK = Break(LONG_AGO_MS, NEVER_MS, 0)
 
@@ -63,17 +63,14 @@ def fleet_columns(run: Results) -> Columns | None:
 
 def _rows(run: Results) -> Iterator[_Row]:
     """Yield a row for each vehicle; with a roster, for each shift in the run and each break."""
-    driven = run.driven
-    firsts = np.flatnonzero(driven.kind == StopKind.START)
-    lasts = np.append(firsts, len(driven.kind))[1:] - 1
-    spans = dict(zip(driven.vehicle_ids(firsts), zip(firsts, lasts, strict=True), strict=True))
+    driven, rows_of = run.driven, run.driven.rows_by_vehicle()
     for it in run.setup.vehicles:
-        span = spans.get(it.vehicle_id)
-        node = driven.node.item(span[0]) if span else None
+        rows = rows_of.get(it.vehicle_id)
+        node = driven.node.item(rows.start) if rows else None
         if not it.roster:
             yield _Row(it, node, it.shift_start_ms, it.shift_end_ms, it.home_node)
             continue
-        shifts = it.roster.between(*driven.time_ms[list(span)].tolist()) if span else []
+        shifts = shifts_in_run(it, driven, rows) if rows else []
         if not shifts:
             yield _Row(it, node, shift=0)
         nodes = dict(it.roster.nodes)

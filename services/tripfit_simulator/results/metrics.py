@@ -1,4 +1,4 @@
-"""The figures of summary.json. docs/simulating.md defines each."""
+"""The figures of summary.json. docs/simulating.md and docs/costs.md define each."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from tripfit.arrays import Floats, Int64s
 from tripfit.schedules.stops import StopKind
 from tripfit.times import MS_PER_S
+from tripfit_simulator.prices import Prices
 from tripfit_simulator.results.driven import Driven
 from tripfit_simulator.results.outcomes import STATES, History, Outcomes
 from tripfit_simulator.trips import Trips
@@ -89,7 +90,7 @@ def riders(trips: Trips, driven: Driven) -> dict[str, Any]:
 
 def vehicles(trips: Trips, driven: Driven, seats: dict[str, int]) -> dict[str, Any]:
     """Tell what the service took from the fleet."""
-    km = np.bincount(driven.vehicle, driven.leg_m) / _M_PER_KM
+    km = np.bincount(driven.vehicle, driven.legs.length_m) / _M_PER_KM
     pickups = np.flatnonzero(driven.kind == StopKind.PICKUP)
     used = np.unique(driven.vehicle[pickups])
     left_empty = driven.on_board(np.ones(len(trips), dtype=np.int64)) == 0
@@ -99,10 +100,42 @@ def vehicles(trips: Trips, driven: Driven, seats: dict[str, int]) -> dict[str, A
     return {
         "used_vehicles": len(used),
         "driven_km": round(float(km.sum()), 3),
-        "empty_km": round(float(driven.leg_m[1:][left_empty[:-1]].sum()) / _M_PER_KM, 3),
+        "empty_km": round(float(driven.legs.length_m[1:][left_empty[:-1]].sum()) / _M_PER_KM, 3),
         **per_vehicle,
         "capacity_util_pct": _mean(100 * load / capacity),
     }
+
+
+def usage(trips: Trips, driven: Driven, hours: float) -> dict[str, Any]:
+    """Set what the fleet took against what it gave. A wheelchair counts as one rider."""
+    party, km = trips.passengers + trips.wheelchairs, driven.legs.length_m / _M_PER_KM
+    riders, alone_km = (
+        int(party[driven.served].sum()),
+        driven.direct_m[driven.served].sum() / _M_PER_KM,
+    )
+    return {
+        "vehicle_hours": round(hours, 4),
+        "riders": riders,
+        "riders_per_vehicle_hour": _ratio(riders, hours),
+        "passenger_km": round(float(km[1:] @ driven.on_board(party)[:-1]), 3),
+        "drive_alone_km": round(float(alone_km), 3),
+        "distance_ratio": _ratio(km.sum(), alone_km),
+    }
+
+
+def costs(figures: dict[str, Any], prices: Prices) -> dict[str, Any]:
+    """Price the figures as they are stated, so that a reader's own sum agrees."""
+    cost = (
+        prices.cost_per_hour * figures["vehicle_hours"] + prices.cost_per_km * figures["driven_km"]
+    )
+    return prices._asdict() | {
+        "cost": round(cost, 3),
+        "cost_per_trip": _ratio(cost, figures["served"]),
+    }
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return round(float(part / whole), 3) if whole else None
 
 
 def _spread(name: str, values: ArrayLike) -> dict[str, float | None]:
@@ -118,4 +151,4 @@ def _mean(values: ArrayLike) -> float | None:
 
 
 def _pct(part: float, whole: float) -> float | None:
-    return round(float(100 * part / whole), 3) if whole else None
+    return _ratio(100 * part, whole)

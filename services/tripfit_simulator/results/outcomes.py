@@ -14,6 +14,7 @@ from tripfit.times import MS_PER_S, NEVER_MS
 from tripfit_scheduler.decision import Decision
 from tripfit_simulator.day.events import Event
 from tripfit_simulator.results.driven import Driven
+from tripfit_simulator.results.legs import Leg
 from tripfit_simulator.trips import Trips
 
 STATES = ("served", "rejected", "cancelled", "no_show", "failed")
@@ -30,7 +31,7 @@ class History:
     promises_ms: "array[int]" = field(default_factory=lambda: array("q"))  # Two for each of those.
     estimates_ms: "array[int]" = field(default_factory=lambda: array("q"))  # The same, in traffic.
     indices: list[int] = field(default_factory=list)  # Of the vehicles, in the sorter's lists.
-    legs: list[tuple[float, int]] | None = None  # In traffic: the metres and ms to each visit.
+    legs: list[Leg] | None = None  # In traffic: the drive to each visit.
     windows_open_ms: dict[str, int] = field(default_factory=dict)  # In traffic, with arrive_by.
     events: list[Event] = field(default_factory=list)
     displaced: dict[str, str] = field(default_factory=dict)  # As in a `Script`.

@@ -3,6 +3,7 @@
 import math
 
 from tripfit.times import LONG_AGO_MS, MINUTE_MS
+from tripfit_simulator.results.legs import Leg
 from tripfit_simulator.street.world import World
 
 _LUCK_SPREAD, _LUCK_LASTS_MS = 0.22, 10 * MINUTE_MS
@@ -17,7 +18,7 @@ class Car:
         self._bound_for, self._way = world.place(node), list[int]()
         self._edge, self._left_ms, self.arrives_ms = 0, LONG_AGO_MS, LONG_AGO_MS
         self._luck = 0.0
-        self._leg_m, self._leg_ms = 0.0, 0
+        self._leg = Leg()
 
     @property
     def place(self) -> int:
@@ -27,7 +28,7 @@ class Car:
     @property
     def has_driven(self) -> bool:
         """Whether it has moved since `end_leg`."""
-        return self._leg_ms > 0
+        return self._leg.drive_ms > 0
 
     def is_moving(self, now_ms: int) -> bool:
         """Tell whether it is between two junctions."""
@@ -50,13 +51,12 @@ class Car:
         luck = self._next_luck(now_ms)
         self.node, ends_ms, length_m = self._world.drive(self._edge, now_ms, luck, self._chance)
         self._left_ms, self.arrives_ms = now_ms, ends_ms
-        self._leg_m += length_m
-        self._leg_ms += ends_ms - now_ms
+        self._leg.add(self._edge, now_ms, ends_ms, length_m)
         return ends_ms
 
-    def end_leg(self) -> tuple[float, int]:
-        """Return the metres and the time driven since the last call."""
-        leg, self._leg_m, self._leg_ms = (self._leg_m, self._leg_ms), 0.0, 0
+    def end_leg(self) -> Leg:
+        """Return what it has driven since the last call."""
+        leg, self._leg = self._leg, Leg()
         return leg
 
     def _way_to(self, place: int) -> list[int]:

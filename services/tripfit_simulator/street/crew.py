@@ -6,6 +6,7 @@ from tripfit.messages import Visit
 from tripfit.messages.commands import Report
 from tripfit.settings import Settings
 from tripfit.store.vehicles import StoredVehicle
+from tripfit_simulator.results.legs import Leg
 from tripfit_simulator.street.driver import Driver
 from tripfit_simulator.street.errands import Duty, Errand, errand_of
 from tripfit_simulator.street.kerb import Found
@@ -34,7 +35,7 @@ class Crew:
         taken = any(request_id in it.errands.on_board for it in self._drivers.values())
         return "gone" if taken else "waiting"
 
-    def note(self, visit: Visit, leg_m: float, leg_ms: int) -> None:
+    def note(self, visit: Visit, leg: Leg) -> None:
         """Keep no record: the system has its own."""
 
     def _drive_one(self, vehicle: StoredVehicle, now_ms: int) -> list[Report]:

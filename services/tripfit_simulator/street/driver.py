@@ -210,4 +210,4 @@ class Driver:
 
     def _note(self, kind: str, now_ms: int, request_id: str | None = None) -> None:
         visit = Visit(self.vehicle_id, kind, request_id, self.car.node, now_ms)
-        self._kerb.note(visit, *self.car.end_leg())
+        self._kerb.note(visit, self.car.end_leg())

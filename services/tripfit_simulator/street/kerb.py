@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Literal, Protocol, TypeAlias
 
 from tripfit.messages import Visit
+from tripfit_simulator.results.legs import Leg
 
 # An absent rider is reported as a no-show. One who has gone was fetched, or has cancelled.
 Found: TypeAlias = Literal["waiting", "absent", "gone"]
@@ -15,8 +16,8 @@ class Kerb(Protocol):
     def look_for(self, request_id: str) -> Found:
         """Tell whether a rider is there."""
 
-    def note(self, visit: Visit, leg_m: float, leg_ms: int) -> None:
-        """Hear what a driver has done, and how far and how long they drove for it."""
+    def note(self, visit: Visit, leg: Leg) -> None:
+        """Hear what a driver has done, and what they drove for it."""
 
 
 class RecordedKerb:
@@ -24,7 +25,7 @@ class RecordedKerb:
 
     def __init__(self, absent: Iterable[str]) -> None:
         self.visits: list[Visit] = []
-        self.legs: list[tuple[float, int]] = []  # One for each visit.
+        self.legs: list[Leg] = []  # One for each visit.
         self.endings: dict[str, str] = {}
         self.waiting: set[str] = set()
         self.riding: set[str] = set()
@@ -36,10 +37,10 @@ class RecordedKerb:
             return "absent"  # Also to a second driver, if the first one's report was refused.
         return "waiting" if request_id in self.waiting else "gone"
 
-    def note(self, visit: Visit, leg_m: float, leg_ms: int) -> None:
+    def note(self, visit: Visit, leg: Leg) -> None:
         """Record a visit, and what it means for its rider."""
         self.visits.append(visit)
-        self.legs.append((leg_m, leg_ms))
+        self.legs.append(leg)
         if (name := visit.request_id) is None:
             return
         if visit.kind == "no_show":

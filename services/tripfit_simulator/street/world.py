@@ -7,11 +7,11 @@ from random import Random
 
 import numpy as np
 
-from tripfit.arrays import Int64s
 from tripfit.roads.index import Roads
 from tripfit.roads.traffic import arrives_at_ms
 from tripfit.times import HOUR_MS
 from tripfit_routing.network import RoadNetwork
+from tripfit_routing.route_cache import map_edge_of_each
 from tripfit_simulator.street.hidden import usual_times_ms
 from tripfit_simulator.street.ways import Graph, quickest_way
 
@@ -32,7 +32,7 @@ class World:
         tails = np.repeat(np.arange(len(roads.map_node)), np.diff(roads.edge_start))
         heads = np.array(roads.edges["to"])
         self._graph = Graph(roads.edge_start, tails.astype(np.int32), heads, roads.map_node)
-        self._map_edge = _map_edges(network, self._graph)
+        self._map_edge = map_edge_of_each(network, roads)
         self._usual_ms = factor * usual_times_ms(roads, self._graph, self._map_edge, seed)
         self._least_ms = factor * _LEAST_SHARE * roads.edges["ms"]
         self._phases = [Random(f"{seed} drift {it}").random() for it in _DRIFT_HOURS]  # noqa: S311
@@ -99,10 +99,3 @@ class World:
             step = math.hypot(lat[k] - lat[k - 1], narrowing * (lon[k] - lon[k - 1]))
             gone.append(gone[-1] + step)
         return lat, lon, gone
-
-
-def _map_edges(network: RoadNetwork, graph: Graph) -> Int64s:
-    """Return the map's edge for each of the index's. The map's are sorted by their ends."""
-    size, place = len(network.lat), graph.place.astype(np.int64)
-    ends = network.edge_from.astype(np.int64) * size + network.edge_to
-    return np.searchsorted(ends, place[graph.edge_from] * size + place[graph.edge_to])

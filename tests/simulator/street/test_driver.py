@@ -69,7 +69,7 @@ def test_a_driver_waits_for_the_rider_and_taps_at_each_step(scene):
     assert 20 * MINUTE_MS < arrived[1] < 30 * MINUTE_MS  # It did not set off at once.
     assert boarded == ("boarded", 30 * MINUTE_MS + 30_000)
     assert alighted == ("alighted", scene.kerb.visits[-1].time_ms)
-    assert [metres for metres, _ in scene.kerb.legs] == [0, 1000, 1500]
+    assert [leg.length_m for leg in scene.kerb.legs] == [0, 1000, 1500]
 
 
 def test_a_no_show_is_reported_after_the_boarding_time(scene):

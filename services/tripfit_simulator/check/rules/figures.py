@@ -7,14 +7,12 @@ from statistics import fmean
 from msgspec import UNSET
 
 from tripfit_simulator.check.records import Ride
+from tripfit_simulator.check.rules.costs import Bounds, cost_figures
 from tripfit_simulator.check.rules.punctuality import figures_in_traffic
 from tripfit_simulator.check.run import Run
 from tripfit_simulator.check.violation import Kind, Violation
 
 _ROUNDING = 0.005 + 1e-6  # Figures have two decimals or more.
-
-# The least and the most that a figure can be, or None if it should be null.
-_Bounds = tuple[float, float] | None
 
 
 def summary_is_true(run: Run) -> Iterator[Violation]:
@@ -30,7 +28,7 @@ def summary_is_true(run: Run) -> Iterator[Violation]:
             )
 
 
-def _figures(run: Run) -> Iterator[tuple[str, _Bounds]]:
+def _figures(run: Run) -> Iterator[tuple[str, Bounds]]:
     rides = [trip for trip in run.trips if isinstance(trip, Ride)]
     served, states = [ride for ride in rides if ride.served], Counter(it.status for it in rides)
     broken = {stop.vehicle_id for stop in run.stops if stop.kind == "stranded"}
@@ -44,11 +42,12 @@ def _figures(run: Run) -> Iterator[tuple[str, _Bounds]]:
         yield "served_pct", _exactly(100 * len(served) / len(run.trips))
         yield "vehicles", _exactly(len(run.routes))
     yield from _means(run, len(served))
+    yield from cost_figures(run)
     for name, value in figures_in_traffic(run) if run.summary.traffic else ():
         yield name, None if value is None else _exactly(value)
 
 
-def _means(run: Run, served: int) -> Iterator[tuple[str, _Bounds]]:
+def _means(run: Run, served: int) -> Iterator[tuple[str, Bounds]]:
     waits_ms, least_delays_ms, most_delays_ms = [], [], []
     for ride, pickup, dropoff in run.whole_rides():
         least_ms, most_ms = run.drives.bounds_ms(pickup, dropoff)
@@ -66,11 +65,11 @@ def _means(run: Run, served: int) -> Iterator[tuple[str, _Bounds]]:
         yield "delay_mean_s", (fmean(least_delays_ms) / 1000, fmean(most_delays_ms) / 1000)
 
 
-def _exactly(value: float) -> _Bounds:
+def _exactly(value: float) -> Bounds:
     return value, value
 
 
-def _fits(stated: float | None, bounds: _Bounds) -> bool:
+def _fits(stated: float | None, bounds: Bounds) -> bool:
     if stated is None or bounds is None:
         return stated is None and bounds is None
     return bounds[0] - _ROUNDING <= stated <= bounds[1] + _ROUNDING
