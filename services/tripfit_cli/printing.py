@@ -8,7 +8,7 @@ import click
 
 if TYPE_CHECKING:
     from tripfit_simulator.paper.claims import Verdict
-    from tripfit_simulator.sweep.grid import Series
+    from tripfit_simulator.sweep.findings import Findings
 
 _LINES = {
     "Riders": "wait {wait_mean_s:.0f} s, delay {delay_mean_s:.0f} s, {shared_pct:.0f}% shared",
@@ -79,30 +79,18 @@ def _print_present(summary: dict[str, Any], lines: dict[str, tuple[str, str]]) -
             _line(title, template.format(**summary))
 
 
-def print_sweep(series: Sequence["Series"], target_pct: float, folder: Path | None) -> None:
-    """Print each run, then the smallest fleets that reach the target."""
-    in_traffic = series[0].in_traffic
-    for each in series:
-        click.secho(each.name, bold=True)
-        titles = "  Vehicles  Served  Wait, s  Delay, s  Km driven"
-        click.echo(titles + "  Promises kept  Served on time" * in_traffic)
-        for run in each.runs:
-            row = "  {vehicles:8,} {served_pct:6.1f}%"
-            if run["served"]:
-                row += " {wait_mean_s:8.0f} {delay_mean_s:9.0f} {driven_km:10,.0f}"
-                row += " {promises_kept_pct:13.1f}% {served_on_time_pct:14.1f}%" * in_traffic
-            click.echo(row.format(**run))
-    click.secho(
-        f"The smallest fleet that serves {target_pct:g}%{' on time' * in_traffic}", bold=True
-    )
-    for each in series:
-        click.echo(f"  {each.name}: {each.answer(target_pct)}")
-    first = series[0].runs[0]
-    if first["off_map"]:
-        _line(
-            "Off map", "{off_map:,} of {requests:,} requests, which no fleet serves".format(**first)
-        )
-    for reason, count in first["unusable_by_reason"].items():
+def print_sweep(found: "Findings", folder: Path | None) -> None:
+    """Print each fleet, then those that reach the target, then what no fleet could serve."""
+    from tripfit_simulator.sweep.text import sections
+
+    for heading, lines in sections(found):
+        click.secho(heading, bold=True)
+        for line in lines:
+            click.echo(f"  {line}")
+    if off_map := found.total("off_map"):
+        requests = found.total("requests")
+        _line("Off map", f"{off_map:,} of {requests:,} requests, which no fleet serves")
+    for reason, count in found.unusable.items():
         _line("Unusable", f"{count:,} {reason}")
     if folder:
         _line("Files", str(folder))

@@ -109,7 +109,8 @@ def map_edge_of_each(network: RoadNetwork, roads: Roads) -> Int64s:
     size, place = len(network.lat), roads.map_node.astype(np.int64)
     ends = network.edge_from.astype(np.int64) * size + network.edge_to
     tails = np.repeat(place, np.diff(roads.edge_start))
-    return np.searchsorted(ends, tails * size + place[roads.edges["to"]])
+    heads: Int64s = place[roads.edges["to"]]
+    return np.searchsorted(ends, tails * size + heads)
 
 
 def geometry(

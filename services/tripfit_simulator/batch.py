@@ -20,6 +20,7 @@ from tripfit.settings import Settings, UniformFleet, require_count
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.day.events import Noise
 from tripfit_simulator.day.fleet_file import Listed
+from tripfit_simulator.prices import Prices
 from tripfit_simulator.trips import Trips
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ class Case(NamedTuple):
     coverage: Coverage | None = None
     noise: Noise = Noise()
     traffic: float | None = None
+    prices: Prices | None = None
 
 
 def resized(
@@ -51,36 +53,45 @@ def resized(
     return fleet._replace(vehicles=fleet.vehicles[:vehicles])
 
 
-def run_cases(
-    network: RoadNetwork, cases: Sequence[Case], jobs: int | None = None, *, progress: bool = False
-) -> Iterator[tuple[int, Summary]]:
-    """Yield each case's number and summary as it finishes.
+class Runner:
+    """Keeps its workers from one list of cases to the next. Close it after the last."""
 
-    A summary also has `cpu_s`, the requests `off_map`, and `index_percentiles` from 0 to 100.
-    """
-    if not cases:
-        return
-    _warm_up(network, cases[0])  # Builds the index and the kernels once, for all workers.
-    jobs = min(jobs or _cores(), len(cases))
-    in_turn = enumerate(_summarise(network, case) for case in cases)
-    finished = in_turn if jobs == 1 else _in_parallel(network, cases, jobs)
-    yield from tqdm(finished, total=len(cases), unit=" runs", leave=False, disable=not progress)
+    def __init__(
+        self, network: RoadNetwork, jobs: int | None = None, *, progress: bool = False
+    ) -> None:
+        self._network, self._jobs, self._progress = network, jobs or _cores(), progress
+        self._pool: ProcessPoolExecutor | None = None
 
+    def run(self, cases: Sequence[Case]) -> Iterator[tuple[int, Summary]]:
+        """Yield each case's number and summary as it finishes.
 
-def _in_parallel(
-    network: RoadNetwork, cases: Sequence[Case], jobs: int
-) -> Iterator[tuple[int, Summary]]:
-    # Forking would copy the locks of pyarrow's threads, held or not.
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _end_with_parent)
-    try:
-        numbers = {pool.submit(_summarise, network, case): n for n, case in enumerate(cases)}
-        for future in as_completed(numbers):
-            yield numbers[future], future.result()
-    except BrokenProcessPool as error:
-        msg = f"A run was killed, perhaps for lack of memory. Try fewer --jobs than {jobs}."
-        raise InputError(msg) from error
-    finally:
-        pool.shutdown(cancel_futures=True)
+        A summary also has `cpu_s`, the requests `off_map`, and `index_percentiles` from 0 to 100.
+        """
+        in_turn = enumerate(_summarise(self._network, case) for case in cases)
+        finished = self._in_parallel(cases) if min(self._jobs, len(cases)) > 1 else in_turn
+        hidden = not self._progress
+        yield from tqdm(finished, total=len(cases), unit=" runs", leave=False, disable=hidden)
+
+    def close(self) -> None:
+        """End the workers."""
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def _in_parallel(self, cases: Sequence[Case]) -> Iterator[tuple[int, Summary]]:
+        network = self._network
+        if not self._pool:
+            _warm_up(network, cases[0])  # Builds the index and the kernels once, for all workers.
+            # Forking would copy the locks of pyarrow's threads, held or not.
+            context = multiprocessing.get_context("spawn")
+            self._pool = ProcessPoolExecutor(self._jobs, context, _end_with_parent)
+        try:
+            numbers = {self._pool.submit(_summarise, network, it): n for n, it in enumerate(cases)}
+            for future in as_completed(numbers):
+                yield numbers[future], future.result()
+        except BrokenProcessPool as error:
+            jobs = min(self._jobs, len(cases))
+            msg = f"A run was killed, perhaps for lack of memory. Try fewer --jobs than {jobs}."
+            raise InputError(msg) from error
 
 
 def _summarise(network: RoadNetwork, case: Case) -> Summary:
@@ -104,7 +115,7 @@ def _warm_up(network: RoadNetwork, case: Case) -> None:
 def _simulate(network: RoadNetwork, case: Case) -> "Run":
     from tripfit_simulator.simulation import simulate
 
-    trips, fleet, settings, coverage, noise, traffic = case
+    trips, fleet, settings, coverage, noise, traffic, prices = case
     return simulate(
         network,
         trips,
@@ -114,6 +125,8 @@ def _simulate(network: RoadNetwork, case: Case) -> "Run":
         noise=noise.share,
         traffic=traffic,
         seed=noise.seed,
+        cost_per_hour=prices.cost_per_hour if prices else None,
+        cost_per_km=prices.cost_per_km if prices else None,
     )
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -8,6 +9,7 @@ from tests.support.networks import line
 from tests.support.runs import read_rows, write_rides
 from tripfit_cli import main
 from tripfit_routing.maps import save_map
+from tripfit_simulator.pages.palette import COLOURS
 
 # Four ask at once for the same long ride from the depot, so each seat serves one of them.
 RIDES = [Ride(f"r{k}", 0, 9) for k in range(4)]
@@ -21,11 +23,11 @@ def sweep(tmp_path, monkeypatch, capsys):
     lat, lon = place(line(), 0)
 
     def run(arguments):
-        usual = {"--depot": f"{lat},{lon}", "--jobs": 1}
+        usual = {"--requests": "<b>.csv", "--depot": f"{lat},{lon}", "--jobs": 1}
         if "--fleet" in arguments:
             del usual["--depot"]
         kept = " ".join(f"{name} {it}" for name, it in usual.items() if name not in arguments)
-        given = f"--map line --requests <b>.csv {kept} {arguments}"
+        given = f"--map line {kept} {arguments}"
         # Not in a scratch cache, where each worker would have to compile every kernel.
         status = main.run(["sweep", *given.split()])
         return status, "".join(capsys.readouterr())
@@ -111,6 +113,15 @@ def test_a_service_area_reaches_every_run(sweep, tmp_path):
         ("--vehicles 1:600:1 --window 60,120", "1,200 runs"),
         ("--vehicles 1 --strategy exact,best", "'best' is not one of"),
         ("--vehicles 1 --target 101", "--target is 101"),
+        ("--vehicles 1 --confidence 101", "--confidence is 101"),
+        ("--vehicles 1 --draws 3", "The 3 draws would be equal"),
+        ("--vehicles 1 --cost-per-km 0,35", "'0,35' is not a price"),
+        ("--vehicles 1 --cost-per-km 1=2,1=3", "is not a price"),
+        ("--vehicles 1 --cost-per-km -1", "cost_per_km is -1"),
+        ("--vehicles 1 --cost-per-hour nan", "cost_per_hour is nan"),
+        ("--vehicles 1 --cost-per-hour 4=30", "none for 1 seats"),
+        ("--vehicles 1 --requests <b>.csv ./<b>.csv", "given twice"),
+        ("--vehicles 1 --requests . --out .", "Give another --out"),
         ("--vehicles 1,2 --depot 1,1 --jobs 2", "The depot"),
     ],
 )
@@ -132,3 +143,84 @@ def test_in_traffic_only_riders_served_on_time_count(sweep, tmp_path):
     assert "of requests on time?" in (tmp_path / "out" / "sweep.html").read_text(encoding="utf-8")
     _, text = sweep("--vehicles 1,2 --capacity 4 --traffic 1 --window 3600")
     assert "a fleet of 1 (100.0%)" in text
+
+
+def rides_on(day, count):
+    return [Ride(f"d{day}r{k}", 0, 9, at_s=day * 86_400) for k in range(count)]
+
+
+@pytest.fixture
+def days(tmp_path):
+    """With one seat, the five days need 2, 3, 3, 3 and 5 vehicles."""
+    (tmp_path / "days").mkdir()
+    (tmp_path / "days" / ".DS_Store").write_text("")
+    rides = [rides_on(day, count) for day, count in enumerate([2, 3, 3, 3, 5])]
+    for day, each in enumerate(rides):
+        write_rides(tmp_path / "days" / f"{day + 8}.csv", line(), each)
+    write_rides(tmp_path / "week.csv", line(), [it for each in rides for it in each])
+
+
+@pytest.mark.usefixtures("days")
+@pytest.mark.parametrize(
+    ("requests", "last"),
+    [
+        ("days", "12.csv"),
+        ("days/8.csv days/9.csv days/10.csv days/11.csv days/12.csv", "12.csv"),
+        ("week.csv --by-date", "2030-01-05"),
+    ],
+)
+def test_the_answer_is_enough_on_the_stated_share_of_days(sweep, tmp_path, requests, last):
+    _, text = sweep(f"--requests {requests} --vehicles 2:5:1 --capacity 1 --confidence 80 --out o")
+    assert "95% on at least 4 of 5 days" in text
+    assert "a fleet of 3 (60.0 to 100.0%); a fleet of 2 (40.0 to 100.0%) falls short" in text
+    assert "a single day needs 2 to 5 vehicles" in text
+    rows = [it for it in read_rows(tmp_path / "o" / "sweep.csv") if it["vehicles"] == "3"]
+    assert [it["meets_target"] for it in rows] == ["true"] * 4 + ["false"]
+    assert rows[-1]["day"] == last
+    assert "<b>4 of 5 days</b>" in (tmp_path / "o" / "sweep.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.usefixtures("days")
+def test_a_search_finds_the_fleet_for_all_days(sweep):
+    _, text = sweep("--requests days --search --capacity 1,2")
+    assert "95% on each of 5 days\n  1 seat: a fleet of 5 (100.0 to 100.0%); a fleet of 4" in text
+    assert "2 seats: a fleet of 3" in text
+
+
+def test_a_date_is_that_of_the_local_clock(sweep, tmp_path):
+    # 08:00 and 12:00 UTC are 21:00, and 01:00 of the next day, in Auckland.
+    write_rides(tmp_path / "two.csv", line(), [Ride("a", 0, 1), Ride("b", 1, 0, at_s=4 * 3600)])
+    usual = "--requests two.csv --by-date --vehicles 1 --capacity 1"
+    assert "days" not in sweep(usual)[1]
+    assert "each of 2 days" in sweep(f"{usual} --timezone Pacific/Auckland")[1]
+
+
+def test_each_draw_is_the_run_with_its_seed(sweep, tmp_path):
+    usual = "--vehicles 1 --capacity 4 --noise 1"
+    assert "each of 2 draws" in sweep(f"{usual} --seed 2 --draws 2 --out both")[1]
+    sweep(f"{usual} --seed 3 --out one")
+    first, second = read_rows(tmp_path / "both" / "sweep.csv")
+    (alone,) = read_rows(tmp_path / "one" / "sweep.csv")
+    assert first["delay_mean_s"] != second["delay_mean_s"] == alone["delay_mean_s"]
+    assert (second["day"], second["seed"]) == ("seed 3", "3")
+
+
+def test_the_cheapest_fleet_need_not_be_the_smallest(sweep, tmp_path):
+    # Each vehicle takes 9 minutes for 4.5 km. Two small ones cost 2 * (3 + 0.9), a large one 9.9.
+    prices = "--cost-per-hour 2=20,4=60 --cost-per-km 0.2"
+    _, text = sweep(f"--vehicles 1,2 --capacity 2,4 {prices} --out out")
+    assert "The cheapest that does\n  2 seats: a fleet of 2, at 1.95 per trip and 8 in all" in text
+    rows = read_rows(tmp_path / "out" / "sweep.csv")
+    assert [float(it["cost"]) for it in rows] == [3.9, 7.8, 9.9, 18.9]
+
+
+def test_equal_series_stand_side_by_side(sweep, tmp_path):
+    sweep("--vehicles 1,2 --capacity 4,8 --out out")
+    page, plot = ((tmp_path / "out" / f"sweep.{it}").read_text("utf-8") for it in ("html", "svg"))
+    assert "<b>the same</b> for 4 seats and 8 seats" in page
+    blue, orange = (
+        re.search(rf'<use [^>]* x="(.*?)" y="(.*?)" style="fill: {it}', plot).groups()
+        for it in COLOURS[:2]
+    )
+    assert blue[1] == orange[1]
+    assert float(orange[0]) - float(blue[0]) > 5

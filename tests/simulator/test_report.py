@@ -13,7 +13,9 @@ from tests.support.runs import run_file, write_rides
 from tripfit_routing.network import Turns
 from tripfit_simulator import read_trips
 from tripfit_simulator.pages import _minutes
-from tripfit_simulator.report.rejection_map import ground_of
+from tripfit_simulator.prices import Prices
+from tripfit_simulator.report import maps
+from tripfit_simulator.report.ground import Ground
 from tripfit_simulator.report.timeline import Timeline, timeline_of, vehicles_by_load
 from tripfit_simulator.results.data import Effort
 
@@ -71,7 +73,7 @@ def test_the_report_tells_the_run_and_fetches_nothing(run_of, page_of):
     assert "Mean wait 1.5 min" in page.text
     assert "Half waited at most 1.0 min, and nine in ten at most 2.0 min" in page.text
     assert "no vehicle could serve it in time 1" in page.text
-    assert len(page.pictures) == len(page.links) == 7
+    assert len(page.pictures) == len(page.links) == 9
     assert all(link.startswith("data:") for link in page.links)
     assert not page.tags & {"script", "link"}
 
@@ -108,7 +110,7 @@ def test_only_a_live_run_is_said_to_rebalance(run_of, page_of, booking, answer):
 def test_a_replay_knows_only_how_long_it_took(run_of, page_of):
     run = run_of()
     run.effort = Effort(loop_s=0.3)
-    assert len(page_of(run).pictures) == 5
+    assert len(page_of(run).pictures) == 7
     assert (run.summary["ms_per_request"], run.summary["index_mean"]) == (100, None)
 
 
@@ -163,9 +165,46 @@ def test_requests_off_the_map_are_told_apart(tmp_path, page_of):
 
 def test_the_map_is_in_kilometres_with_north_up():
     lat, lon = place(line(), 0)
-    ground = ground_of(line(), np.array([lat + 0.09]), np.array([lon]), depot=0)
-    assert ground.pickups[0] - ground.depot == pytest.approx([0, 10], abs=0.01)
-    assert (abs(ground.pickups) < ground.half).all()
+    ground = Ground(line(), np.array([0]), np.array([lat + 0.09]), np.array([lon]))
+    depot, north, east = ground.placed(np.array([0, 0.09, 0]) + lat, np.array([0, 0, 0.014]) + lon)
+    assert (north - depot) / ground.pt_per_km == pytest.approx([0, -10], abs=0.01)
+    assert (east - depot) / ground.pt_per_km == pytest.approx([1, 0], abs=0.01)
+    assert all(((it > 0) & (it < ground.size_pt)).all() for it in (depot, north))
+
+
+def test_the_maps_count_both_directions_and_average_the_waits(run_of, page_of):
+    # 0 > 2 > 1: one road is driven once, and one twice. Both riders board at 2, after 2 minutes.
+    pictures = page_of(run_of([Ride("a", 2, 1), Ride("b", 2, 1)])).pictures
+    assert pictures["A map of the roads that were driven"][1:3] == ["1", "2"]
+    assert pictures["A map of the riders' waits"][:2] == ["Mean wait, minutes", "2"]
+
+
+@pytest.mark.parametrize("most", [1, 2, 3, 4, 5, 9, 14, 15, 96, 1234])
+def test_no_legend_repeats_a_number(most):
+    ground = Ground(line(), np.array([0]), line().lat, line().lon)
+    pickups = ground.placed(line().lat, line().lon)[[0] * most + [5]]
+    for svg in (
+        maps.driving(ground, line(), np.array([most] + [0] * 16 + [1])),
+        maps.waiting(ground, pickups, np.linspace(0, most, most + 1)),
+        maps.rejections(ground, pickups, np.full(most + 1, fill_value=True)),
+    ):
+        words = " ".join(ET.fromstring(svg).itertext()).partition("Depot")[0]  # noqa: S314
+        for legend in re.split(r"[A-Za-z][A-Za-z, ]+", words)[1:]:
+            numbers = re.findall(r"[\d,.]+", legend)
+            assert 0 < len(numbers) == len(set(numbers))
+
+
+def test_the_cost_is_worked_out_and_the_sorter_keeps_to_the_appendix(run_of, page_of):
+    run = run_of()
+    run.setup = run.setup._replace(prices=Prices(30, 0.125))
+    body, appendix = page_of(run).text.split("Appendix")
+    # 4 minutes and 2 km, for two trips.
+    assert "Cost of the hours, at 30.00 2.00 Cost of the kilometres, at 0.125 0.25" in body
+    assert "Cost per trip 1.1" in body
+    assert "drove as far as the served parties" in body
+    for word in ("ranked", "cut-off", "weight "):
+        assert word in appendix
+        assert word not in body
 
 
 def test_the_depot_is_drawn_on_a_map_with_turn_rules(tmp_path):

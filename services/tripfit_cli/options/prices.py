@@ -1,10 +1,13 @@
 """The options that give a run its cost."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import click
 
+from tripfit.errors import InputError
 from tripfit_cli.options import Decorator, together
+from tripfit_simulator.prices import Prices
 
 BySeats: TypeAlias = dict[int | None, float]  # Under None is the price for any number of seats.
 
@@ -40,3 +43,23 @@ class PriceBySeats(click.ParamType[BySeats]):
             remedy = "Write one, as in 0.35, or one for each number of seats, as in 4=35,8=45."
             self.fail(f"{value!r} is not a price. {remedy}", param, ctx)
         return prices
+
+
+def prices_by_capacity(
+    capacities: Sequence[int | None], per_hour: BySeats | None, per_km: BySeats | None
+) -> dict[int | None, Prices | None]:
+    """Return the prices for each capacity of a sweep. That of a fleet file is None."""
+
+    def price(flag: str, given: BySeats | None, seats: int | None) -> float | None:
+        if given is None or None in given or seats in given:
+            return given.get(seats, given.get(None)) if given else None
+        lack = f"none for {seats} seats. Add it, or give" if seats else "--fleet needs one. Give"
+        msg = f"{flag} has prices by seats, but {lack} one price for all."
+        raise InputError(msg)
+
+    return {
+        seats: Prices.given(
+            price("--cost-per-hour", per_hour, seats), price("--cost-per-km", per_km, seats)
+        )
+        for seats in capacities
+    }

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from tripfit.cache import written_whole
 from tripfit_routing.network import RoadNetwork
-from tripfit_simulator.batch import Case, Summary, run_cases
+from tripfit_simulator.batch import Case, Runner, Summary
 
 
 def run_trials(
@@ -22,10 +23,11 @@ def run_trials(
     """Return each case's summary: from its file, if that was made from the same inputs."""
     inputs = {path: _fingerprint(network, case) for path, case in cases.items()}
     missing = [path for path in cases if _stored(path).get("inputs") != inputs[path]]
-    for number, summary in run_cases(network, [cases[p] for p in missing], jobs, progress=progress):
-        path = missing[number]
-        with written_whole(path) as draft:
-            draft.write_text(json.dumps(summary | {"inputs": inputs[path]}, indent=2) + "\n")
+    with closing(Runner(network, jobs, progress=progress)) as runner:
+        for number, summary in runner.run([cases[path] for path in missing]):
+            path = missing[number]
+            with written_whole(path) as draft:
+                draft.write_text(json.dumps(summary | {"inputs": inputs[path]}, indent=2) + "\n")
     return [_stored(path) for path in cases]
 
 

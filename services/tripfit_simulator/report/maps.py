@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import ceil, floor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,20 @@ from tripfit_simulator.report.ground import KEY_PT, WIDTH_PT, Ground, Stroke
 from tripfit_simulator.report.picture import Picture, shade
 
 _CELL_PT = 10
-_LARGEST_PT = 1.1 * _CELL_PT
 _LINE_PT = 14
 _BLUES = ("#9ec9e8", "#3f8fc5", "#08306b")
 _PURPLES = ("#f3d573", "#d9708a", "#4a1a73")
 _REDS = ("#f9c98a", "#e0692b", "#7a1408")
 _SHADES = 40
 _BANDS = (0.45, 0.72, 0.89, 0.97)  # The shares of the driven roads that lie below each band.
+
+
+class _Sizes(NamedTuple):
+    """What the circles' areas show."""
+
+    counts: Floats
+    most: int  # This many or more fill a cell.
+    title: str
 
 
 def driving(ground: Ground, network: RoadNetwork, passes: Int64s) -> bytes:
@@ -51,19 +59,26 @@ def waiting(ground: Ground, pickups: Floats, waits_s: Floats) -> bytes:
     cells, rides, total_s = _by_cell(pickups, waits_s)
     mean_min = total_s / rides / 60
     # A few lone riders must not take up the whole range of colours.
-    low, high = np.quantile(mean_min, [0.02, 0.98], weights=rides, method="inverted_cdf")
+    low, high = mean_min.min(), np.quantile(mean_min, 0.98, weights=rides, method="inverted_cdf")
     step = scales.round_step(max(high - low, 1), 4)
     first = floor(low / step)
     last = max(ceil(high / step), first + 1)
     scale = scales.numbers(step * first, step * last, "Mean wait, minutes", least_step=step)
-    return _circles(ground, cells, rides, "Number of rides", mean_min, scale, _PURPLES)
+    if mean_min.max() > scale.high:
+        scale.ticks[max(scale.ticks)] += "+"
+    # Nor must a busy station shrink all other circles until their colour cannot be seen.
+    (most,) = _distinct(max(np.quantile(rides, 0.8), 4))
+    return _circles(
+        ground, cells, _Sizes(rides, most, "Number of rides"), mean_min, scale, _PURPLES
+    )
 
 
 def rejections(ground: Ground, pickups: Floats, rejected: Bools) -> bytes:
     """Draw a circle for each neighbourhood: its area by rejections, its colour by their share."""
     cells, asked, counts = _by_cell(pickups, rejected.astype(np.float64))
     scale = scales.numbers(0, 1, "Share of requests rejected", "{:.0%}", most=2)
-    return _circles(ground, cells, counts, "Number rejected", counts / asked, scale, _REDS)
+    sizes = _Sizes(counts, max(int(counts.max()), 4), "Number rejected")
+    return _circles(ground, cells, sizes, counts / asked, scale, _REDS)
 
 
 def _by_cell(places: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
@@ -79,26 +94,25 @@ def _by_cell(places: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
 def _circles(
     ground: Ground,
     cells: Floats,
-    counts: Floats,
-    counted: str,
+    sizes: _Sizes,
     values: Floats,
     scale: scales.Scale,
     ramp: Sequence[str],
 ) -> bytes:
-    picture, most = ground.begin(), max(counts.max(), 4)
+    picture, (counts, most, counted) = ground.begin(), sizes
     colours = [shade(ramp, (k + 0.5) / _SHADES) for k in range(_SHADES)]
     shades = scale.placed(values, 0, _SHADES).clip(0, _SHADES - 1).astype(int)
     for (x, y), count, k in zip(cells.tolist(), counts.tolist(), shades.tolist(), strict=True):
         if count:
-            picture.add("circle", cx=x, cy=y, r=_radius_pt(count / most), fill=colours[k])
+            picture.add("circle", cx=x, cy=y, r=_radius_pt(min(count / most, 1)), fill=colours[k])
     y = ground.size_pt[1] + KEY_PT / 2
     _draw_colours(picture, scale, colours, y)
     picture.text(285, y - _LINE_PT, counted)
-    examples = _distinct(most / 10, most / 3, most)
+    examples = sorted({*_distinct(most / 10, most / 3), most})
     for k, count in enumerate(examples):
         x = 285 + 45 * (k - (len(examples) - 1) / 2)
         picture.add("circle", cx=x, cy=y, r=_radius_pt(count / most), fill=GREY)
-        picture.text(x, y + _LINE_PT, f"{count:,}")
+        picture.text(x, y + _LINE_PT, f"{count:,}" + "+" * bool(count == most < counts.max()))
     return ground.finish(picture)
 
 
@@ -113,7 +127,7 @@ def _draw_colours(picture: Picture, scale: scales.Scale, colours: Sequence[str],
 
 
 def _radius_pt(share: float) -> float:
-    return float(max(_LARGEST_PT / 2 * share**0.5, 0.9))
+    return float(max(_CELL_PT / 2 * share**0.5, 0.9))
 
 
 def _distinct(*numbers: float) -> list[int]:

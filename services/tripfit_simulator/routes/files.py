@@ -105,7 +105,9 @@ def _write_geopackage(run: Results, path: Path) -> None:
             crs="EPSG:4326",
             append=path.exists(),
             # The format holds times in UTC. Those without a zone stay as they are.
-            gdal_tz_offsets={k: np.full(len(lines), _UTC * bool(run.trips.zone)) for k in times},
+            gdal_tz_offsets={
+                k: np.full(len(tracks.rows), _UTC * bool(run.trips.zone)) for k in times
+            },
         )
 
 

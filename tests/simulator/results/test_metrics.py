@@ -57,6 +57,12 @@ FIGURES = {
     "km_per_vehicle_stdev": 0.5,
     "km_per_vehicle_max": 3,
     "capacity_util_pct": 100 * (1 + 3 + 1 + 1) / 4 / 4,
+    "vehicle_hours": 3 * 650 / 3600,  # The idle van too, from a's wish to e's drop-off.
+    "riders": 5,
+    "riders_per_vehicle_hour": 5 / (3 * 650 / 3600),
+    "passenger_km": 1.5 + 2 * 0.5 + 1 + 1.5,
+    "drive_alone_km": 1.5 + 0.5 + 1 + 1.5,  # The two of b share a car.
+    "distance_ratio": 5 / 4.5,
     "route_cache_hit_pct": 100 * 1 / 5,
 }
 

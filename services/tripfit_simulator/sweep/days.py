@@ -1,0 +1,83 @@
+"""The days, or the draws of one day, on which a sweep tries each fleet."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tripfit.arrays import Int64s
+from tripfit.errors import InputError
+from tripfit.times import DAY_MS
+from tripfit_simulator.trips import Trips
+
+MAX_DAYS = 1000
+
+
+class Day(NamedTuple):
+    """Some trips, and the seed of all that is left to chance."""
+
+    name: str
+    trips: Trips
+    seed: int
+
+
+def trips_files(paths: Sequence[Path]) -> list[Path]:
+    """Put its files in the place of each folder, by name. Hidden ones are left out."""
+    files: dict[Path, Path] = {}
+    for path in paths:
+        inside = sorted(path.iterdir(), key=_in_counting_order) if path.is_dir() else None
+        found = [it for it in inside or () if it.is_file() and not it.name.startswith((".", "~$"))]
+        if inside is not None and not found:
+            msg = f"{path} holds no file. Give trips files, or a folder of them."
+            raise InputError(msg)
+        for file in found or [path]:
+            if file.resolve() in files:
+                msg = f"{file} is given twice, and would count as two days. Give it once."
+                raise InputError(msg)
+            files[file.resolve()] = file
+    return list(files.values())
+
+
+def days_of(files: Sequence[Trips], seeds: range, *, by_date: bool) -> list[Day]:
+    """Pair each file, or each date in it, with each seed. Name them by what sets them apart."""
+    names = [Path(it.source).name for it in files]
+    if len(set(names)) < len(names):
+        names = [it.source for it in files]
+    parts = [
+        ([name] * (len(files) > 1) + [date] * by_date, trips)
+        for name, whole in zip(names, files, strict=True)
+        for date, trips in (_by_date(whole) if by_date else [("", whole)])
+    ]
+    if (count := len(parts) * len(seeds)) > MAX_DAYS:
+        msg = f"These trips make {count:,} days and draws. Give fewer, for at most {MAX_DAYS:,}."
+        raise InputError(msg)
+    return [
+        Day(", ".join(words + [f"seed {seed}"] * (len(seeds) > 1)) or names[0], trips, seed)
+        for words, trips in parts
+        for seed in seeds
+    ]
+
+
+def noun_for(days: Sequence[Day]) -> str:
+    """Return what one of them is called. Those of one date are draws."""
+    dates = {np.median(_dates(it.trips)) for it in days}
+    return "day" if len(dates) > 1 and len({it.seed for it in days}) == 1 else "draw"
+
+
+def _in_counting_order(path: Path) -> str:
+    """Put draw-2 before draw-10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name)
+
+
+def _by_date(trips: Trips) -> Iterator[tuple[str, Trips]]:
+    dates = _dates(trips)
+    for date in np.unique(dates).tolist():
+        yield str(np.datetime64(date, "D")), trips.take(dates == date)
+
+
+def _dates(trips: Trips) -> Int64s:
+    """Return the days since 1970 of the wished times, by the trips' own clock."""
+    offsets_ms = trips.zone.offsets_ms(trips.pickup_ms) if trips.zone else 0
+    return (trips.pickup_ms + offsets_ms) // DAY_MS
