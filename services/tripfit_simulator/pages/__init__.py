@@ -14,6 +14,7 @@ def write_page(path: Path, template: str, **content: object) -> None:
     environment = Environment(
         loader=PackageLoader(__name__),
         autoescape=True,
+        optimized=False,  # That would take longer than a page does to fill in.
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -1,17 +1,20 @@
 """What the report's maps share: their frame, the roads, the depots and the scale."""
 
 from base64 import b64encode
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 from io import BytesIO
-from typing import NamedTuple
+from itertools import product
+from math import hypot
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from PIL import Image, ImageDraw
+from numpy.typing import NDArray
+from PIL import Image
 
 from tripfit.arrays import Floats, Int64s
 from tripfit.geo import to_xyz_m
-from tripfit_routing.maps.lines import edge_lines
+from tripfit_routing.maps.lines import edge_lines, places_in_runs
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.pages.palette import HALF_IN, INK
 from tripfit_simulator.report.picture import PT_PER_IN, Picture
@@ -22,8 +25,10 @@ KEY_PT = 47
 
 _HEIGHTS_IN = (3.5, 6.0)  # The least and the most; between them, the area's shape decides.
 _PIXELS_PER_PT = 3
-_ROAD = "#c9d0d7"
+_PAPER, _ROAD = "#ffffff", "#bcc5ce"
 _MOST_DEPOTS = 5  # More would hide the map.
+
+_Pixels: TypeAlias = NDArray[np.uint8]  # Numbers of colours: the paper's, a road's, then others.
 
 
 class Stroke(NamedTuple):
@@ -38,7 +43,6 @@ class Ground:
     """A flat map with north up, which has the depots and the given places in view."""
 
     def __init__(self, network: RoadNetwork, depots: Int64s, lat: Floats, lon: Floats) -> None:
-        self._network = network
         lat, lon = np.append(network.lat[depots], lat), np.append(network.lon[depots], lon)
         east, north = to_xyz_m(0, lon[0] + 90), to_xyz_m(lat[0] + 90, lon[0])
         self._axes = np.column_stack([it / np.linalg.norm(it) / 1000 for it in (east, -north)])
@@ -51,16 +55,20 @@ class Ground:
         self._middle_km = (low + high) / 2
         shown = depots if len(depots) <= _MOST_DEPOTS else depots[:0]
         self._depots = self.placed(network.lat[shown], network.lon[shown])
+        lines = edge_lines(network, np.arange(len(network.edge_to)))
+        ends = self.placed(lines.lat, lines.lon)
+        in_view = ((ends >= 0).any(axis=1) & (ends <= self.size_pt).any(axis=1)).all(axis=1)
+        self._edges, self._lines = lines.edge[in_view], _PIXELS_PER_PT * ends[in_view]
 
     def placed(self, lat: Floats, lon: Floats) -> Floats:
         """Return points from the top left, along a new last axis."""
         from_middle_km = to_xyz_m(lat, lon) @ self._axes - self._middle_km
         return np.asarray(self.size_pt / 2 + self.pt_per_km * from_middle_km)
 
-    def begin(self, strokes: Iterable[Stroke] = ()) -> Picture:
+    def begin(self, strokes: Sequence[Stroke] = ()) -> Picture:
         """Draw the roads, some of them in colour, and leave room for a key below."""
         picture = Picture(WIDTH_PT, self.size_pt[1] + KEY_PT)
-        uri = _as_uri(self._drawn(self._roads.copy(), strokes)) if strokes else self._roads_uri
+        uri = self._with(strokes) if strokes else self._roads_uri
         picture.add("image", href=uri, width=self.size_pt[0], height=self.size_pt[1])
         return picture
 
@@ -79,40 +87,41 @@ class Ground:
         return picture.svg()
 
     @cached_property
-    def _roads(self) -> Image.Image:
+    def _roads(self) -> _Pixels:
         """All roads, as pixels, so that a city's do not make the file large."""
-        size = tuple(np.ceil(_PIXELS_PER_PT * self.size_pt).astype(int).tolist())
-        every = Stroke(np.arange(len(self._network.edge_to)), _ROAD, 1 / _PIXELS_PER_PT)
-        return self._drawn(Image.new("P", size, "white"), [every])
+        width, height = np.ceil(_PIXELS_PER_PT * self.size_pt).astype(int)
+        pixels = np.zeros((height, width), np.uint8)
+        _draw(pixels, self._lines, 1, 1)
+        return pixels
 
     @cached_property
     def _roads_uri(self) -> str:
-        return _as_uri(self._roads)
+        return _as_uri(self._roads, [])
 
-    def _drawn(self, image: Image.Image, strokes: Iterable[Stroke]) -> Image.Image:
-        pen = ImageDraw.Draw(image)
-        for edges, colour, width_pt in strokes:
-            width, ink = round(_PIXELS_PER_PT * width_pt), _ink(image, colour)
-            for line in self._pixels(edges).tolist():
-                pen.line(line, ink, width)
-        return image
-
-    def _pixels(self, edges: Int64s) -> Int64s:
-        """Return the lines that are in view. On a large map, most are too short to be seen."""
-        lines = edge_lines(self._network, edges)
-        ends = self.placed(lines.lat, lines.lon)
-        in_view = ((ends.max(axis=1) >= 0) & (ends.min(axis=1) <= self.size_pt)).all(axis=1)
-        pixels = (_PIXELS_PER_PT * ends[in_view]).round().astype(np.int64)
-        return np.asarray(pixels[(pixels[:, 0] != pixels[:, 1]).any(axis=1)].reshape(-1, 4))
+    def _with(self, strokes: Sequence[Stroke]) -> str:
+        pixels = self._roads.copy()
+        for ink, (edges, _, width_pt) in enumerate(strokes, start=2):
+            _draw(pixels, self._lines[np.isin(self._edges, edges)], ink, _PIXELS_PER_PT * width_pt)
+        return _as_uri(pixels, [it.colour for it in strokes])
 
 
-def _ink(image: Image.Image, colour: str) -> int:
-    """Add a colour to the image's palette, and return its number."""
-    palette = image.getpalette() or []
-    image.putpalette([*palette, *bytes.fromhex(colour[1:])])
-    return len(palette) // 3
+def _draw(pixels: _Pixels, lines: Floats, ink: int, width: float) -> None:
+    """Stamp a round pen along all lines at once, which is far quicker than one by one."""
+    starts, steps = lines[:, 0], lines[:, 1] - lines[:, 0]
+    counts = np.ceil(np.abs(steps).max(axis=1)).astype(np.int64) + 1
+    line, place = places_in_runs(counts)
+    gone = place / np.maximum(counts - 1, 1)[line]
+    x, y = ((starts[line, k] + gone * steps[line, k]).astype(np.int64) for k in (0, 1))
+    (height, across), reach = pixels.shape, int(width / 2)
+    inside = (x >= reach) & (x < across - reach) & (y >= reach) & (y < height - reach)
+    middles, flat = (y * across + x)[inside], pixels.reshape(-1)
+    for right, down in product(range(-reach, reach + 1), repeat=2):
+        if hypot(right, down) <= width / 2:
+            flat[middles + down * across + right] = ink
 
 
-def _as_uri(image: Image.Image) -> str:
+def _as_uri(pixels: _Pixels, colours: Sequence[str]) -> str:
+    image = Image.fromarray(pixels)
+    image.putpalette(bytes.fromhex("".join([_PAPER, _ROAD, *colours]).replace("#", "")))
     image.save(file := BytesIO(), "png", compress_level=3)
     return f"data:image/png;base64,{b64encode(file.getvalue()).decode()}"

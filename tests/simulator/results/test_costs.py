@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from tests.support.day_files import ride, table, van
+from tests.simulator.test_service_day import ride, table, van
 from tests.support.driver import PLAIN, scratch_cache
 from tests.support.networks import grid, line
 from tripfit_simulator import Settings, check_run, simulate
