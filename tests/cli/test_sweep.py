@@ -2,9 +2,11 @@ import json
 import re
 
 import pytest
+import shapely
 
 from tests.support.coverage import around
 from tests.support.driver import Ride, place
+from tests.support.gis import write_layer
 from tests.support.networks import line
 from tests.support.runs import read_rows, write_rides
 from tripfit_cli import main
@@ -114,7 +116,7 @@ def test_a_service_area_reaches_every_run(sweep, tmp_path):
         ("--vehicles 1 --strategy exact,best", "'best' is not one of"),
         ("--vehicles 1 --target 101", "--target is 101"),
         ("--vehicles 1 --confidence 101", "--confidence is 101"),
-        ("--vehicles 1 --draws 3", "The 3 draws would be equal"),
+        ("--vehicles 1 --draws 3", "The 3 draws of <b>.csv would be equal"),
         ("--vehicles 1 --cost-per-km 0,35", "'0,35' is not a price"),
         ("--vehicles 1 --cost-per-km 1=2,1=3", "is not a price"),
         ("--vehicles 1 --cost-per-km -1", "cost_per_km is -1"),
@@ -203,6 +205,23 @@ def test_each_draw_is_the_run_with_its_seed(sweep, tmp_path):
     (alone,) = read_rows(tmp_path / "one" / "sweep.csv")
     assert first["delay_mean_s"] != second["delay_mean_s"] == alone["delay_mean_s"]
     assert (second["day"], second["seed"]) == ("seed 3", "3")
+
+
+def test_trips_by_zone_get_other_ends_in_each_draw(sweep, tmp_path):
+    write_layer(tmp_path / "zones.geojson", [shapely.box(-100, -100, 100, 5000)], id=["all"])
+    rows = "2030-01-01T08:00,all,all\n" * 9 + "2030-01-01T08:00,all,elsewhere\n"
+    (tmp_path / "zoned.csv").write_text(f"pickup_time,pickup_zone,dropoff_zone\n{rows}")
+    given = "--requests zoned.csv --zones zones.geojson --vehicles 9 --capacity 1 --window 900"
+    assert "Unusable  1 unknown zone" in sweep(f"{given} --draws 3 --out out")[1]
+    assert len({it["drive_alone_km"] for it in read_rows(tmp_path / "out" / "sweep.csv")}) > 1
+
+
+@pytest.mark.usefixtures("days")
+def test_each_day_has_the_shifts_of_its_own_date(sweep, tmp_path):
+    (tmp_path / "fleet.csv").write_text("id,seats,from,until,lat,lon\nv,8,07:00,10:00,50,10\n")
+    sweep("--requests days --fleet fleet.csv --search --out out")
+    rows = read_rows(tmp_path / "out" / "sweep.csv")
+    assert [(float(it["served_pct"]), float(it["vehicle_hours"])) for it in rows] == [(100, 3)] * 5
 
 
 def test_the_cheapest_fleet_need_not_be_the_smallest(sweep, tmp_path):

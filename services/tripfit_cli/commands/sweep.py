@@ -29,7 +29,7 @@ from tripfit_simulator.day.events import Noise
 from tripfit_simulator.day.fleet_file import Listed, read_fleet
 from tripfit_simulator.day.fleet_size import require_room
 from tripfit_simulator.street.terms import in_traffic
-from tripfit_simulator.sweep.days import MAX_DAYS, Day, days_of, trips_files
+from tripfit_simulator.sweep.days import MAX_DAYS, Day, days_of, require_chance, trips_files
 from tripfit_simulator.sweep.findings import Goal
 from tripfit_simulator.sweep.grid import MAX_RUNS, Grid
 from tripfit_simulator.sweep.sweeping import sweep
@@ -135,31 +135,23 @@ def command(  # noqa: PLR0913
         )
         raise InputError(msg)
     files = [read_trips(it, trip_options) for it in trips_files(paths)]
-    if draws > 1 and not (traffic or noise):
-        msg = (
-            f"The {draws} draws would be equal, as nothing is left to chance. Give --traffic, "
-            "--noise or trips by zone, or else a file of trips for each draw."
-        )
-        raise InputError(msg)
-
-    def usual(day: Day) -> Case:
-        own = (
-            Listed(fleet, read_fleet(fleet, Zoning.like(day.trips)))
-            if isinstance(fleet, Path)
-            else fleet
-        )
-        return Case(day.trips, own, settings, coverage, Noise(noise, day.seed), traffic)
-
-    days = [(it, usual(it)) for it in days_of(files, range(seed, seed + draws), by_date=by_date)]
-    if isinstance(listed := days[0][1].fleet, Listed) and None in grid.vehicles:
-        grid = replace(grid, vehicles=[len(listed.vehicles)])
+    if not (traffic or noise):
+        require_chance(files, draws)
     if out:
         out.mkdir(parents=True, exist_ok=True)  # Better to fail before the runs than after.
     with noting_unread() as unread:
         network = map_choice.load()
+        days = days_of(files, network, range(seed, seed + draws), by_date=by_date)
+        fleets = [_on_the_day(fleet, it) for it in days]
+    if isinstance(fleets[0], Listed) and None in grid.vehicles:
+        grid = replace(grid, vehicles=[len(fleets[0].vehicles)])
+    cases = [
+        (day, Case(day.trips, own, settings, coverage, Noise(noise, day.seed), traffic))
+        for day, own in zip(days, fleets, strict=True)
+    ]
+    goal = Goal(target, confidence)
     with closing(Runner(network, jobs, progress=sys.stderr.isatty())) as runner:
-        goal = Goal(target, confidence)
-        found = sweep(runner, days, variants, grid.vehicles, goal, search=search)
+        found = sweep(runner, cases, variants, grid.vehicles, goal, search=search)
     if out:
         from tripfit_simulator.sweep.files import write_sweep  # matplotlib is slow to import.
 
@@ -167,6 +159,13 @@ def command(  # noqa: PLR0913
         factor, is_listed = map_choice.speed_factor, isinstance(fleet, Path)
         write_sweep(found, out, columns, speed_factor=factor, is_listed=is_listed)
     print_sweep(found, out)
+
+
+def _on_the_day(fleet: UniformFleet | Path, day: Day) -> UniformFleet | Listed:
+    """Read a fleet file for each day, as its times may have no date."""
+    if isinstance(fleet, Path):
+        return Listed(fleet, read_fleet(fleet, Zoning.like(day.trips)))
+    return fleet
 
 
 for _option in command.params:

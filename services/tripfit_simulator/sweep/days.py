@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +11,8 @@ import numpy as np
 from tripfit.arrays import Int64s
 from tripfit.errors import InputError
 from tripfit.times import DAY_MS
-from tripfit_simulator.trips import Trips
+from tripfit_routing.network import RoadNetwork
+from tripfit_simulator.trips import Trips, placed
 
 MAX_DAYS = 1000
 
@@ -40,24 +42,35 @@ def trips_files(paths: Sequence[Path]) -> list[Path]:
     return list(files.values())
 
 
-def days_of(files: Sequence[Trips], seeds: range, *, by_date: bool) -> list[Day]:
+def days_of(
+    files: Sequence[Trips], network: RoadNetwork, seeds: range, *, by_date: bool
+) -> list[Day]:
     """Pair each file, or each date in it, with each seed. Name them by what sets them apart."""
+    count = len(seeds) * sum(len(np.unique(_dates(it))) if by_date else 1 for it in files)
+    if count > MAX_DAYS:
+        msg = f"These trips make {count:,} days and draws. Give fewer, for at most {MAX_DAYS:,}."
+        raise InputError(msg)
     names = [Path(it.source).name for it in files]
     if len(set(names)) < len(names):
         names = [it.source for it in files]
-    parts = [
-        ([name] * (len(files) > 1) + [date] * by_date, trips)
-        for name, whole in zip(names, files, strict=True)
-        for date, trips in (_by_date(whole) if by_date else [("", whole)])
-    ]
-    if (count := len(parts) * len(seeds)) > MAX_DAYS:
-        msg = f"These trips make {count:,} days and draws. Give fewer, for at most {MAX_DAYS:,}."
+    days = []
+    for (name, file), seed in product(zip(names, files, strict=True), seeds):
+        whole = placed(file, network, seed)
+        for date, trips in _by_date(whole) if by_date else [("", whole)]:
+            words = name * (len(files) > 1), date, f"seed {seed}" * (len(seeds) > 1)
+            days.append(Day(", ".join(filter(None, words)) or name, trips, seed))
+    return days
+
+
+def require_chance(files: Sequence[Trips], draws: int) -> None:
+    """Refuse several draws, with neither traffic nor noise, of trips that name no zones."""
+    fixed = [it.source for it in files if it.named is None or it.named.shapes is None]
+    if draws > 1 and fixed:
+        msg = (
+            f"The {draws} draws of {fixed[0]} would be equal, as nothing is left to chance. "
+            "Give --traffic, --noise or --zones, or else a file of trips for each draw."
+        )
         raise InputError(msg)
-    return [
-        Day(", ".join(words + [f"seed {seed}"] * (len(seeds) > 1)) or names[0], trips, seed)
-        for words, trips in parts
-        for seed in seeds
-    ]
 
 
 def noun_for(days: Sequence[Day]) -> str:

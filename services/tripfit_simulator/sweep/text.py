@@ -69,4 +69,4 @@ def _cost(found: Findings, trial: Trial) -> str:
     if per_trip := trial.spread("cost_per_trip"):
         span = f" ({per_trip.low:,.2f} to {per_trip.high:,.2f})"
         text += f"{per_trip.mean:,.2f} per trip{span * is_spread} and "
-    return text + f"{trial.mean('cost'):,.0f} in {f'a mean {found.noun}' if is_spread else 'all'}"
+    return text + f"{trial.mean('cost'):,.0f} in all{', on average' * is_spread}"
