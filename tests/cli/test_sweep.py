@@ -68,6 +68,7 @@ def test_a_fleet_file_gives_its_first_vehicles_with_their_rosters(sweep, tmp_pat
 def test_a_target_out_of_reach_is_said_to_be(sweep):
     _, text = sweep("--vehicles 1,2 --capacity 1")
     assert "none of those tried; the best is a fleet of 2 (50.0%)" in text
+    assert "it rejects 2 no_vehicle_in_time" in text
 
 
 def test_requests_off_the_map_are_counted_and_nobody_served_is_a_result(sweep, tmp_path):
@@ -187,6 +188,14 @@ def test_a_search_finds_the_fleet_for_all_days(sweep):
     _, text = sweep("--requests days --search --capacity 1,2")
     assert "95% on each of 5 days\n  1 seat: a fleet of 5 (100.0 to 100.0%); a fleet of 4" in text
     assert "2 seats: a fleet of 3" in text
+
+
+def test_a_stray_date_is_no_day(sweep, tmp_path):
+    write_rides(tmp_path / "two.csv", line(), rides_on(-9, 1) + rides_on(0, 21) + rides_on(1, 21))
+    _, text = sweep("--requests two.csv --by-date --vehicles 1 --capacity 21")
+    assert "each of 2 days" in text
+    assert "2029-12-23 cannot count as a day" in text
+    assert "Left out: 1 of 43 trips" in text
 
 
 def test_a_date_is_that_of_the_local_clock(sweep, tmp_path):

@@ -38,6 +38,12 @@ def test_simulate_from_python(capsys):
     assert check_run("out/demo/town", "out/my-run") == []
 
 
+def test_the_example_flows_between_the_demos_zones(capsys):
+    files = "--zones", EXAMPLES / "zones.geojson", "--flows", EXAMPLES / "flows.csv"
+    assert command("demand", "--map", "out/demo/town", *files, "--out", "out/day.csv") == 0
+    assert "8,700 trips in 8 of 8 rows" in capsys.readouterr().out
+
+
 def test_own_measure_from_python(capsys):
     runpy.run_path(EXAMPLES / "own_measure.py", run_name="__main__")
     weights = dict(line.split(": ") for line in capsys.readouterr().out.splitlines())

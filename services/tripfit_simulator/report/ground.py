@@ -26,6 +26,7 @@ KEY_PT = 47
 _HEIGHTS_IN = (3.5, 6.0)  # The least and the most; between them, the area's shape decides.
 _PIXELS_PER_PT = 3
 _PAPER, _ROAD = "#ffffff", "#bcc5ce"
+_SPARSE_SHARE = 0.05  # Roads that cover less of the picture are drawn thicker.
 _MOST_DEPOTS = 5  # More would hide the map.
 
 _Pixels: TypeAlias = NDArray[np.uint8]  # Numbers of colours: the paper's, a road's, then others.
@@ -57,7 +58,7 @@ class Ground:
         self._depots = self.placed(network.lat[shown], network.lon[shown])
         lines = edge_lines(network, np.arange(len(network.edge_to)))
         ends = self.placed(lines.lat, lines.lon)
-        in_view = ((ends >= 0).any(axis=1) & (ends <= self.size_pt).any(axis=1)).all(axis=1)
+        in_view = np.all((ends >= 0).any(axis=1) & (ends <= self.size_pt).any(axis=1), axis=1)
         self._edges, self._lines = lines.edge[in_view], _PIXELS_PER_PT * ends[in_view]
 
     def placed(self, lat: Floats, lon: Floats) -> Floats:
@@ -91,7 +92,8 @@ class Ground:
         """All roads, as pixels, so that a city's do not make the file large."""
         width, height = np.ceil(_PIXELS_PER_PT * self.size_pt).astype(int)
         pixels = np.zeros((height, width), np.uint8)
-        _draw(pixels, self._lines, 1, 1)
+        is_sparse = np.abs(np.diff(self._lines, axis=1)).sum() < _SPARSE_SHARE * pixels.size
+        _draw(pixels, self._lines, 1, 2 if is_sparse else 1)
         return pixels
 
     @cached_property

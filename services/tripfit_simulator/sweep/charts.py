@@ -38,14 +38,16 @@ FIGURES: dict[str, tuple[str, Callable[[Trial], Spread | None]]] = {
 }
 
 
-@chart(WIDE_IN, 3.8)
-def service(figure: Figure, found: Findings) -> None:
+def _service(figure: Figure, found: Findings) -> None:
     """Draw the share that is held against the target."""
     axes = _draw(figure, found, lambda it: it.share)
     _level(axes, found.goal.target_pct, "Target")
     axes.set_ylabel("Requests served" + " on time" * found.in_traffic)
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(lambda pct, _: f"{pct:g}%" if 0 <= pct <= _ALL_PCT else "")
+
+
+service, narrow_service = chart(WIDE_IN, 3.8)(_service), chart(HALF_IN, 3.4)(_service)
 
 
 def by_size(found: Findings, name: str) -> bytes | None:
@@ -72,7 +74,7 @@ def _by_size(figure: Figure, found: Findings, name: str) -> None:
     if name == "distance":
         _level(axes, 1, "Driving alone")
     axes.set(ylabel=label, ylim=(0, 1.12 * max(axes.get_ylim())))
-    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter("{x:,.10g}")
 
 

@@ -1,6 +1,7 @@
 """The days, or the draws of one day, on which a sweep tries each fleet."""
 
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
@@ -9,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tripfit.arrays import Int64s
-from tripfit.errors import InputError
+from tripfit.errors import InputError, InputWarning
 from tripfit.times import DAY_MS
 from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.trips import Trips, placed
 
 MAX_DAYS = 1000
+
+_STRAY_SHARE = 0.05  # Of a usual date's trips.
 
 
 class Day(NamedTuple):
@@ -46,6 +49,7 @@ def days_of(
     files: Sequence[Trips], network: RoadNetwork, seeds: range, *, by_date: bool
 ) -> list[Day]:
     """Pair each file, or each date in it, with each seed. Name them by what sets them apart."""
+    files = list(map(_without_stray_dates, files)) if by_date else files
     count = len(seeds) * sum(len(np.unique(_dates(it))) if by_date else 1 for it in files)
     if count > MAX_DAYS:
         msg = f"These trips make {count:,} days and draws. Give fewer, for at most {MAX_DAYS:,}."
@@ -82,6 +86,21 @@ def noun_for(days: Sequence[Day]) -> str:
 def _in_counting_order(path: Path) -> str:
     """Put draw-2 before draw-10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name)
+
+
+def _without_stray_dates(trips: Trips) -> Trips:
+    """Leave out the few trips of a date on which the file spills over, or a clock was wrong."""
+    dates, date, counts = np.unique(_dates(trips), return_inverse=True, return_counts=True)
+    is_stray = counts < _STRAY_SHARE * np.median(counts[date])
+    if is_stray.any():
+        first, others = np.datetime64(dates[is_stray].item(0), "D"), is_stray.sum() - 1
+        message = (
+            f"{trips.source}: {first}{f' and {others:,} more' if others else ''} cannot count as a "
+            f"day, with under {_STRAY_SHARE:.0%} of the usual trips. "
+            f"Left out: {counts[is_stray].sum():,} of {len(trips):,} trips."
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
+    return trips.take(~is_stray[date])
 
 
 def _by_date(trips: Trips) -> Iterator[tuple[str, Trips]]:

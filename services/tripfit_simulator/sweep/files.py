@@ -40,6 +40,7 @@ def write_sweep(
         is_listed=is_listed,
         windows_s=sorted({each.trials[0].runs[0]["window_s"] for each in found.series}),
         plot=plot,
+        narrow_plot=charts.narrow_service(found),
         alike=charts.alike(found),
         charts={name: charts.by_size(found, name) for name in charts.FIGURES},
         unread_columns=unread,

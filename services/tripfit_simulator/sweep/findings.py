@@ -69,6 +69,12 @@ class Trial(NamedTuple):
         name = "served_on_time_pct" if "traffic" in self.runs[0] else "served_pct"
         return self.spread(name) or Spread(0, 0, 0)
 
+    @property
+    def rejected(self) -> list[tuple[str, int]]:
+        """The reasons for its rejections on all days, with their counts, the commonest first."""
+        counts = (Counter[str](run["rejected_by_reason"]) for run in self.runs)
+        return sum(counts, Counter[str]()).most_common()
+
     def spread(self, name: str) -> Spread | None:
         """Return a figure of summary.json over the days that have it, if any does."""
         values = [run[name] for run in self.runs if run.get(name) is not None]

@@ -48,6 +48,8 @@ def _answer(found: Findings, series: Series) -> Iterator[str]:
     smallest, short = series.smallest, series.just_short
     if not smallest:
         yield f"{series.name}: none of those tried; the best is {_outcome(series.best)}"
+        if rejected := series.best.rejected:
+            yield f"  it rejects {', '.join(f'{count:,} {reason}' for reason, count in rejected)}"
     elif short:
         yield f"{series.name}: {_outcome(smallest)}; {_outcome(short)} falls short"
     else:
