@@ -32,6 +32,7 @@ def _lost_min(trial: Trial) -> Spread | None:
 
 FIGURES: dict[str, tuple[str, Callable[[Trial], Spread | None]]] = {
     "cost": ("Cost per trip", lambda it: it.spread("cost_per_trip")),
+    "km": ("Kilometres", lambda it: None if "cost" in it.runs[0] else it.spread("driven_km")),
     "riders": ("Riders per vehicle hour", lambda it: it.spread("riders_per_vehicle_hour")),
     "lost": ("Wait plus delay, minutes", _lost_min),
     "distance": ("Km for each km alone", lambda it: it.spread("distance_ratio")),
@@ -41,7 +42,8 @@ FIGURES: dict[str, tuple[str, Callable[[Trial], Spread | None]]] = {
 def _service(figure: Figure, found: Findings) -> None:
     """Draw the share that is held against the target."""
     axes = _draw(figure, found, lambda it: it.share)
-    _level(axes, found.goal.target_pct, "Target")
+    _level(axes, target := found.goal.target_pct)
+    axes.annotate("Target", (0, target), (2, 4), ("axes fraction", "data"), "offset points")
     axes.set_ylabel("Requests served" + " on time" * found.in_traffic)
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(lambda pct, _: f"{pct:g}%" if 0 <= pct <= _ALL_PCT else "")
@@ -72,8 +74,8 @@ def _by_size(figure: Figure, found: Findings, name: str) -> None:
     label, spread_of = FIGURES[name]
     axes = _draw(figure, found, spread_of)
     if name == "distance":
-        _level(axes, 1, "Driving alone")
-    axes.set(ylabel=label, ylim=(0, 1.12 * max(axes.get_ylim())))
+        _level(axes, 1)
+    axes.set(ylabel=label, ylim=(0, 1.15 * max(axes.get_ylim())))
     axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter("{x:,.10g}")
 
@@ -123,9 +125,8 @@ def _size_axis(axes: Axes) -> None:
     axes.xaxis.set_major_formatter("{x:,.0f}")
 
 
-def _level(axes: Axes, value: float, words: str) -> None:
+def _level(axes: Axes, value: float) -> None:
     axes.axhline(value, color=INK, linewidth=0.8, zorder=1)
-    axes.annotate(words, (0, value), (2, 4), ("axes fraction", "data"), "offset points")
 
 
 def _legend(figure: Figure, axes: Axes, names: Sequence[str]) -> None:
