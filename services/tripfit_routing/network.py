@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tripfit.arrays import Floats, Int32s, Int64s
+from tripfit.arrays import Bools, Floats, Int32s, Int64s
 
 FORBIDDEN_MS = 2**31 - 1
 HOURS_PER_WEEK = 168
@@ -23,6 +23,17 @@ class Turns(NamedTuple):
 
 
 NO_TURNS = Turns(np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0, np.int32))
+
+
+class Footways(NamedTuple):
+    """Straight lines that a person may take both ways. The first points are the map's nodes."""
+
+    lat: Floats
+    lon: Floats
+    ends: Int32s  # Two points for each line.
+    length_m: Floats
+    is_open: Bools  # One can step onto it from the side: it is no bridge or tunnel.
+    has_steps: Bools
 
 
 class NamedNodes(NamedTuple):
@@ -71,6 +82,7 @@ class RoadNetwork:
     boarding_edges: Int32s = field(default_factory=lambda: np.empty(0, np.int32))
     turns: Turns = NO_TURNS
     week: Week | None = None
+    footways: Footways | None = None  # Only if they were asked for.
     is_own: bool = False  # Drawn as lines that owe nothing to OpenStreetMap.
     named_nodes: NamedNodes | None = None
 

@@ -1,6 +1,7 @@
 """Feeds recorded trips to the dispatcher, and records what happens."""
 
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,7 @@ from tqdm import tqdm
 
 from tripfit.areas.coverage import Coverage, read_coverage
 from tripfit.arrays import Int64s
-from tripfit.errors import InputError
+from tripfit.errors import InputError, InputWarning
 from tripfit.jit.ahead import compiling_ahead
 from tripfit.messages import RideEnded, RoutedRequest, Visit
 from tripfit.messages.commands import AddVehicle
@@ -73,6 +74,7 @@ def simulate(  # noqa: PLR0913
     trips = requests if isinstance(requests, Trips) else read_trips(requests)
     if not settings.live:
         _refuse_what_needs_live(trips, events=bool(events), noise=bool(noise))
+    _warn_of_unused_walks(trips, settings)
     if isinstance(service_area, str | Path):
         service_area = read_coverage(Path(service_area))
     with noting_unread() as unread:
@@ -81,7 +83,13 @@ def simulate(  # noqa: PLR0913
             fleet = Listed(fleet, read_fleet(fleet, zoning))
         listed = fleet.vehicles if isinstance(fleet, Listed) else ()
         require_room(fleet.vehicles if isinstance(fleet, UniformFleet) else len(listed))
-        network = load_map(map_source, speed_factor=speed_factor, speeds=speeds, turns=turns)
+        network = load_map(
+            map_source,
+            speed_factor=speed_factor,
+            speeds=speeds,
+            turns=turns,
+            footways=settings.has_walks,
+        )
     if isinstance(map_source, RoadNetwork):  # It may have been loaded without them.
         turns = len(network.turns.ms) > 0
     trips = placed(trips, network, seed)
@@ -148,6 +156,12 @@ def _refuse_what_needs_live(trips: Trips, *, events: bool, noise: bool) -> None:
     if what := next((name for name, yes in used.items() if yes), None):
         msg = f"{what} needs live booking, but booking is prebooked. Leave out one of the two."
         raise InputError(msg)
+
+
+def _warn_of_unused_walks(trips: Trips, settings: Settings) -> None:
+    if not settings.has_walks and (trips.limits.get("walk_s", np.zeros(0)) > 0).any():
+        text = f"{trips.source}: walk_s is not used, as nobody walks without --walk or --stops."
+        warnings.warn(text, InputWarning, stacklevel=3)
 
 
 def _start_listed(

@@ -140,7 +140,7 @@ def command(  # noqa: PLR0913
     if out:
         out.mkdir(parents=True, exist_ok=True)  # Better to fail before the runs than after.
     with noting_unread() as unread:
-        network = map_choice.load()
+        network = map_choice.load(footways=settings.has_walks)
         days = days_of(files, network, range(seed, seed + draws), by_date=by_date)
         fleets = [_on_the_day(fleet, it) for it in days]
     if isinstance(fleets[0], Listed) and None in grid.vehicles:

@@ -1,5 +1,6 @@
 """The options with which commands choose a fleet and the rules of dispatch."""
 
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
@@ -7,6 +8,7 @@ from typing import Any, get_args
 import click
 from click.core import ParameterSource
 
+from tripfit.errors import InputWarning
 from tripfit.settings import Booking, Settings, Strategy, UniformFleet
 from tripfit_cli.options import Decorator, gathered, together
 from tripfit_simulator.day.fleet_size import require_room
@@ -27,6 +29,11 @@ _SETTINGS = [
     _seconds("--window", "window_s", "How late a pick-up, and a drop-off, may be."),
     _seconds("--boarding", "boarding_s", "How long a party takes to board."),
     _seconds("--wheelchair-boarding", "wheelchair_boarding_s", "The same, with a wheelchair."),
+    _seconds("--walk", "walk_s", "The longest walk to the vehicle, and from it."),
+    _setting("--stops", "stops", "Riders board and alight only at these.", metavar="FILE"),
+    _setting(
+        "--stops-on-request", "stops_on_request", "Only those who ask go by --stops.", is_flag=True
+    ),
     _setting("--horizon-days", "horizon_days", "How far ahead a ride may be booked."),
     _setting("--max-snap", "max_snap_m", "How far from a road a rider may be.", metavar="METRES"),
     _setting(
@@ -86,7 +93,15 @@ class LatLon(click.ParamType[tuple[float, float]]):
         return lat, lon
 
 
-settings_options = together(*_SETTINGS, gathered("settings", Settings))
+def _settings(**chosen: Any) -> Settings:  # noqa: ANN401
+    source = click.get_current_context().get_parameter_source("walk_s")
+    if chosen["stops"] and source is ParameterSource.DEFAULT:
+        text = "--stops is given without --walk, so riders must ask at a stop. Try --walk 300."
+        warnings.warn(text, InputWarning, stacklevel=2)
+    return Settings(**chosen)
+
+
+settings_options = together(*_SETTINGS, gathered("settings", Settings, _settings))
 
 
 def fleet_options(*, required: bool = True, or_file: bool = False) -> Decorator:

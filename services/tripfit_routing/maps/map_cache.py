@@ -13,7 +13,7 @@ from tripfit.cache import cache_dir, written_whole
 from tripfit_routing.maps.imported import ImportedMap
 from tripfit_routing.network import RoadNetwork, Turns
 
-_NO_ARRAYS = ("turns", "week", "is_own", "named_nodes")
+_NO_ARRAYS = ("turns", "week", "footways", "is_own", "named_nodes")
 _ARRAYS = [field.name for field in fields(RoadNetwork) if field.name not in _NO_ARRAYS]
 _NOTES = ("kept", "dropped", "assumed", "remark")
 

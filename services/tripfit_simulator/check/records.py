@@ -60,6 +60,14 @@ class Ride(Trip):
     dropoff_estimate_ms: int | None
     broken_vehicle_id: str  # The vehicle that they were waiting for when it broke down.
     delayed_vehicle_ids: tuple[str, ...]  # Those that were held up, and then handed them on.
+    walk_limit_ms: int
+    needs_stop: bool
+    walks_ms: tuple[int, int]  # To the pick-up, and from the drop-off.
+    door_nodes: tuple[int, int] | None  # Where it would begin and end, if the rider may walk.
+
+    def asked_for(self, stop: "Stop") -> Point:
+        """Return the point that a pick-up or a drop-off is for."""
+        return self.origin if stop.kind == "pickup" else self.destination
 
     @property
     def served(self) -> bool:

@@ -8,7 +8,7 @@ from tripfit_routing.network import RoadNetwork
 from tripfit_simulator.check.day import Day
 from tripfit_simulator.check.drives import measure_drives
 from tripfit_simulator.check.places import locate
-from tripfit_simulator.check.records import Rejection, Ride, Stop
+from tripfit_simulator.check.records import Point, Rejection, Ride, Stop
 from tripfit_simulator.check.spells import Spell, spells_of
 from tripfit_simulator.check.summary import Summary
 from tripfit_simulator.check.traffic import Traffic
@@ -28,6 +28,7 @@ class Run:
         day: Day,
         *,
         traffic: Traffic,
+        named_stops: list[Point],
     ) -> None:
         self.network = network
         self.summary = summary
@@ -35,6 +36,7 @@ class Run:
         self.stops = stops
         self.day = day
         self.traffic = traffic
+        self.named_stops = named_stops
         self.trip_by_id = {trip.request_id: trip for trip in reversed(trips)}
         self.nodes = locate(network, stops)
         self.routes: dict[str, list[Stop]] = defaultdict(list)
@@ -60,7 +62,12 @@ class Run:
         self.fetches: dict[Stop, Stop] = {}  # From each pick-up that fetches, to its `stranded`.
         if any(stop.kind == "stranded" for stop in stops):
             self._find_fetches()
-        direct = ((pickup, dropoff) for _, pickup, dropoff in self.whole_rides())
+        self.doors = {  # For those who may walk: the stops of a ride from door to door.
+            ride: (self._door(ride, "pickup", nodes[0]), self._door(ride, "dropoff", nodes[1]))
+            for ride in self.rides
+            if (nodes := ride.door_nodes)
+        }
+        direct = (self.doors.get(ride, (on, off)) for ride, on, off in self.whole_rides())
         self.drives = measure_drives(network, self.nodes, chain(self.legs(), direct))
 
     def ride_at(self, stop: Stop) -> Ride | None:
@@ -85,6 +92,10 @@ class Run:
                     in_order = first.kind == "pickup"
                     yield (ride, first, second) if in_order else (ride, second, first)
 
+    def direct_ms(self, ride: Ride, pickup: Stop, dropoff: Stop) -> tuple[int, float]:
+        """Return the least and the most that the map's time from door to door can be."""
+        return self.drives.bounds_ms(*self.doors.get(ride, (pickup, dropoff)))
+
     def quickest_ms(self, map_ms: float) -> float:
         """Return the least that a drive can take. In traffic, luck may beat the map."""
         return map_ms * self.summary.traffic * _LUCKIEST if self.summary.traffic else map_ms
@@ -93,6 +104,15 @@ class Run:
         """Return how far the delays reported between two times can have set a vehicle back."""
         delays = self.day.delays(vehicle_id, from_ms, to_ms)
         return sum(self.traffic.grown_delay_ms(ms, at_ms, to_ms) for at_ms, ms in delays)
+
+    def _door(self, ride: Ride, kind: str, node: int) -> Stop:
+        lat, lon = self.network.lat, self.network.lon
+        is_known = node < len(lat)
+        point = (lat.item(node), lon.item(node)) if is_known else (0.0, 0.0)
+        names = {"vehicle_id": ride.vehicle_id, "request_id": ride.request_id, "kind": kind}
+        door = Stop(line=ride.line, time_ms=0, point=point, node=node, **names)
+        self.nodes[door] = (node,) if is_known else ()
+        return door
 
     def _find_fetches(self) -> None:
         for stops in self.rides.values():

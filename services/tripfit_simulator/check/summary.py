@@ -31,6 +31,9 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     max_snap_m: _Amount | None = None
     cost_per_hour: _Amount = 0
     cost_per_km: _Amount = 0
+    walk_s: _Amount = 0
+    stops: str | None = None
+    stops_on_request: bool = False
     # Unless the file denies these, a vehicle may have had a reason to move without a rider.
     rebalance: bool = True
     reoptimise: bool = True
@@ -56,6 +59,8 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     distance_ratio: Figure = UNSET
     cost: Figure = UNSET
     cost_per_trip: Figure = UNSET
+    walk_mean_s: Figure = UNSET
+    door_to_door_mean_s: Figure = UNSET
 
     # These are checked only in traffic.
     promises_kept_pct: Figure = UNSET
@@ -66,6 +71,11 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     late_max_s: Figure = UNSET
     pickup_error_median_s: Figure = UNSET
     dropoff_error_median_s: Figure = UNSET
+
+    @property
+    def has_walks(self) -> bool:
+        """Whether any rider could be asked to walk."""
+        return bool(self.walk_s or self.stops)
 
 
 def read_summary(folder: Path) -> Summary:

@@ -70,7 +70,7 @@ class Results:
     def __init__(self, setup: Setup, trips: Trips, history: History, effort: Effort) -> None:
         self.setup, self.history, self.effort = setup, history, effort
         self.trips, direct = with_direct_drives(
-            trips, setup.router, setup.settings, history.windows_open_ms
+            trips, setup.router, setup.settings, history.windows_open_ms, history.walks_ms(trips)
         )
         visits = history.as_it_was()
         self.driven: Driven = as_driven(trips, visits, setup.router, direct, history.legs)
@@ -92,6 +92,8 @@ class Results:
         }
         if self.setup.prices:
             figures |= metrics.costs(figures, self.setup.prices)
+        if self.setup.settings.has_walks:
+            figures |= metrics.walks(self.driven)
         if self.setup.traffic:
             figures |= punctuality.figures(self.driven, self.outcomes) | effort.learned
         if effort.lessons and self.setup.settings.strategy == "fitness":

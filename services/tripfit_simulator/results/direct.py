@@ -25,10 +25,11 @@ class Direct(NamedTuple):
     on_map: Bools
     time_ms: Int64s  # For a party that boards at its wished time; 0 off the map.
     length_m: Floats
+    walks_ms: Int64s  # What the rider walks in its place, at each end.
 
 
 def with_direct_drives(
-    trips: Trips, router: Router, settings: Settings, opens_ms: Mapping[str, int]
+    trips: Trips, router: Router, settings: Settings, opens_ms: Mapping[str, int], walks_ms: Int64s
 ) -> tuple[Trips, Direct]:
     """Return the trips, with the start of its pick-up window for each arrive_by, and the drives.
 
@@ -48,10 +49,12 @@ def with_direct_drives(
     for row, request in zip(rows.tolist(), as_requests(trips, rows), strict=True):
         if by := request.arrive_by:
             first_ms, _ = router.windows.pickup_ms(request, by, time_ms.item(row))
-            pickup_ms[row] = min(first_ms, opens_ms.get(request.request_id, NEVER_MS))
+            pickup_ms[row] = min(
+                first_ms, opens_ms.get(request.request_id, NEVER_MS) - walks_ms[row, 0]
+            )
     boarding_ms = np.where(trips.wheelchairs, settings.boarding_ms(1), settings.boarding_ms(0))
     _stretch(roads, pickup_ms + boarding_ms, time_ms)
-    return replace(trips, pickup_ms=pickup_ms), Direct(on_map, time_ms, length_m)
+    return replace(trips, pickup_ms=pickup_ms), Direct(on_map, time_ms, length_m, walks_ms)
 
 
 def _drives(roads: Roads, places: Int64s) -> tuple[Int64s, Floats]:

@@ -12,7 +12,8 @@ from tripfit_simulator.results.outcomes import Outcomes
 
 def after_promise_s(driven: Driven, outcomes: Outcomes) -> Floats:
     """Return how long after its promise each served trip's pick-up and drop-off came."""
-    return _after_s(driven, np.column_stack([outcomes.pickup_by_ms, outcomes.dropoff_by_ms]))
+    alight_by_ms = outcomes.dropoff_by_ms - driven.walks_ms[:, 1]
+    return _after_s(driven, np.column_stack([outcomes.pickup_by_ms, alight_by_ms]))
 
 
 def after_estimate_s(driven: Driven, outcomes: Outcomes) -> Floats:

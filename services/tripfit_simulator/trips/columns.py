@@ -6,7 +6,7 @@ from itertools import product
 
 from tripfit.arrays import Floats
 from tripfit.tables import Column, Table
-from tripfit_simulator.trips.terms import duration_s
+from tripfit_simulator.trips.terms import duration_s, ones, walk_s
 
 _STARTS = ("pickup", "origin", "start", "from", "pu")
 _ENDS = ("dropoff", "destination", "dest", "end", "to", "do")
@@ -86,6 +86,8 @@ COLUMNS = (
     Limit("window_s", read=duration_s, maybe=("max_wait", "pickup_window", "window_minutes")),
     Limit("dropoff_window_s", read=duration_s),
     Limit("max_ride_s", read=duration_s, maybe=("max_ride_time", "max_ride_minutes")),
+    Limit("walk_s", read=walk_s, maybe=("max_walk", "max_walk_s", "walk_minutes")),
+    Limit("stops_only", read=ones),
     _optional("cancelled_at", "canceled_at", maybe=("cancellation_time", "cancel_time")),
     _optional("no_show"),
 )
@@ -96,5 +98,6 @@ OUTCOMES = (
     "delayed_vehicle_ids",
     "pickup_estimate",
     "dropoff_estimate",
+    *_names(("pickup", "dropoff"), ("walk_s", "stop_name", "door_node")),
 )
 LIMITS = tuple(column for column in COLUMNS if isinstance(column, Limit))

@@ -9,6 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import msgspec
+import numpy as np
 import shapely
 from msgspec import Struct
 from shapely.geometry import mapping
@@ -17,7 +18,7 @@ from tripfit.areas.opening_hours import OpeningHours, parse_opening_hours
 from tripfit.areas.polygons import Rings, polygons_of, united
 from tripfit.areas.properties import Properties
 from tripfit.areas.settings_file import read_small_text
-from tripfit.arrays import Floats
+from tripfit.arrays import Bools, Floats
 from tripfit.errors import InputError, InputWarning
 from tripfit.gis import needs_gdal, read_layer
 from tripfit.times import MS_PER_S, check_timezone, to_datetime
@@ -58,6 +59,10 @@ class Coverage(Struct, frozen=True, kw_only=True, dict=True):
     def contains(self, lat: float, lon: float) -> bool:
         """Say whether a place is inside, or on the border."""
         return bool(shapely.intersects_xy(self.shape, lon, lat))
+
+    def contains_each(self, lat: Floats, lon: Floats) -> Bools:
+        """Tell the same of many points."""
+        return np.asarray(shapely.intersects_xy(self.shape, lon, lat))
 
     def is_open(self, time_ms: int, *, local: bool = False) -> bool:
         """Say whether the service is open at a time.

@@ -151,7 +151,7 @@ def test_the_demo_town_can_be_booked_by_address_and_has_the_same_roads(tmp_path)
 
 
 def test_a_cached_search_follows_the_snapping_distance_and_outlives_damage(tmp_path, monkeypatch):
-    monkeypatch.setattr("tripfit_routing.places.cache.cache_dir", lambda _: tmp_path)
+    monkeypatch.setattr("tripfit_routing.maps.derived.cache_dir", lambda _: tmp_path)
     path = write_villages(tmp_path)
     assert labels(places_of(path), "ringh") == []
     assert labels(places_of(path, settings=Settings(max_snap_m=4000)), "ringh") == ["Ringhütte"]

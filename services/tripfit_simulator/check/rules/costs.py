@@ -98,7 +98,7 @@ def _distances(run: Run, served: int) -> Iterator[tuple[str, Bounds]]:
     # Earlier runs state driven_km alone, and it was never checked.
     if run.summary.passenger_km is UNSET and run.summary.drive_alone_km is UNSET:
         return
-    rides = [(pickup, dropoff) for _, pickup, dropoff in run.whole_rides()]
+    rides = [run.doors.get(ride, (on, off)) for ride, on, off in run.whole_rides()]
     if len(rides) < served:
         return  # Stops are missing, which other rules report.
     least = most = _kilometres(run, rides, most=False)

@@ -31,7 +31,9 @@ def figures_in_traffic(run: Run) -> Iterator[tuple[str, float | None]]:
     yield "promises_kept_pct", 100 * kept / owed if owed else None
     yield "served_on_time_pct", 100 * kept / len(run.trips) if run.trips else None
     pickups_s = [_after_s(it.pickup_ms, it.pickup_by_ms) for it in served]
-    dropoffs_s = [_after_s(it.dropoff_ms, it.dropoff_by_ms) for it in served]
+    dropoffs_s = [
+        _after_s(it.dropoff_ms, it.dropoff_by_ms) + it.walks_ms[1] / 1000 for it in served
+    ]
     yield "late_pickups", sum(after_s > 0 for after_s in pickups_s)
     yield "late_dropoffs", sum(after_s > 0 for after_s in dropoffs_s)
     late_s = [worst_s for worst_s in map(max, pickups_s, dropoffs_s) if worst_s > 0]
