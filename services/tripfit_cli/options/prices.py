@@ -1,6 +1,7 @@
 """The options that give a run its cost."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import click
@@ -32,17 +33,15 @@ class PriceBySeats(click.ParamType[BySeats]):
         self, value: object, param: click.Parameter | None, ctx: click.Context | None
     ) -> BySeats:
         """Read 40, or 4=35,8=45."""
-        try:
+        with suppress(ValueError):
             if "=" not in (text := str(value)):
                 return {None: float(text)}
             pairs = [part.split("=") for part in text.split(",")]
             prices: BySeats = {int(seats): float(price) for seats, price in pairs}
-        except ValueError:
-            prices, pairs = {}, [[]]
-        if len(prices) < len(pairs):
-            remedy = "Write one, as in 0.35, or one for each number of seats, as in 4=35,8=45."
-            self.fail(f"{value!r} is not a price. {remedy}", param, ctx)
-        return prices
+            if len(prices) == len(pairs):
+                return prices
+        remedy = "Write one, as in 0.35, or one for each number of seats, as in 4=35,8=45."
+        return self.fail(f"{value!r} is not a price. {remedy}", param, ctx)
 
 
 def prices_by_capacity(
@@ -51,8 +50,10 @@ def prices_by_capacity(
     """Return the prices for each capacity of a sweep. That of a fleet file is None."""
 
     def price(flag: str, given: BySeats | None, seats: int | None) -> float | None:
-        if given is None or None in given or seats in given:
-            return given.get(seats, given.get(None)) if given else None
+        if given is None:
+            return None
+        if (found := given.get(seats, given.get(None))) is not None:
+            return found
         lack = f"none for {seats} seats. Add it, or give" if seats else "--fleet needs one. Give"
         msg = f"{flag} has prices by seats, but {lack} one price for all."
         raise InputError(msg)

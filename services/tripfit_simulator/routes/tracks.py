@@ -37,21 +37,17 @@ class _Shapes(NamedTuple):
 def tracks_of(run: Results) -> Iterator[Tracks]:
     """Yield the drives that go anywhere, in the order of stops.csv, as one batch or more."""
     network, legs = run.setup.router.network, run.driven.legs
-    shapes, map_edge = (
-        _shapes_of(network),
-        map_edge_of_each(network, run.setup.router.snapshot.roads),
-    )
+    shapes = _shapes_of(network)
+    map_edge = map_edge_of_each(network, run.setup.router.snapshot.roads)
     moved, first = np.flatnonzero(legs.blocks), np.cumsum(legs.blocks) - legs.blocks
     batches = np.split(moved, np.flatnonzero(np.diff(first[moved] // _BLOCKS_AT_ONCE)) + 1)
     done = 0
     for rows in batches:
-        blocks = slice(done, done := done + legs.blocks[rows].sum())
-        times_ms = (
-            _just_in_time(run, rows, blocks) if legs.times_ms is None else legs.times_ms[blocks]
-        )
-        yield _along(
-            network, shapes, rows, legs.blocks[rows], map_edge[legs.edges[blocks]], times_ms
-        )
+        sizes = legs.blocks[rows]
+        blocks = slice(done, done := done + sizes.sum())
+        told_ms = legs.times_ms
+        times_ms = _just_in_time(run, rows, blocks) if told_ms is None else told_ms[blocks]
+        yield _along(network, shapes, rows, sizes, map_edge[legs.edges[blocks]], times_ms)
 
 
 def _shapes_of(network: RoadNetwork) -> _Shapes:
@@ -60,9 +56,8 @@ def _shapes_of(network: RoadNetwork) -> _Shapes:
     xyz_m = to_xyz_m(lines.lat, lines.lon)
     # Two nodes may lie at one place.
     lengths_m = np.maximum(np.linalg.norm(xyz_m[:, 1] - xyz_m[:, 0], axis=1), 0.001)
-    return _Shapes(
-        start, lines.lon[:, 1], lines.lat[:, 1], _shares(lengths_m, np.diff(start))[:, 1]
-    )
+    share = _shares(lengths_m, np.diff(start))[:, 1]
+    return _Shapes(start, lines.lon[:, 1], lines.lat[:, 1], share)
 
 
 def _shares(parts: Floats, sizes: Int64s) -> Floats:
@@ -76,9 +71,8 @@ def _shares(parts: Floats, sizes: Int64s) -> Floats:
 def _just_in_time(run: Results, rows: Int64s, blocks: slice) -> Int64s:
     """Time the blocks as if each drive began as late as it could, as the plan has it."""
     driven, sizes = run.driven, run.driven.legs.blocks[rows]
-    took_ms = np.minimum(
-        driven.legs.drive_ms[rows], driven.time_ms[rows] - driven.time_ms[rows - 1]
-    )
+    between_ms = driven.time_ms[rows] - driven.time_ms[rows - 1]
+    took_ms = np.minimum(driven.legs.drive_ms[rows], between_ms)
     edge_ms = run.setup.router.snapshot.roads.edges["ms"][driven.legs.edges[blocks]]
     to_go_ms = (1 - _shares(edge_ms.astype(np.float64), sizes)) * np.repeat(took_ms, sizes)[:, None]
     return np.asarray(np.repeat(driven.time_ms[rows], sizes)[:, None] - to_go_ms.round(), np.int64)
@@ -104,8 +98,7 @@ def _along(
     start = np.append(np.searchsorted(block, firsts), len(block))
     lon = np.insert(shapes.lon[point], at, network.lon[nodes])
     # A drive over the date line must not go round the world.
-    lon -= (
-        2 * MAX_LON * np.round((lon - np.repeat(lon[start[:-1]], np.diff(start))) / (2 * MAX_LON))
-    )
+    east = lon - np.repeat(lon[start[:-1]], np.diff(start))
+    lon -= 2 * MAX_LON * np.round(east / (2 * MAX_LON))
     lat = np.insert(shapes.lat[point], at, network.lat[nodes])
     return Tracks(rows, start, lon, lat, np.insert(passed_ms, at, times_ms[sets_off, 0]))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import cycle
+from math import ceil
 from statistics import fmean
 from typing import Any
 
@@ -75,7 +76,7 @@ def _by_size(figure: Figure, found: Findings, name: str) -> None:
     axes = _draw(figure, found, spread_of)
     if name == "distance":
         _level(axes, 1)
-    axes.set(ylabel=label, ylim=(0, 1.15 * max(axes.get_ylim())))
+    axes.set(ylabel=label, ylim=(min(axes.dataLim.y0, 0), 1.15 * max(axes.get_ylim())))
     axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter("{x:,.10g}")
 
@@ -90,9 +91,8 @@ def _draw(figure: Figure, found: Findings, spread_of: Callable[[Trial], Spread |
         sizes = [it.vehicles for it in trials]
         mean, low, high = np.array([spread_of(it) or [np.nan] * 3 for it in trials]).T
         axes.update_datalim(np.column_stack([sizes * 2, np.append(low, high)]))
-        aside = offset_copy(
-            axes.transData, figure, apart_pt * (number - (count - 1) / 2), 0, "points"
-        )
+        right_pt = apart_pt * (number - (count - 1) / 2)
+        aside = offset_copy(axes.transData, figure, right_pt, 0, "points")
         look: dict[str, Any] = {"color": colour, "transform": aside, "clip_on": False}
         axes.plot(sizes, mean, marker=marker, ms=4.5, dashes=dashes, label=each.name, **look)
         if len(found.days) > 1:
@@ -133,5 +133,5 @@ def _legend(figure: Figure, axes: Axes, names: Sequence[str]) -> None:
     if len(names) > 1:
         letters = _LEGEND_LETTERS_PER_IN * figure.get_figwidth()
         columns = max(int(letters // (max(map(len, names)) + 7)), 1)
-        figure.set_figheight(figure.get_figheight() + 0.22 * -(-len(names) // columns))
+        figure.set_figheight(figure.get_figheight() + 0.22 * ceil(len(names) / columns))
         legend_below(figure, axes, columns)

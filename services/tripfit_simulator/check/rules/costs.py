@@ -40,11 +40,9 @@ def cost_figures(run: Run) -> Iterator[tuple[str, Bounds]]:
 
 
 def _ratio(part: float, whole: float, rounding: float = 0) -> Bounds:
-    return (
-        ((part - rounding) / (whole + rounding), (part + rounding) / (whole - rounding))
-        if whole > rounding
-        else None
-    )
+    if whole <= rounding:
+        return None
+    return (part - rounding) / (whole + rounding), (part + rounding) / (whole - rounding)
 
 
 def _hours(run: Run, served: list[Ride]) -> float:
