@@ -243,7 +243,7 @@ class Scheduler:
                 messages += _rejection(request, reason, searched=True)
                 return None
             vehicle, old, (i, j) = way
-            placing = Placing(booking, i, j, terms.now_ms)
+            placing = Placing(state.next_booking, i, j, terms.now_ms)  # Making way changed it.
             draft = draft_in(state.roads, old, trip, placing, self._bench.fitting(fleet))
         count, pickup_ms, dropoff_ms, pickup_by_ms, by_ms = draft
         name, carrier = request.request_id, state.vehicles[vehicle].vehicle_id
