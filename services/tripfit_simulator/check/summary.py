@@ -29,6 +29,8 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     traffic: Annotated[float, Meta(gt=0)] | None = None  # If given, drivers had times of their own.
     on_time_pct: float | None = None
     max_snap_m: _Amount | None = None
+    cost_per_hour: _Amount = 0
+    cost_per_km: _Amount = 0
     walk_s: _Amount = 0
     stops: str | None = None
     stops_on_request: bool = False
@@ -48,6 +50,15 @@ class Summary(msgspec.Struct, frozen=True, kw_only=True):
     used_vehicles: Figure = UNSET
     wait_mean_s: Figure = UNSET
     delay_mean_s: Figure = UNSET
+    driven_km: Figure = UNSET
+    vehicle_hours: Figure = UNSET
+    riders: Figure = UNSET
+    riders_per_vehicle_hour: Figure = UNSET
+    passenger_km: Figure = UNSET
+    drive_alone_km: Figure = UNSET
+    distance_ratio: Figure = UNSET
+    cost: Figure = UNSET
+    cost_per_trip: Figure = UNSET
     walk_mean_s: Figure = UNSET
     door_to_door_mean_s: Figure = UNSET
 
