@@ -76,7 +76,7 @@ class _Callers:
 
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.option("--case", "cases", type=click.Choice(_CASES), multiple=True, default=list(_CASES))
-@click.option("--seconds", type=click.FloatRange(min=1), default=20.0, help="For each row.")
+@click.option("--seconds", type=click.FloatRange(min=1), default=15.0, help="For each row.")
 def main(cases: tuple[str, ...], seconds: float) -> None:
     """Print a Markdown table."""
     print(f"| Case | Planning ahead | {' | '.join(_COLUMNS)} |\n|---|---|{'--:|' * len(_COLUMNS)}")

@@ -25,10 +25,14 @@ class MapChoice:
     speeds: Path | None = None
     turns: bool = True
 
-    def load(self) -> RoadNetwork:
+    def load(self, *, footways: bool = False) -> RoadNetwork:
         """Read the map."""
         return load_map(
-            self.source, speed_factor=self.speed_factor, speeds=self.speeds, turns=self.turns
+            self.source,
+            speed_factor=self.speed_factor,
+            speeds=self.speeds,
+            turns=self.turns,
+            footways=footways,
         )
 
 
