@@ -59,7 +59,7 @@ def _simulated(case: Case, settings: Settings) -> Plan:
     run = simulate(*case, settings)
     took_s = time.process_time() - began_s
     verdict(case, run)
-    return Plan(run.summary["served"], run.driven.leg_ms.sum() / HOUR_MS, took_s)
+    return Plan(run.summary["served"], run.driven.legs.drive_ms.sum() / HOUR_MS, took_s)
 
 
 def _of_earlier(version: Version, case: Case) -> Plan:
@@ -116,7 +116,7 @@ def _weigh(seeds: tuple[int, ...]) -> None:
         for seed in seeds:
             run, took_ms = timed(sample(seed, vans), settings)
             served, *times_s = (run.summary[it] for it in ("served", "wait_mean_s", "delay_mean_s"))
-            found.append([served, run.driven.leg_ms.sum() / HOUR_MS, *times_s, took_ms])
+            found.append([served, run.driven.legs.drive_ms.sum() / HOUR_MS, *times_s, took_ms])
         cells = map(format, np.mean(found, axis=0), (".1f", ".1f", ".0f", ".0f", ".1f"))
         name = "planning ahead" if plan_ahead else "re-optimisation"
         print(f"| {vans} | {weight} | {name} | {' | '.join(cells)} |", flush=True)

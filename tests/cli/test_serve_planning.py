@@ -1,11 +1,12 @@
-"""`tripfit serve --plan-ahead` on the wall clock, where it plans between requests."""
+"""`tripfit serve --plan-ahead`."""
 
 from datetime import UTC, datetime
 
 import pytest
 
 from tests.support import tomorrow
-from tests.support.live import KEY, Api, eventually
+from tests.support.live import KEY, Api, at, eventually, on_a_line, ride, serving
+from tripfit.service import health
 
 pytestmark = pytest.mark.slow
 
@@ -41,3 +42,11 @@ def test_a_kill_amid_planning_loses_no_booking_and_no_saving(service, tmp_path):
     assert sorted((it["request_id"], it["kind"]) for it in stops) == sorted(promised)
     for stop in stops:
         assert datetime.fromisoformat(stop["time"]) <= promised[stop["request_id"], stop["kind"]]
+
+
+def test_a_replay_that_plans_for_long_is_not_taken_to_be_stuck(tmp_path, monkeypatch):
+    monkeypatch.setattr(health, "LOOK_S", 0.05)  # So it is stuck after 0.9 s.
+    with serving(tmp_path, on_a_line(plan_ahead=True, plan_moves=1_000_000)) as api:
+        answer = api.post("/v1/requests", json=ride("x", at_s=7200, booked_at=at(0)))
+        assert answer.is_success
+        eventually(lambda: api.read("/v1/requests/x")["state"] == "scheduled", timeout_s=30)

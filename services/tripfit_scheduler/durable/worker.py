@@ -131,6 +131,7 @@ class AreaWorker:
         """Keep a replay's next message waiting, as it must find the same plan each time."""
         for messages in iter(self._unit.scheduler.plan_a_slice, None):
             self._unit.note(messages)
+            await self._bus.send([])  # The watchdog counts that as progress.
             await asyncio.sleep(0)
 
     async def _take_in(self, fixes: list[tuple[Record, RoutedCommand]]) -> None:
