@@ -13,6 +13,7 @@ from tripfit_simulator import Run, Settings, check_run, simulate
 
 CASES = {
     "peak": partial(recorded, "peak", 500, 4),
+    "stretched": partial(recorded, "peak", 400, 4),
     "every6th": partial(recorded, "every6th", 100, 3),
     "day": partial(recorded, "day", 500, 4),
     "generous": partial(recorded, "peak", 2000, 10),
@@ -27,6 +28,8 @@ VARIANTS = {
     "reoptimise": Settings(rebalance=False),
     "rebalance": Settings(reoptimise=False),
     "both": Settings(),
+    "walks": Settings(rebalance=False, reoptimise=False, walk_s=300),
+    "both-and-walks": Settings(walk_s=300),
     "free-vehicles": Settings(vehicle_cost_s=0),
 }
 _FIGURES = {
@@ -36,6 +39,7 @@ _FIGURES = {
     "driven_km": ("Driven km", ",.0f"),
     "empty_km": ("Empty km", ",.0f"),
     "wait_mean_s": ("Wait s", ".0f"),
+    "door_to_door_mean_s": ("Door to door s", ".0f"),
 }
 
 

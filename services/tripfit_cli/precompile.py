@@ -39,11 +39,12 @@ def main() -> None:
 def run_every_kernel() -> None:
     """Do what each service does as it takes an area, with all settings that choose kernels."""
     with compiling_ahead(partial(scheduler.compile_kernels, Settings()), scheduler.compile_matcher):
-        roads = load_area(AreaPlan(map_source=demo_town())).router.snapshot.roads
+        plan = AreaPlan(map_source=demo_town(), settings=Settings(walk_s=1))
+        roads = load_area(plan).router.snapshot.roads
         for strategy in get_args(Strategy):
-            sorter.load_kernels(roads, Settings(strategy=strategy))
+            sorter.load_kernels(roads, Settings(strategy=strategy, walk_s=1))
         for booking in get_args(Booking):
-            scheduler.load_kernels(roads, Settings(booking=booking))
+            scheduler.load_kernels(roads, Settings(walk_s=1, booking=booking))
             scheduler.load_command_kernels(roads, Settings(booking=booking))
 
 

@@ -80,7 +80,7 @@ class Router:
             self.snapshot.roads,
             self._settings,
             served=served,
-            stops=[*self.stop_at],
+            stops=[(self.snap(it.lat, it.lon), Point(it.lat, it.lon)) for it in self.stops],
             drive_ms=self.routes.drive_ms,
         )
 

@@ -7,7 +7,9 @@ import shapely
 from tests.support import gofs
 from tests.support.coverage import around
 from tests.support.live import Api, on_a_line, point, ride, serving
+from tests.support.networks import line, write_stops
 from tripfit.areas.gofs_settings import GofsSettings
+from tripfit.settings import Settings
 
 PUBLIC = "https://rides.example.org/dispatch"
 TOLD = {
@@ -155,3 +157,17 @@ def test_live_waits_have_a_limit_of_their_own(tmp_path):
     with serving(tmp_path, area("town", quotes_per_s=0.01), clock="wall") as api:
         assert [ask(api, "town", 1).status_code for _ in range(2)] == [200, 429]
         assert api.get("/gofs/town/zones.json").is_success
+
+
+@pytest.mark.parametrize(("quotes_per_s", "wait_s"), [(0, 600), (100, 420)])
+def test_where_all_go_by_stops_the_wait_has_the_walk_and_ends_beyond_it(
+    tmp_path, quotes_per_s, wait_s
+):
+    stops = write_stops(tmp_path / "stops.csv", line(), {1: "Mill", 5: "School"})
+    settings = Settings(walk_s=420, stops=stops, window_s=600, rebalance=False)
+    plan = replace(area("town", quotes_per_s=quotes_per_s), settings=settings)
+    with serving(tmp_path / "store", plan, clock="wall") as api:
+        answers = (
+            ask(api, "town", *ends).json()["data"]["wait_times"] for ends in [(2, 6), (3,), (2, 8)]
+        )
+        assert [[it["wait_time"] for it in found] for found in answers] == [[wait_s], [], []]

@@ -28,6 +28,8 @@ def main(folder):
             fleet = {"vehicles": vehicles, "capacity": 8, "wheelchair_places": 1}
             settings = {"strategy": strategy, "booking": booking, "window_s": window_s}
             run_rides(folder, town(), town_rides(rng, 200), fleet, **settings)
+        walkers = {"strategy": strategy, "booking": booking, "walk_s": rng.choice([300, 1800])}
+        run_rides(folder, town(), town_rides(rng, 50), fleet, **walkers)
         for more in [{}, {"rebalance": True, "reoptimise": True}] * 10:
             world = scenario(rng, booking, vans=40, rides=30)
             driver = world.driver(strategy=strategy, **more)

@@ -167,6 +167,13 @@ class Day:
         ]
         self.deliver(*incoming)
 
+    def advise(self, routed):
+        """Return the sorter's candidates, and decide nothing."""
+        self._sorter_clock.tick(self.now_ms)
+        (candidates,) = self._sorter.on_routed(routed)
+        self._sorter.on_feedback(Feedback(routed.request.request_id))
+        return candidates
+
     def pass_on(self):
         """Handle what the scheduler has sent to routing, until it sends no more."""
         while self.sent_back:
@@ -236,6 +243,10 @@ class Day:
     @property
     def now_ms(self):
         return to_ms(when(self.now_s))
+
+    @property
+    def planner(self):
+        return self._unit.scheduler.planner
 
     @property
     def area(self):

@@ -11,16 +11,16 @@ from tripfit_sorter import warmup as sorter
 
 
 def of_routing_and_the_sorter():
-    router = router_for(line())
+    router = router_for(line(), Settings(walk_s=1))
     router.routes.between(router.snap(LAT, LON), 1)
     router.load_kernels()
     router.load_position_kernels()
     for strategy in STRATEGIES:
-        sorter.load_kernels(router.snapshot.roads, Settings(strategy=strategy))
+        sorter.load_kernels(router.snapshot.roads, Settings(strategy=strategy, walk_s=1))
 
 
 def of_the_scheduler():
-    scheduler.load_kernels(roads := roads_of(line()), Settings())
+    scheduler.load_kernels(roads := roads_of(line()), Settings(walk_s=1))
     scheduler.load_command_kernels(roads, Settings())
 
 

@@ -49,6 +49,23 @@ def grid(columns, rows):
     return network(places, two_way(east | north))
 
 
+def short_blocks(columns, rows):
+    """The same with blocks that take 80 s to walk, and still 60 s to drive."""
+    wide = grid(columns, rows)
+    places = [(99.9 * column, 99.9 * row) for row in range(rows) for column in range(columns)]
+    return network(
+        places, dict.fromkeys(zip(wide.edge_from.tolist(), wide.edge_to.tolist(), strict=True), 60)
+    )
+
+
+def write_stops(path, network, names_by_node):
+    rows = (
+        f"{name},{network.lat[node]},{network.lon[node]}" for node, name in names_by_node.items()
+    )
+    path.write_text("\n".join(["name,lat,lon", *rows]), encoding="utf-8")
+    return path
+
+
 def random_network(rng, nodes, edge_s):
     """A one-way ring and random chords, each taking `edge_s()` whatever its length."""
     ring = rng.sample(range(nodes), nodes)

@@ -21,7 +21,7 @@ from tripfit.times import wall_ms
 from tripfit_api.gofs.files import feed_files
 
 _FRESH_S = 10.0
-_AT_A_STOP_M = 75.0
+_SNAPPED_M = 75.0  # How far from a stop its node can be.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,7 +38,7 @@ class Feed:
 
     def serves(self, place: Point) -> bool:
         """Tell whether a place is in the area, and as the crow flies within a walk of any stops."""
-        reach_m = max(self.walk_s * WALK_M_PER_S, _AT_A_STOP_M)
+        reach_m = self.walk_s * WALK_M_PER_S + _SNAPPED_M
         away_m = np.linalg.norm(self.stops_m - to_xyz_m(place.lat, place.lon), axis=1)
         is_near = not len(away_m) or away_m.min() <= reach_m
         return bool(is_near and self.coverage.contains(place.lat, place.lon))

@@ -1,11 +1,14 @@
 """Works out where the rider of one request could board and alight."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable
 from itertools import product
 
 import numpy as np
 
 from tripfit.arrays import Int64s
+from tripfit.geo import to_xyz_m
 from tripfit.messages import Point, Reason, TripRequest
 from tripfit.roads.index import Roads
 from tripfit.roads.traffic import arrives_at_ms
@@ -16,6 +19,8 @@ from tripfit.times import MS_PER_S
 from tripfit_routing.network import Footways
 from tripfit_routing.snapping import Nearest
 from tripfit_routing.walks.reach import End, Terms, find_places, paths_of
+
+_AT_A_STOP_M = 25.0
 
 Place = tuple[int, int]  # A node of the index, and the walk in ms.
 
@@ -30,12 +35,15 @@ class WalkFinder:
         settings: Settings,
         *,
         served: Int64s,
-        stops: list[int],
+        stops: list[tuple[int, Point]],
         drive_ms: Callable[[int, int], int],
     ) -> None:
-        """Riders may board at the `served` nodes of the map. `stops` are those with a named one."""
+        """Riders may board at the `served` nodes of the map. Each named stop has its node."""
         allowed = np.zeros((2, roads.map_node[-1] + 1), np.bool_)
-        allowed[0, served] = allowed[1, stops] = True
+        self._signs: dict[int, list[Point]] = defaultdict(list)
+        for node, sign in stops:
+            self._signs[node].append(sign)
+        allowed[0, served] = allowed[1, [*self._signs]] = True
         self._paths, self._roads = paths_of(footways, roads, allowed), roads
         self._settings, self._drive_ms = settings, drive_ms
         lines = np.flatnonzero(footways.is_open)
@@ -44,7 +52,7 @@ class WalkFinder:
 
     def load_kernels(self) -> None:
         """Compile or load all that a first request would."""
-        nowhere = self._end(Point(0, 0), 0)
+        nowhere = self._end(Point(0, 0), 0, needs_stop=False)
         find_places(
             self._roads,
             self._paths,
@@ -64,8 +72,8 @@ class WalkFinder:
         pickups, dropoffs = find_places(
             self._roads,
             self._paths,
-            self._end(request.pickup, trip.pickup_node),
-            self._end(request.dropoff, trip.dropoff_node),
+            self._end(request.pickup, trip.pickup_node, needs_stop=needs_stop),
+            self._end(request.dropoff, trip.dropoff_node, needs_stop=needs_stop),
             Terms(int(limit_s) * MS_PER_S, needs_stop, request.wheelchairs > 0),
         )
         walks = Walks(self._paths.places[: 2 * (pickups + dropoffs)].copy(), pickups)
@@ -82,9 +90,16 @@ class WalkFinder:
             found if isinstance(found := self._led_by_a_pair_in_time(held, trip), Walks) else walks
         )
 
-    def _end(self, point: Point, door: int) -> End:
+    def _end(self, point: Point, door: int, *, needs_stop: bool) -> End:
         lat, lon = float(point.lat), float(point.lon)
-        return lat, lon, self._nearest.to(lat, lon, float(self._settings.max_snap_m)), door
+        line = self._nearest.to(lat, lon, float(self._settings.max_snap_m))
+        return lat, lon, line, door, not needs_stop or self._is_at_stop(point, door)
+
+    def _is_at_stop(self, point: Point, door: int) -> bool:
+        """To share a stop's node is not enough: the two may lie a block apart."""
+        signs = self._signs.get(self._roads.map_node.item(door), ())
+        here_m = to_xyz_m(point.lat, point.lon) if signs else ()
+        return any(math.dist(here_m, to_xyz_m(it.lat, it.lon)) <= _AT_A_STOP_M for it in signs)
 
     def _led_by_a_pair_in_time(self, walks: Walks, trip: Trip) -> Walks | Reason:
         """Put first the nearest two places between which a waiting vehicle would be in time."""

@@ -21,9 +21,9 @@ from tripfit_routing.network import Footways
 _MS_PER_M = MS_PER_S / WALK_M_PER_S
 _LONGEST_MS = 10**8  # Longer than any walk, and short enough to add up in 32 bits.
 
-# A latitude and a longitude; the nearest line of the footways, or -1; and the index's node for a
-# ride from door to door.
-End: TypeAlias = tuple[float, float, int, int]
+# A latitude and a longitude; the nearest line of the footways, or -1; the index's node for a
+# ride from door to door; and whether the rider may board there without a walk.
+End: TypeAlias = tuple[float, float, int, int, bool]
 
 
 class Terms(NamedTuple):
@@ -87,7 +87,7 @@ def find_places(
 @kernel
 def _around(roads: Roads, paths: Paths, end: End, terms: Terms, places: Int64s) -> int:
     allowed, door, count = paths.allowed[int(terms.needs_stop)], roads.map_node[end[3]], 0
-    if allowed[door] or not terms.needs_stop:  # As without walks, the door takes no time.
+    if end[4]:
         places[0], places[1] = end[3], 0
         count = _add_approaches(paths, (door, end[3]), 0, places, 1)
     search = Frontier(paths.time_ms, paths.heap, paths.reached)
@@ -97,7 +97,7 @@ def _around(roads: Roads, paths: Paths, end: End, terms: Terms, places: Int64s) 
         point = frontier.settle(search)
         if point == frontier.NO_NODE or search.time_ms[point] > terms.limit_ms:
             break
-        if point < len(allowed) and allowed[point] and point != door:
+        if point < len(allowed) and allowed[point] and (point != door or not end[4]):
             count = _add_approaches(paths, (point, -1), search.time_ms[point], places, count)
         frontier.reach_neighbours(search, graph, point)
     return count

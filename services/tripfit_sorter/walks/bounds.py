@@ -92,9 +92,9 @@ def bound_ms(roads: Roads, rows: Rows, first: int, search: Search) -> int:
         if is_aboard:
             late_ms = max(at_ms - (stop.time_ms - trip.wished_ms), 0.0)
             so_far_ms += weight * late_ms * (stop.kind == StopKind.DROPOFF)
-            leave_ms = max(at_ms + stop.dwell_ms, leg.leave_ms)
+            leave_ms = max(at_ms + stop.dwell_ms, float(leg.leave_ms))
             least_ms = min(least_ms, so_far_ms + _for_dropoff(roads, leg, leave_ms, search)[0])
-            at_ms = leave_ms + search.rates.pace * leg.replaced_ms
+            at_ms = leave_ms + float(search.rates.pace * leg.replaced_ms)
             is_aboard = leave_ms <= trip.dropoff_by_ms - trip.wished_ms + _ROUNDING_MS
         if may_board:
             own_ms, next_ms, straight_ms = _for_pickup(roads, leg, search)
@@ -129,8 +129,8 @@ def _for_dropoff(roads: Roads, leg: Leg, leave_ms: float, search: Search) -> tup
 @inlined
 def _straight_ms(roads: Roads, leg: Leg, until_dropoff_ms: int, search: Search) -> float:
     """Bound both stops in one leg. That costs no less than the drop-off alone would."""
-    alone_ms, on_ms = _for_dropoff(roads, leg, leg.leave_ms, search)
-    return float(max(alone_ms, until_dropoff_ms + search.rates.stretch * (on_ms - leg.replaced_ms)))
+    alone_ms, on_ms = _for_dropoff(roads, leg, float(leg.leave_ms), search)
+    return max(alone_ms, until_dropoff_ms + float(search.rates.stretch * (on_ms - leg.replaced_ms)))
 
 
 @inlined

@@ -164,8 +164,8 @@ def _might_fit(roads: Roads, leg: Leg, lanes: Lanes, pace: F32, times_ms: tuple[
 
 @inlined
 def _measure(roads: Roads, leg: Leg, lanes: Lanes, group: int) -> None:
-    greatest_rises(roads.potentials, leg.node, lanes.potentials[group], lanes.changes[0])
-    greatest_falls(roads.potentials, leg.next_node, lanes.potentials[group], lanes.changes[1])
+    greatest_rises(roads.potentials, int(leg.node), lanes.potentials[group], lanes.changes[0])
+    greatest_falls(roads.potentials, int(leg.next_node), lanes.potentials[group], lanes.changes[1])
 
 
 @inlined
@@ -175,6 +175,6 @@ def _drive_ms(roads: Roads, lanes: Lanes, way: int, lane: int) -> F32:
 
 
 @inlined
-def _whole(value: F32, fits: bool) -> np.int32:  # noqa: FBT001
+def _whole(value: F32, fits: bool | np.bool_) -> np.int32:  # noqa: FBT001
     """Return an integer, as only the least of those can be found in lanes."""
     return np.int32(min(min(value, F32(NO_FIT - 256)) + F32(not fits) * F32(2**33), F32(NO_FIT)))

@@ -70,6 +70,7 @@ class TinyRun:
         self.trips, self.stops = [], []
         self.zero = datetime(2030, 1, 1, 8)  # A Tuesday.
         self.terms = {}  # More columns of times in trips.csv, the same on each row.
+        self.cells = {}  # The same, of anything else.
         self.lay_street()
 
     def iso(self, seconds):
@@ -119,9 +120,12 @@ class TinyRun:
 
     def write(self):
         (self.folder / "summary.json").write_text(json.dumps(self.summary))
-        trips = [[*trip, *map(self.iso, self.terms.values())] for trip in self.trips]
+        trips = [
+            [*trip, *map(self.iso, self.terms.values()), *self.cells.values()]
+            for trip in self.trips
+        ]
         for name, header, rows in (
-            ("trips.csv", ",".join([TRIP_HEADER, *self.terms]), trips),
+            ("trips.csv", ",".join([TRIP_HEADER, *self.terms, *self.cells]), trips),
             ("stops.csv", STOP_HEADER, self.stops),
         ):
             with (self.folder / name).open("w", newline="", encoding="utf-8") as file:
