@@ -25,7 +25,8 @@ _TRAFFIC_LINES = {  # Each is printed if the summary has its figure.
         "{learned_pace:.2f} times the map's time, and a margin of {margin_s:.0f} s in ten minutes",
     ),
 }
-_COST_LINES = {  # Likewise.
+_FURTHER_LINES = {  # Likewise.
+    "walked_pct": ("Walks", "{walked_pct:.0f}% walked; {walk_mean_s:.0f} s for each ride"),
     "riders_per_vehicle_hour": (
         "Hours",
         "{vehicle_hours:,.1f} vehicle hours, with {riders_per_vehicle_hour:.1f} riders in each",
@@ -52,7 +53,7 @@ def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
     if summary["served"]:
         for title, template in _LINES.items():
             _line(title, template.format(**summary))
-    _print_present(summary, _COST_LINES)
+    _print_present(summary, _FURTHER_LINES)
     _line(
         "Dispatch", "{ms_per_request:.3f} ms per request ({strategy}, {booking})".format(**summary)
     )
