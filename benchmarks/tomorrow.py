@@ -122,15 +122,11 @@ def _weigh(seeds: tuple[int, ...]) -> None:
         print(f"| {vans} | {weight} | {name} | {' | '.join(cells)} |", flush=True)
 
 
-def _scale(seed: int) -> None:
-    small, large = (
-        _simulated(sample(seed, times * _VANS[0], times * BOOKINGS), SETTINGS)
-        for times in (1, _SCALE)
-    )
-    print(
-        f"\n{_SCALE} times the bookings and vans: {large.served} served, {large.driving_h:.1f} h,"
-    )
-    print(f"{large.cpu_s:.1f} s, which is {large.cpu_s / small.cpu_s:.1f} times as long")
+def _scale(seeds: tuple[int, ...]) -> None:
+    small_s = np.mean([_simulated(sample(it, _VANS[0]), SETTINGS).cpu_s for it in seeds])
+    large = _simulated(sample(seeds[0], _SCALE * _VANS[0], _SCALE * BOOKINGS), SETTINGS)
+    print(f"\n{_SCALE} times the bookings and vans: {large.served} served in {large.cpu_s:.1f} s,")
+    print(f"which is {large.cpu_s / small_s:.1f} times the samples' mean of {small_s:.1f} s")
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
@@ -148,7 +144,7 @@ def main(seeds: tuple[int, ...], parts: tuple[str, ...], against: str) -> None:
     if "weights" in parts:
         _weigh(seeds)
     if "scale" in parts:
-        _scale(seeds[0])
+        _scale(seeds)
 
 
 if __name__ == "__main__":
