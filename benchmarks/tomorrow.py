@@ -123,8 +123,11 @@ def _weigh(seeds: tuple[int, ...]) -> None:
 
 
 def _scale(seeds: tuple[int, ...]) -> None:
-    small_s = np.mean([_simulated(sample(it, _VANS[0]), SETTINGS).cpu_s for it in seeds])
-    large = _simulated(sample(seeds[0], _SCALE * _VANS[0], _SCALE * BOOKINGS), SETTINGS)
+    """Time the samples both before and after, as a machine's speed may drift."""
+    small = [sample(it, _VANS[0]) for it in seeds]
+    cases = [*small, sample(seeds[0], _SCALE * _VANS[0], _SCALE * BOOKINGS), *small]
+    plans = [_simulated(it, SETTINGS) for it in cases]
+    large, small_s = plans.pop(len(small)), np.mean([it.cpu_s for it in plans])
     print(f"\n{_SCALE} times the bookings and vans: {large.served} served in {large.cpu_s:.1f} s,")
     print(f"which is {large.cpu_s / small_s:.1f} times the samples' mean of {small_s:.1f} s")
 

@@ -15,7 +15,7 @@ from tripfit_scheduler.planning_ahead.spots import Spot
 from tripfit_scheduler.state import FleetState
 
 # Larger patches give no better plans, and a booking would wait longer while one is stored.
-_MOST_VEHICLES, _MOST_STOPS = 16, 128
+_MOST_VEHICLES, _MOST_STOPS = 12, 128
 _REACH_MS = 12 * HOUR_MS  # To either side of the spot.
 _LIFT_FAVOUR = 8  # For a wheelchair, a vehicle with a lift counts as this many times nearer.
 
