@@ -35,7 +35,7 @@ class Improver:
             self._rebalancer = Rebalancer(state, bench, self.demand, window_ms)
         if settings.live and settings.reoptimise:
             self._reoptimiser = Reoptimiser(state, bench, s_to_ms(settings.lock_s), window_ms)
-        self._ahead = AheadPlanner(planner, bench.hubs) if settings.plan_ahead else None
+        self._ahead = AheadPlanner(planner, bench.hubs) if settings.plans_ahead else None
 
     def note(self, node: int, now_ms: int, *, refused: bool) -> None:
         """Learn of a pick-up that is asked for now."""

@@ -60,7 +60,7 @@ class Scheduler:
 
         `describe` gives what a rider who walks to a node is told of it.
         """
-        is_held_back = settings.plan_ahead and not settings.live
+        is_held_back = settings.plans_ahead and not settings.live
         self.state = (HeldBackState if is_held_back else FleetState)(roads, live=settings.live)
         self._settings, self._clock, self._learner = settings, clock, None
         if settings.on_time_pct:

@@ -69,7 +69,7 @@ def load_kernels(roads: Roads, settings: Settings) -> None:
         hubs = hub_arrays(roads, 1)[0]
         moving = with_move(roads, scheduler.state.fleet.rows(0), 0, 0, hubs)
         without(roads, moving, NO_BOOKING, 0, hubs)
-    if settings.plan_ahead:
+    if settings.plans_ahead:
         _plan_ahead(roads, replace(eager, plan_lock_s=0, plan_moves=1))
 
 

@@ -80,8 +80,8 @@ class Dispatcher:
         self.bus.subscribe(TripRequest, router.on_request)
         self.bus.subscribe(RoutedRequest, self._on_routed)
         self.bus.subscribe(Candidates, self.scheduler.decide)
-        self._plans_ahead = settings.plan_ahead
-        if settings.plan_ahead:
+        self._plans_ahead = settings.plans_ahead
+        if settings.plans_ahead:
             self.bus.subscribe(Candidates, lambda _: self.scheduler.plan_to_the_end())
         self.bus.subscribe(Feedback, self.sorter.on_feedback)
         self.bus.subscribe(ScheduleChanged, self.sorter.on_schedule)

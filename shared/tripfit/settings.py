@@ -45,8 +45,8 @@ class Settings:
     walk_s: float = 0.0
     stops: str | None = None  # The path of their file. Only routing reads it.
     stops_on_request: bool = False
-    plan_ahead: bool = False
-    plan_moves: int = 1000
+    plan_ahead: bool | None = None
+    plan_moves: int = 200
     plan_lock_s: float = 3600.0
 
     def __post_init__(self) -> None:
@@ -83,6 +83,11 @@ class Settings:
     def live(self) -> bool:
         """Whether vehicles move while requests come in."""
         return self.booking == "live"
+
+    @property
+    def plans_ahead(self) -> bool:
+        """Whether far-off bookings are planned again. Unless given, as part of re-optimisation."""
+        return self.live and self.reoptimise if self.plan_ahead is None else self.plan_ahead
 
     @property
     def has_walks(self) -> bool:

@@ -65,7 +65,11 @@ _SETTINGS = [
     _setting("--rebalance/--no-rebalance", "rebalance", "Move idle vehicles towards demand."),
     _setting("--reoptimise/--no-reoptimise", "reoptimise", "Move waiting riders where it pays."),
     _seconds("--lock", "lock_s", "Never move a rider whose pick-up is this near."),
-    _setting("--plan-ahead", "plan_ahead", "Plan far-off bookings again as a whole.", is_flag=True),
+    _setting(
+        "--plan-ahead/--no-plan-ahead",
+        "plan_ahead",
+        "Plan far-off bookings again as a whole.  [default: live, with --reoptimise]",
+    ),
     _setting("--plan-moves", "plan_moves", "The effort of that, for each booking."),
     _seconds("--plan-lock", "plan_lock_s", "A booking is far off until it is this near."),
     _setting("--confirm-stops", "confirm_stops", "Only a report serves a stop.", is_flag=True),

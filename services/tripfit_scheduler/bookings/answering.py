@@ -15,7 +15,7 @@ def answer(scheduler: Scheduler, offers: Offers, candidates: Candidates) -> list
     routed = candidates.routed
     if routed.back:
         messages = scheduler.hear_request(routed)
-        if scheduler.planner.settings.plan_ahead and not routed.request.quote:
+        if scheduler.planner.settings.plans_ahead and not routed.request.quote:
             messages += scheduler.make_room(_crowded_out(scheduler, routed, routed.back))
         return messages + _both_ways(scheduler, offers, routed, routed.back)
     return [

@@ -55,7 +55,7 @@ class AreaWorker:
         self._asked_ms: dict[str, int] = {}  # When each request of the batch was first sent.
         self._failures_before = stored.progress.improvement_failures
         self._in_outbox = False
-        self._tasks, self._plans_ahead = tasks, claim.area.settings.plan_ahead
+        self._tasks, self._plans_ahead = tasks, claim.area.settings.plans_ahead
         self._announcing: asyncio.Task[None] | None = None
         self._unsaved = self._stored_ms = 0  # Positions since the last batch; when it was stored.
         self._turn = asyncio.Lock()  # Between batches, positions and planning.

@@ -18,7 +18,7 @@ from tripfit_scheduler.state import Drafts
 _SLICE_MOVES = 50  # Under a millisecond.
 _ROOM_MOVES = 500  # A booking waits for these.
 _MOST_SPOTS = 64  # For one round.
-_LEAST_GAIN_MS = 10_000  # Less is not worth storing, and telling drivers about.
+_LEAST_GAIN_MS = 30_000  # For each schedule. Less is not worth storing, and telling its driver of.
 
 
 class Proposal(NamedTuple):
@@ -77,7 +77,7 @@ class AheadPlanner:
             self._job = job
         else:
             self._most_spots = min(2 * self._most_spots, _MOST_SPOTS)
-            return _if_better(job.round)
+            return _if_better(job.round, self._planner.settings.rider_weight)
         return None
 
     def find_opening(self, trip: Trip, from_ms: int) -> Opening | None:
@@ -119,8 +119,11 @@ class AheadPlanner:
         return _Job(search, spots, moves) if search.pickups else None
 
 
-def _if_better(search: Round) -> Proposal | None:
-    if not (drafts := search.drafts()) or (gain := search.gain(drafts)).cost_ms < _LEAST_GAIN_MS:
+def _if_better(search: Round, rider_weight: float) -> Proposal | None:
+    if not (drafts := search.drafts()):
+        return None
+    gain = search.gain(drafts)
+    if gain.cost_ms < _LEAST_GAIN_MS * len(drafts) * (1 + rider_weight):
         return None
     vehicles = tuple(vehicle for vehicle, _ in drafts)
     return Proposal(drafts, Replanned(vehicles, gain.driving_ms, gain.riders_ms))

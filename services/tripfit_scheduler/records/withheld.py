@@ -17,7 +17,7 @@ class Withheld:
     """The store has every change at once. It also has how far ahead some may be untold."""
 
     def __init__(self, settings: Settings, progress: Progress) -> None:
-        self._is_on, self._lock_ms = settings.plan_ahead, s_to_ms(settings.plan_lock_s)
+        self._is_on, self._lock_ms = settings.plans_ahead, s_to_ms(settings.plan_lock_s)
         self._progress = progress
         self._rides: dict[str, Ride] = {}
         self._rides_due: list[tuple[int, str]] = []  # A heap.

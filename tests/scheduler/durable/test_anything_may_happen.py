@@ -128,7 +128,7 @@ class ServiceDay(RuleBasedStateMachine):
             )
             self.send(self.asked[name])
 
-    @precondition(lambda self: self.day.area.settings.plan_ahead)
+    @precondition(lambda self: self.day.area.settings.plans_ahead)
     @rule(rng=rngs, slices=SLICES)
     def book_ahead_and_plan(self, rng, slices):
         for _ in range(6):
@@ -136,7 +136,7 @@ class ServiceDay(RuleBasedStateMachine):
             self.request([(*ends, rng.randrange(210, 1500), rng.randrange(3), limit_s)])
         self.plan(slices)
 
-    @precondition(lambda self: self.day.area.settings.plan_ahead)
+    @precondition(lambda self: self.day.area.settings.plans_ahead)
     @rule(slices=SLICES)
     def plan(self, slices):
         """A round may be left half done, for anything to come in between."""
@@ -384,7 +384,7 @@ class ServiceDay(RuleBasedStateMachine):
         for ride in (it for it in self.day.rides() if it.state != "pending"):
             notice = told[ride.request_id]
             is_far_off = ride.wished_time and ride.wished_time > when(self.day.now_s + FAR_OFF_S)
-            if self.day.area.settings.plan_ahead and is_far_off and notice.vehicle_id:
+            if self.day.area.settings.plans_ahead and is_far_off and notice.vehicle_id:
                 notice = replace(notice, **{it: getattr(ride, it) for it in WITHHELD})
             assert gist(notice) == gist(ride)
             yield ride, notice

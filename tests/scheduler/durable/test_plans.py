@@ -116,7 +116,7 @@ class DayOnTinyPages(ServiceDay):
             for rows in (as_rows(vehicle.stops), copy):
                 assert later <= 0 or rows[-later:].tolist() == own[2:].tolist()
             riders = [it.request_id for it in vehicle.stop_list().stops]
-            if not self.day.area.settings.plan_ahead:  # Which holds stop lists back.
+            if not self.day.area.settings.plans_ahead:  # Which holds stop lists back.
                 assert not riders or [it.request_id for it in told[name]][-len(riders) :] == riders
 
     def teardown(self):
