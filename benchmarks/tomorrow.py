@@ -25,7 +25,7 @@ from tripfit_simulator import Settings, UniformFleet, load_map, read_trips, simu
 from tripfit_simulator.trips import Trips
 
 SPEED_FACTOR, SEATS, BOOKINGS = 0.3, 6, 300
-SETTINGS = Settings(window_s=1200, boarding_s=60, rebalance=False, rider_weight=0, plan_ahead=True)
+SETTINGS = Settings(window_s=1200, boarding_s=60, rebalance=False, rider_weight=0)
 OPTIONS = (  # The same for the command line, but for planning ahead and the riders' weight.
     *("--speed-factor", str(SPEED_FACTOR), "--window", "1200", "--boarding", "60"),
     *("--no-rebalance", "--capacity", str(SEATS), "--depot", "{},{}".format(*DEPOT)),

@@ -82,7 +82,7 @@ def main(cases: tuple[str, ...], seconds: float) -> None:
     print(f"| Case | Planning ahead | {' | '.join(_COLUMNS)} |\n|---|---|{'--:|' * len(_COLUMNS)}")
     for name in cases:
         vans, bookings = _CASES[name]
-        for word, flags in (("off", ()), ("on", ("--plan-ahead",))):
+        for word, flags in (("off", ("--no-plan-ahead",)), ("on", ())):
             options = (*OPTIONS, "--vehicles", str(vans), "--rider-weight", "0", *flags)
             with serving(THIS, *options) as served:
                 figures = asyncio.run(_Callers(served, bookings).measure(seconds))

@@ -19,7 +19,7 @@ from tripfit.messages import RideEnded, RoutedRequest, Visit
 from tripfit.messages.commands import AddVehicle
 from tripfit.settings import Settings, UniformFleet
 from tripfit.tables.unread import noting_unread
-from tripfit.times import DAY_MS, NEVER_MS
+from tripfit.times import DAY_MS, MS_PER_S, NEVER_MS
 from tripfit_routing.maps import MapSource, load_map
 from tripfit_routing.network import RoadNetwork
 from tripfit_routing.router import Router
@@ -94,11 +94,12 @@ def simulate(  # noqa: PLR0913
         turns = len(network.turns.ms) > 0
     trips = placed(trips, network, seed)
     ensure_on_map(trips, network.lat, network.lon)
+    needed = _within_the_trips(settings, trips)
     # A user's own measure may not be one that another process can import.
-    with compiling_ahead(partial(compile_kernels, replace(settings, measures=None))):
+    with compiling_ahead(partial(compile_kernels, replace(needed, measures=None))):
         router = Router(network, settings, service_area, local_times=trips.zone is None)
-        dispatcher = Dispatcher(router, _within_the_trips(settings, trips), zoning.timezone)
-        _load_kernels(router, settings, for_reports=traffic is not None)
+        dispatcher = Dispatcher(router, needed, zoning.timezone)
+        _load_kernels(router, needed, for_reports=traffic is not None)
 
     history = History()
     dispatcher.bus.subscribe(Decision, history.note)
@@ -137,9 +138,13 @@ def dispatch_order(trips: Trips, settings: Settings) -> Int64s:
 
 
 def _within_the_trips(settings: Settings, trips: Trips) -> Settings:
-    """Shorten the horizon where that refuses no trip, so that rosters make no needless shifts."""
+    """Spare work that changes no decision: shifts beyond the trips, and planning for nobody."""
     if not len(trips):
         return settings
+    window_s = np.nanmax([settings.window_s, *trips.limits.get("window_s", ())])
+    ahead_s = (trips.pickup_ms - trips.booked_ms).max() / MS_PER_S + window_s
+    if settings.live and ahead_s < settings.plan_lock_s:
+        settings = replace(settings, plan_ahead=False)
     last_ms = np.where(trips.arrive_ms < NEVER_MS, trips.arrive_ms, trips.pickup_ms).max()
     days = max(float(last_ms - trips.booked_ms.min()) / DAY_MS, 0)
     return replace(settings, horizon_days=min(settings.horizon_days, days + 1))

@@ -1,4 +1,4 @@
-"""`tripfit serve --plan-ahead`."""
+"""Planning ahead in `tripfit serve`."""
 
 from datetime import UTC, datetime
 
