@@ -72,8 +72,7 @@ def simulate(  # noqa: PLR0913
     settings, traffic = in_traffic(settings, traffic, noise)
     prices = Prices.given(cost_per_hour, cost_per_km)
     trips = requests if isinstance(requests, Trips) else read_trips(requests)
-    if not settings.live:
-        _refuse_what_needs_live(trips, events=bool(events), noise=bool(noise))
+    _refuse_what_needs_live(settings, trips, events=bool(events), noise=bool(noise))
     _warn_of_unused_walks(trips, settings)
     if isinstance(service_area, str | Path):
         service_area = read_coverage(Path(service_area))
@@ -150,7 +149,9 @@ def _within_the_trips(settings: Settings, trips: Trips) -> Settings:
     return replace(settings, horizon_days=min(settings.horizon_days, days + 1))
 
 
-def _refuse_what_needs_live(trips: Trips, *, events: bool, noise: bool) -> None:
+def _refuse_what_needs_live(settings: Settings, trips: Trips, *, events: bool, noise: bool) -> None:
+    if settings.live:
+        return
     used = {
         f"{trips.source}: the column arrive_by": (trips.arrive_ms < NEVER_MS).any(),
         f"{trips.source}: the column cancelled_at": (trips.cancelled_ms < NEVER_MS).any(),

@@ -67,4 +67,5 @@ def test_a_few_bookings_get_the_best_plan_and_one_is_refused_only_if_no_plan_has
             accepted[name] = ride
     orders = [[accepted[stop.rider] for stop in stops] for stops in driver.finish()]
     planned_s = sum(cost_s(*it, weight) for it in zip(vans, orders, strict=True))
-    assert planned_s == least_cost_s(vans, list(accepted.values()), weight)
+    too_little_s = 30 * len(vans) * (1 + weight)  # To change the plan for.
+    assert 0 <= planned_s - least_cost_s(vans, list(accepted.values()), weight) < too_little_s

@@ -55,10 +55,24 @@ def test_an_early_choice_is_put_right_and_the_saving_outlasts_a_restart(open_two
     assert (day.savings.plans, day.savings.driving_ms, day.savings.riders_ms) == (1, 360_000, 0)
 
 
-def test_it_is_off_until_asked_for(open_two):
-    book_crosswise(day := open_two(plan_ahead=False))
+@pytest.mark.parametrize(
+    ("plan_ahead", "reoptimise", "vehicles"),
+    [(None, True, "ab"), (None, False, "ba"), (False, True, "ba")],
+)
+def test_by_default_it_goes_with_reoptimisation(open_two, plan_ahead, reoptimise, vehicles):
+    # With this lock, re-optimisation itself moves nobody.
+    book_crosswise(day := open_two(plan_ahead=plan_ahead, reoptimise=reoptimise, lock_s=86_400))
     day.plan()
-    assert vehicles_of(day, "x", "y") == "ba"
+    assert vehicles_of(day, "x", "y") == vehicles
+
+
+@pytest.mark.parametrize(("rider_weight", "vehicles"), [(5, "ab"), (5.1, "ba")])
+def test_a_plan_must_gain_enough_for_each_schedule_that_it_changes(
+    open_two, rider_weight, vehicles
+):
+    book_crosswise(day := open_two(rider_weight=rider_weight))
+    day.plan()
+    assert vehicles_of(day, "x", "y") == vehicles  # It saves 360 s, in two schedules.
 
 
 @pytest.mark.parametrize(("at_s", "vehicles"), [(HOUR_S, "ab"), (HOUR_S - 1, "ba")])
@@ -70,7 +84,7 @@ def test_a_booking_that_is_near_stays(open_two, at_s, vehicles):
 
 def test_so_does_one_that_comes_near_during_a_round(open_two):
     book_crosswise(day := open_two(), HOUR_S + 10)
-    day.plan(slices=30)
+    day.plan(slices=3)
     day.until(11)
     day.plan()
     assert vehicles_of(day, "x", "y") == "ba"

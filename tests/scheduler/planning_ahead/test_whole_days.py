@@ -63,7 +63,7 @@ def run_day(folder, town, seed, booking, **settings):
 def test_a_short_fleet_serves_more_and_breaks_no_rule(tmp_path, caplog, town, booking):
     gained = 0
     for seed in range(3):  # On a single day, chance can outweigh it.
-        plain = run_day(tmp_path / f"plain{seed}", town, seed, booking)
+        plain = run_day(tmp_path / f"plain{seed}", town, seed, booking, plan_ahead=False)
         planned = run_day(folder := tmp_path / str(seed), town, seed, booking, plan_ahead=True)
         assert (check_run(town, folder), caplog.records) == ([], [])
         assert planned["promises_kept"] == planned["served"]

@@ -18,9 +18,10 @@ def trips_of(folder, *lines):
 
 def test_each_limit_reaches_the_requests_field_of_its_name(tmp_path):
     for limit in LIMITS:
-        trips = trips_of(tmp_path, f"{HEADER},{limit.name}", f"a,{ROW},", f"b,{ROW},12.5")
+        value = True if limit.name == "stops_only" else 12.5
+        trips = trips_of(tmp_path, f"{HEADER},{limit.name}", f"a,{ROW},", f"b,{ROW},{value}")
         assert list(as_requests(trips, [1, 0])) == [
-            TripRequest("b", *WHERE_AND_WHEN, **{limit.name: 12.5}),
+            TripRequest("b", *WHERE_AND_WHEN, **{limit.name: value}),
             TripRequest("a", *WHERE_AND_WHEN),
         ]
         assert list(trips.limits_given()) == [limit.name]
