@@ -397,7 +397,7 @@ class ServiceDay(RuleBasedStateMachine):
             if ride.at_risk or ride.promise_broken:
                 assert ride.request_id in self.disrupted
             if ride.state in ACTIVE and ride.vehicle_id not in self.reporting:
-                assert ride.at_risk or ride.dropoff_time <= ride.dropoff_by
+                assert ride.at_risk or ride.dropoff_time <= ride.alight_by
 
     def teardown(self):
         if self.day:
@@ -430,7 +430,7 @@ class ServiceDay(RuleBasedStateMachine):
         for ride in self.day.rides():
             assert ride.state in FINISHED
             if ride.state == "completed":
-                late = ride.pickup_time > ride.pickup_by or ride.dropoff_time > ride.dropoff_by
+                late = ride.pickup_time > ride.pickup_by or ride.dropoff_time > ride.alight_by
                 late |= self.is_too_long(ride, reported=ride.request_id in seen)
                 assert late == ride.promise_broken
                 assert not late or (ride.request_id in self.disrupted & (warned | seen))
