@@ -53,13 +53,8 @@ class WalkFinder:
     def load_kernels(self) -> None:
         """Compile or load all that a first request would."""
         nowhere = self._end(Point(0, 0), 0, needs_stop=False)
-        find_places(
-            self._roads,
-            self._paths,
-            nowhere,
-            nowhere,
-            Terms(0, needs_stop=False, avoids_steps=False),
-        )
+        terms = Terms(0, needs_stop=False, avoids_steps=False)
+        find_places(self._roads, self._paths, nowhere, nowhere, terms)
         self._drive_ms(0, 0)
 
     def walks(self, request: TripRequest, trip: Trip) -> Walks | Reason | None:
@@ -86,9 +81,7 @@ class WalkFinder:
         pickups = int(is_kept[: walks.pickups].sum())
         is_kept[walks.pickups :] = True
         held = Walks(places[is_kept].ravel(), pickups, is_told=True)
-        return (
-            found if isinstance(found := self._led_by_a_pair_in_time(held, trip), Walks) else walks
-        )
+        return walks if isinstance(self._led_by_a_pair_in_time(held, trip), Reason) else held
 
     def _end(self, point: Point, door: int, *, needs_stop: bool) -> End:
         lat, lon = float(point.lat), float(point.lon)

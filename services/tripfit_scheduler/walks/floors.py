@@ -76,14 +76,8 @@ def tables_for(rows: int) -> Tables:
     drives = np.zeros((rows, 4, MOST_PLACES), np.int32)
     direct_ms = np.zeros((MOST_PLACES, MOST_PLACES), np.int32)
     rides_ms, pickups_ms = np.zeros((2, MOST_PLACES), np.int64)
-    return Tables(
-        drives,
-        direct_ms,
-        rides_ms,
-        pickups_ms,
-        np.zeros(rows, _DROPOFF),
-        np.zeros((2, MOST_PLACES), np.int32),
-    )
+    dropoffs, scratch = np.zeros(rows, _DROPOFF), np.zeros((2, MOST_PLACES), np.int32)
+    return Tables(drives, direct_ms, rides_ms, pickups_ms, dropoffs, scratch)
 
 
 @kernel
@@ -91,10 +85,8 @@ def note_rides(roads: Roads, search: Search) -> None:
     """Work out `rides_ms` from `direct_ms`, and rule out the rides that go nowhere."""
     trip, (pickups, dropoffs, _), terms, tables = search
     weight, speed = terms.rider_weight, top_speed(terms.traffic, trip.wished_ms, trip.dropoff_by_ms)
-    for_driving, (places, walks_ms) = (
-        terms.traffic.mean_stretch + weight / speed,
-        (tables.scratch[0], tables.scratch[1]),
-    )
+    for_driving = terms.traffic.mean_stretch + weight / speed
+    places, walks_ms = tables.scratch[0], tables.scratch[1]  # A walk, as a drive of equal cost.
     must_move = roads.map_node[trip.pickup_node] != roads.map_node[trip.dropoff_node]
     for q in range(count_of(dropoffs)):
         places[q] = roads.map_node[node_at(dropoffs, q)] if must_move else -1
@@ -124,36 +116,11 @@ def from_first_pickup(rows: Rows, span: Span, search: Search) -> Span:
     return first, pickups_end, end
 
 
-@inlined
-def _any_might_fit(rows: Rows, k: int, column: int, by_ms: int, search: Search) -> bool:
-    """Tell whether a stop at some place of a column might follow row `k`. Most often none can."""
-    trip, (pickups, dropoffs, _), terms, tables = search
-    leave_ms, (after, due_ms) = leaves_ms(setting_off(rows, k), terms.now_ms), _next_due(rows, k)
-    to_ms, on_ms = tables.drives[k, column], tables.drives[after, column + 1]
-    most_to_ms, most_ms = (
-        _drivable_ms(leave_ms, by_ms, terms),
-        _drivable_ms(leave_ms, due_ms, terms),
-    )
-    fits = False
-    for place in range(count_of(pickups if column == TO_PICKUP else dropoffs)):
-        fits |= (to_ms[place] <= most_to_ms) & (np.int32(to_ms[place] + on_ms[place]) <= most_ms)
-    return fits and has_room(rows[k], trip)
-
-
-@inlined
-def _drivable_ms(from_ms: int, to_ms: int, terms: Terms) -> np.int32:
-    """Return the most time in the index that two drives between these moments can have."""
-    most_ms = (to_ms - from_ms) * top_speed(terms.traffic, from_ms, to_ms) + _ROUNDING_MS
-    return np.int32(min(max(most_ms, -1), 2**31 - 1))
-
-
 @kernel
 def time_pickups(rows: Rows, i: int, search: Search) -> bool:
     """Fill `pickups_ms` for row `i`. Tell whether any pick-up can follow it."""
     trip, (pickups, _, sets_off_ms), terms, tables = search
-    if is_between_shifts(rows, i) or not _any_might_fit(
-        rows, i, TO_PICKUP, trip.pickup_by_ms, search
-    ):
+    if is_between_shifts(rows, i) or not has_room(rows[i], trip):
         return False
     leave_ms, any_fits = leaves_ms(setting_off(rows, i), terms.now_ms), False
     after, due_ms = _next_due(rows, i)
@@ -182,7 +149,7 @@ def note_dropoffs(rows: Rows, first: int, end: int, search: Search) -> int:
     useful_end = first
     for j in range(first, end):
         search.tables.dropoffs[j].ms = INFEASIBLE
-        if _any_might_fit(rows, j, TO_DROPOFF, search.trip.dropoff_by_ms, search):
+        if has_room(rows[j], search.trip):
             _note_dropoff(rows, j, search)
         useful_end = j + 1 if search.tables.dropoffs[j].ms < INFEASIBLE else useful_end
     return useful_end
@@ -288,9 +255,8 @@ def can_ride_past(stop: Row, at_ms: int, trip: Trip) -> bool:
 def next_time_ms(rows: Rows, j: int, at_ms: int, terms: Terms) -> int:
     """Return the time of the row after `j`, if there is one, when `j` is served at this time."""
     after = row_at(rows, j + (j + 1 < len(rows)))
-    return int(
-        max(arrival_ms(terms.traffic, at_ms + rows[j].dwell_ms, after.leg_ms), after.time_ms)
-    )
+    leave_ms = at_ms + rows[j].dwell_ms
+    return int(max(arrival_ms(terms.traffic, leave_ms, after.leg_ms), after.time_ms))
 
 
 @inlined
