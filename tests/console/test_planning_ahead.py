@@ -20,6 +20,9 @@ def test_the_console_shows_what_planning_ahead_has_saved(tab, tmp_path):
         tab.page.goto("about:blank")
 
 
-def test_it_shows_nothing_of_that_unless_it_is_on(console):
-    expect(console.page.get_by_text("Promises ever broken")).to_be_visible()
-    expect(console.page.get_by_text("Planning ahead")).to_have_count(0)
+def test_it_shows_nothing_of_that_if_it_is_off(tab, tmp_path):
+    with serving(tmp_path, on_a_line(plan_ahead=False)) as api:
+        tab.open(api.base_url)
+        expect(tab.page.get_by_text("Promises ever broken")).to_be_visible()
+        expect(tab.page.get_by_text("Planning ahead")).to_have_count(0)
+        tab.page.goto("about:blank")

@@ -26,8 +26,8 @@ class Lanes(Prepared):
     """Arrays by group and lane. The first place also fills what is left of the last group."""
 
     potentials: NDArray[np.int16]  # By group, landmark and lane.
-    walk_ms: NDArray[F32]
-    effort_ms: NDArray[F32]
+    walks_ms: NDArray[F32]
+    efforts_ms: NDArray[F32]
     ready_ms: NDArray[F32]  # Of pick-ups, as is the next.
     ride_ms: NDArray[F32]  # The least that the ride from there and the last walk cost.
     box: NDArray[np.int16]  # The least and the greatest of each potential; then two scratch rows.
@@ -73,8 +73,8 @@ def lay_out(roads: Roads, places: Int64s, sets_off_ms: int, lanes: Lanes) -> int
             own, on_foot_ms = roads.potentials[node_at(places, k)], walk_ms(places, k)
             for landmark in range(POTENTIALS):
                 lanes.potentials[group, landmark, lane] = own[landmark]
-            lanes.walk_ms[group, lane] = on_foot_ms
-            lanes.effort_ms[group, lane] = effort_ms(places, k)
+            lanes.walks_ms[group, lane] = on_foot_ms
+            lanes.efforts_ms[group, lane] = effort_ms(places, k)
             lanes.ready_ms[group, lane] = sets_off_ms + on_foot_ms if on_foot_ms else 0
     for landmark in range(POTENTIALS):
         least = most = lanes.potentials[0, landmark, 0]
@@ -92,9 +92,9 @@ def least_ride_ms(roads: Roads, node: int, dropoffs: Lanes, groups: int, rates: 
     for group in range(groups):
         greatest_rises(roads.potentials, node, dropoffs.potentials[group], dropoffs.changes[0])
         for lane in range(LANES):
-            walking_ms = rates.rider_weight * dropoffs.walk_ms[group, lane]
+            walking_ms = rates.rider_weight * dropoffs.walks_ms[group, lane]
             cost_ms = for_driving * _drive_ms(roads, dropoffs, 0, lane) + walking_ms
-            least = min(least, _whole(cost_ms + dropoffs.effort_ms[group, lane], True))  # noqa: FBT003
+            least = min(least, _whole(cost_ms + dropoffs.efforts_ms[group, lane], True))  # noqa: FBT003
     return int(least)
 
 
@@ -115,7 +115,7 @@ def least_for_pickup(
         for lane in range(LANES):
             to_ms, on_ms = _drive_ms(roads, pickups, 0, lane), _drive_ms(roads, pickups, 1, lane)
             at_ms = max(leg.leave_ms + pace * to_ms, pickups.ready_ms[group, lane])
-            next_ms, own_ms = at_ms + boarding_ms + pace * on_ms, pickups.effort_ms[group, lane]
+            next_ms, own_ms = at_ms + boarding_ms + pace * on_ms, pickups.efforts_ms[group, lane]
             fits = (at_ms <= by_ms) & (next_ms <= leg.due_ms)
             detour_ms = max(to_ms + on_ms - leg.replaced_ms, F32(0))
             ride_ms = weight * (at_ms + boarding_ms) + pickups.ride_ms[group, lane]
@@ -141,11 +141,11 @@ def least_for_dropoff(
         for lane in range(LANES):
             to_ms, on_ms = _drive_ms(roads, dropoffs, 0, lane), _drive_ms(roads, dropoffs, 1, lane)
             at_ms, on_ms = max(leave_ms + pace * to_ms, F32(0)), leg.has_next * on_ms
-            home_ms, next_ms = at_ms + dropoffs.walk_ms[group, lane], at_ms + pace * on_ms
+            home_ms, next_ms = at_ms + dropoffs.walks_ms[group, lane], at_ms + pace * on_ms
             fits = (home_ms <= by_ms) & (next_ms <= leg.due_ms)
             riders_ms = home_ms + leg.delayed * max(next_ms - leg.next_ms, F32(0))
             cost_ms = stretch * max(to_ms + on_ms - leg.replaced_ms, F32(0)) + weight * riders_ms
-            least_ms = min(least_ms, _whole(cost_ms + dropoffs.effort_ms[group, lane], fits))
+            least_ms = min(least_ms, _whole(cost_ms + dropoffs.efforts_ms[group, lane], fits))
             shortest_ms = min(shortest_ms, _whole(on_ms, fits))
     return int(least_ms), int(shortest_ms)
 
